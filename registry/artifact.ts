@@ -1,0 +1,54 @@
+import { z } from 'zod';
+import type { Manifest } from '../sdk/manifest.ts';
+
+/** Where a plugin came from. */
+export const originSchema = z.discriminatedUnion('kind', [
+  z.object({ kind: z.literal('registry'), registry: z.string(), range: z.string() }),
+  z.object({ kind: z.literal('path'), path: z.string() }),
+]);
+
+/** Import name to the key of a package in `Lock.packages`. */
+const edgesSchema = z.record(z.string(), z.string());
+
+/** Exactly what went into a bundle. */
+export const lockSchema = z.object({
+  /** The hash of the plugin's own tarball, when it came from a registry. */
+  integrity: z.string().optional(),
+  dependencies: edgesSchema,
+  /** Keyed by `name@version`. */
+  packages: z.record(
+    z.string(),
+    z.object({
+      name: z.string(),
+      version: z.string(),
+      registry: z.string(),
+      integrity: z.string(),
+      dependencies: edgesSchema,
+    }),
+  ),
+});
+
+export type Origin = z.output<typeof originSchema>;
+export type Lock = z.output<typeof lockSchema>;
+
+/** A verified bundle with its manifest and lock. */
+export interface Artifact {
+  manifest: Manifest;
+  origin: Origin;
+  lock: Lock;
+  /**
+   * A classic script whose value is a function. Given `require`, which supplies `plugpen/sdk` and
+   * the `node:` modules, it returns the entry module's namespace, or a promise of it.
+   */
+  code: string;
+}
+
+/** One step of an install or of a runtime download, for progress displays. */
+export interface Progress {
+  step: 'resolve' | 'download' | 'bundle' | 'check' | 'runtime';
+  /** What is being worked on, usually `name@version`. */
+  subject: string;
+  /** Packages for `download`, bytes for `runtime`. */
+  done?: number;
+  total?: number;
+}
