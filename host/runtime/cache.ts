@@ -3,11 +3,11 @@ import { accessSync, constants, existsSync, realpathSync } from 'node:fs';
 import { mkdir, open, rename } from 'node:fs/promises';
 import { basename, join, resolve } from 'node:path';
 import type { Progress } from '../../registry/artifact.ts';
+import type { PinnedPackage } from '../../registry/index.ts';
 import type { SourcePolicy } from '../../registry/policy.ts';
 import { messageOf, PlugpenError } from '../../sdk/errors.ts';
 import { defaultCacheDir } from './cache-dir.ts';
 import type { RuntimeOptions } from './options.ts';
-import type { PinnedPackage } from './pins.ts';
 import { sweepStaging, withStaging } from './staging.ts';
 
 const LICENCE = 'LICENSE';
@@ -77,6 +77,7 @@ async function download(
   } catch (cause) {
     if (!(cause instanceof PlugpenError)) throw cause;
     if (cause.code === 'INTEGRITY_MISMATCH' || cause.code === 'ABORTED') throw cause;
+    if (cause.code === 'STORE_FAILED') throw cacheUnusable(cause);
     const message = `Plugins need ${subject} to run, and fetching it failed: ${cause.message}`;
     const hint =
       `Check that an approved registry serves ${subject}, or fill the cache from one that does ` +
@@ -102,7 +103,7 @@ async function publish(source: string, folder: string, mode: number): Promise<vo
 }
 
 function downloadForbidden({ name, version }: PinnedPackage, root: string): PlugpenError {
-  const message = `Plugins need ${name}@${version}, which is not in ${root}, and runtime.download is false.`;
+  const message = `${name}@${version} is not in ${root}, and runtime.download is false.`;
   return new PlugpenError('RUNTIME_UNAVAILABLE', message);
 }
 

@@ -75,6 +75,6 @@ function needsGlibc(): PlugpenError {
   const message =
     'Plugins run on Node 24, and the build that Plugpen fetches does not run on musl.';
   return new PlugpenError('RUNTIME_UNAVAILABLE', message, {
-    hint: 'Use Node 24 (the node:24-alpine image, say), or name a musl build of it in runtime.node.',
+    hint: 'Use Node 24, as in the node:24-alpine image, or name a musl build in runtime.node.',
   });
 }

@@ -1,8 +1,4 @@
-export interface PinnedPackage {
-  name: string;
-  version: string;
-  integrity: string;
-}
+import type { PinnedPackage } from '../../registry/index.ts';
 
 /** The packages that make up a fetched runtime. */
 export interface Pins {
