@@ -7,7 +7,7 @@ export const originSchema = z.discriminatedUnion('kind', [
   z.object({ kind: z.literal('path'), path: z.string() }),
 ]);
 
-/** Import name to the key of a package in `Lock.packages`. */
+/** Import name to the key of a package in `Lock.packages`, or of the plugin, for a cycle. */
 const edgesSchema = z.record(z.string(), z.string());
 
 /** Exactly what went into a bundle. */

@@ -1,0 +1,133 @@
+import {
+  type BuildFailure,
+  type BuildOptions,
+  context,
+  type Message,
+  type Metafile,
+  stop,
+} from 'esbuild';
+import { messageOf, PlugpenError } from '../../sdk/errors.ts';
+import { printable } from '../text.ts';
+import { keyOf, type TreeNode } from '../tree/node.ts';
+import { resolveSubpath } from './imports.ts';
+import { type Module, Package } from './package.ts';
+import { NAMESPACE, packagesPlugin, REQUIRE } from './plugin.ts';
+import { Staging } from './staging.ts';
+
+const MAX_PROBLEMS_SHOWN = 5;
+
+const OPTIONS = {
+  entryPoints: ['plugin'],
+  bundle: true,
+  write: false,
+  metafile: true,
+  platform: 'neutral',
+  target: 'node24',
+  // A classic script has neither.
+  supported: { 'import-meta': false, 'dynamic-import': false },
+  keepNames: true,
+  define: {
+    'process.env.NODE_ENV': '"production"',
+    'import.meta.url': '"file:///index.js"',
+    __filename: '"/index.js"',
+    __dirname: '"/"',
+  },
+  // With this given, and source maps off, esbuild follows no path that a package names.
+  tsconfigRaw: {},
+  logLevel: 'silent',
+} satisfies BuildOptions;
+
+/** Bundles a resolved tree into the script that `Artifact.code` describes. */
+export async function bundle(
+  root: TreeNode,
+  stagingDir: string,
+  signal: AbortSignal,
+): Promise<string> {
+  const entry = entryOf(Package.fromTree(root));
+  const staging = await Staging.create(stagingDir);
+  try {
+    // Only an ES module can await at its top level, but that format forbids sloppy CommonJS.
+    return await build('iife', entry, staging, signal).catch((error: unknown) => {
+      if (!problemsIn(error).some(({ text }) => text.startsWith('Top-level await'))) throw error;
+      return build('esm', entry, staging, signal);
+    });
+  } catch (error) {
+    signal.throwIfAborted();
+    // esbuild stays broken after its process has died, unless it is told to start anew.
+    if (/^The service (?:was stopped|is no longer running)/.test(messageOf(error))) await stop();
+    throw explain(error, keyOf(root), staging);
+  } finally {
+    await staging.remove();
+  }
+}
+
+function entryOf(plugin: Package): Module {
+  const found = resolveSubpath(plugin, '.', 'import');
+  if (found.kind === 'file') return found;
+  const named = plugin.json.exports ? 'The entry in "exports"' : (plugin.json.main ?? 'index.js');
+  const reason = found.kind === 'unresolved' ? found.reason : 'is turned off by "browser"';
+  throw new PlugpenError('BUILD_FAILED', `${printable(named)} ${reason}`, {
+    hint: 'Point "main" or "exports" in package.json at a JavaScript or TypeScript file.',
+  });
+}
+
+async function build(
+  format: 'iife' | 'esm',
+  entry: Module,
+  staging: Staging,
+  signal: AbortSignal,
+): Promise<string> {
+  const plugins = [packagesPlugin(entry, staging)];
+  const builder = await context({ ...OPTIONS, format, plugins, absWorkingDir: staging.dir });
+  const cancel = (): void => void builder.cancel();
+  signal.addEventListener('abort', cancel);
+  try {
+    signal.throwIfAborted();
+    const { outputFiles, metafile } = await builder.rebuild();
+    return wrap(outputFiles[0]?.text ?? '', format === 'esm', isStrict(metafile));
+  } finally {
+    signal.removeEventListener('abort', cancel);
+    await builder.dispose();
+  }
+}
+
+/** The inner function keeps the bundle's top-level names apart from the wrapper's. */
+function wrap(code: string, awaits: boolean, strict: boolean): string {
+  return [
+    `(function (require) {${strict ? ' "use strict";' : ''}`,
+    `var ${REQUIRE} = require, ${NAMESPACE};`,
+    awaits ? 'return (async function () {' : '(function () {',
+    code,
+    awaits ? `})().then(() => ${NAMESPACE});` : `})(); return ${NAMESPACE};`,
+    '})',
+  ].join('\n');
+}
+
+/** A script with neither imports nor exports has no format, and counts as CommonJS. */
+function isStrict({ inputs }: Metafile): boolean {
+  const isGeneratedOrData = /^(?:supplied|empty|missing):| with \{|\.(?:json|txt)$/;
+  return Object.entries(inputs).every(
+    ([name, { format }]) => format === 'esm' || isGeneratedOrData.test(name),
+  );
+}
+
+function problemsIn(error: unknown): Message[] {
+  return (error as Partial<BuildFailure> | undefined)?.errors ?? [];
+}
+
+/** Keeps esbuild's quotes of source lines, and the staging path, out of the error. */
+function explain(error: unknown, subject: string, staging: Staging): PlugpenError {
+  const problems = problemsIn(error);
+  const ours = problems.flatMap(({ detail }) => (detail instanceof PlugpenError ? [detail] : []));
+  const lines = ours.length > 0 ? ours.map(messageOf) : problems.map(describe);
+  const shown = [...new Set(lines)].slice(0, MAX_PROBLEMS_SHOWN).join('; ') || messageOf(error);
+  const message = `Could not bundle ${subject}: ${shown.replaceAll(staging.dir, '')}`;
+  return new PlugpenError('BUILD_FAILED', message, { hint: ours[0]?.hint });
+}
+
+function describe({ text, location }: Message): string {
+  if (!location) return printable(text);
+  if (location.file.startsWith('../')) return 'An import leaves its package';
+  const file = location.file.replace(/^plugin\/|~\.mjs$/g, '');
+  return printable(`${file}:${location.line}:${location.column + 1}: ${text}`);
+}

@@ -1,0 +1,106 @@
+import type { OnLoadArgs, OnLoadResult, OnResolveArgs, OnResolveResult, Plugin } from 'esbuild';
+import { PlugpenError } from '../../sdk/errors.ts';
+import { printable } from '../text.ts';
+import { leavesPackage, resolveImport, type Unresolved } from './imports.ts';
+import type { Module } from './package.ts';
+import { globFolders, loaderOf, sourceOf, unguardedImports } from './sources.ts';
+import type { Staging } from './staging.ts';
+
+/** The names by which generated modules reach the function that wraps the bundle. */
+export const REQUIRE = '__plugpen_require';
+export const NAMESPACE = '__plugpen_namespace';
+
+/** Modules that Plugpen writes, by esbuild namespace. Each gets its path as a string literal. */
+const GENERATED = new Map<string, (path: string) => string>([
+  // A generated entry keeps the real one's "use strict" from applying to the whole bundle.
+  ['entry', () => `import * as plugin from "plugin"; ${NAMESPACE} = plugin;`],
+  ['supplied', (name) => `module.exports = ${REQUIRE}(${name});`],
+  ['empty', () => 'module.exports = {};'],
+  [
+    'missing',
+    (name) =>
+      `module.exports = {}; throw Object.assign(new Error("Cannot find module '" + ${name} + "'"),
+        { code: "MODULE_NOT_FOUND" });`,
+  ],
+]);
+
+/**
+ * Answers every import and every load from memory. Each callback gives a result or throws, as one
+ * that returned nothing would send esbuild to the disk.
+ */
+export function packagesPlugin(entry: Module, staging: Staging): Plugin {
+  const unguarded = new Map<string, Promise<Set<string>>>();
+  return {
+    name: 'plugpen',
+    setup(build) {
+      build.onResolve({ filter: /^/ }, resolve);
+      build.onLoad({ filter: /^/ }, load);
+    },
+  };
+
+  async function resolve(args: OnResolveArgs): Promise<OnResolveResult> {
+    const { kind, path: specifier, importer } = args;
+    if (kind === 'entry-point') return { namespace: 'entry', path: 'plugin' };
+    if (args.namespace === 'entry') return { path: staging.pathOf(entry) };
+    if (kind === 'require-resolve') return { path: specifier, external: true };
+    const from = moduleAt(importer);
+    const found = resolveImport(from, specifier, kind === 'require-call' ? 'require' : 'import');
+    if (found.kind === 'supplied') return { namespace: 'supplied', path: found.name };
+    if (found.kind === 'empty') return { namespace: 'empty', path: `${from.pkg.key}/${specifier}` };
+    if (found.kind === 'file') {
+      const pure = found.pkg !== entry.pkg && found.pkg.json.sideEffects === false;
+      return { path: staging.pathOf(found), sideEffects: !pure };
+    }
+    if (kind !== 'import-statement' && (found.optional || (await isGuarded(args)))) {
+      return { namespace: 'missing', path: specifier };
+    }
+    throw refusal(from, specifier, found);
+  }
+
+  async function isGuarded({ importer, path: specifier }: OnResolveArgs): Promise<boolean> {
+    const specifiers = unguarded.get(importer) ?? unguardedImports(moduleAt(importer));
+    unguarded.set(importer, specifiers);
+    return !(await specifiers).has(specifier);
+  }
+
+  async function load({ namespace, path, with: attributes }: OnLoadArgs): Promise<OnLoadResult> {
+    const generate = GENERATED.get(namespace);
+    if (generate) return { contents: generate(JSON.stringify(path)) };
+    const module = moduleAt(path);
+    const { pkg, file } = module;
+    if (attributes['type'] === 'bytes') return { contents: pkg.files.get(file), loader: 'binary' };
+    const loader = attributes['type'] === 'text' ? 'text' : loaderOf(file);
+    if (!loader) {
+      throw new PlugpenError('BUILD_FAILED', `${nameOf(module)} is imported, but is not code`, {
+        hint: "Import it with { type: 'text' } or with { type: 'bytes' }.",
+      });
+    }
+    const contents = sourceOf(module);
+    const isData = loader === 'text' || loader === 'json';
+    for (const folder of new Set(isData ? [] : globFolders(module, contents))) {
+      if (leavesPackage(folder)) throw outside();
+      await staging.expose({ pkg, file: folder });
+    }
+    return { contents, loader };
+  }
+
+  /** The boundary: computed imports skip `resolve`, but nothing skips this. */
+  function moduleAt(path: string): Module {
+    const module = staging.moduleAt(path);
+    if (!module) throw outside();
+    return module;
+  }
+}
+
+function refusal(from: Module, specifier: string, { reason, hint }: Unresolved): PlugpenError {
+  const message = `${nameOf(from)} imports "${printable(specifier)}", which ${reason}`;
+  return new PlugpenError('BUILD_FAILED', message, { hint: hint && printable(hint) });
+}
+
+function outside(): PlugpenError {
+  return new PlugpenError('BUILD_FAILED', 'An import with a computed path leaves its package');
+}
+
+function nameOf({ pkg, file }: Module): string {
+  return printable(pkg.outer ? `${pkg.key}/${file}` : file);
+}

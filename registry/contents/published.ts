@@ -1,0 +1,31 @@
+import semver from 'semver';
+import { PlugpenError } from '../../sdk/errors.ts';
+import type { RegistryClient } from '../fetch/client.ts';
+import type { Release } from '../fetch/packument.ts';
+import { readPackageJson } from '../package-json.ts';
+import { printable } from '../text.ts';
+import { readArchive } from './archive.ts';
+import type { PackageFiles, ReadOptions } from './files.ts';
+
+export interface PublishedContents {
+  files: PackageFiles;
+  integrity: string;
+}
+
+/** Fetches and unpacks a release, which must hold the package that the registry said it does. */
+export async function readPublished(
+  release: Release,
+  { client, budget, signal }: { client: RegistryClient } & Omit<ReadOptions, 'subject'>,
+): Promise<PublishedContents> {
+  const subject = `${release.name}@${release.version}`;
+  const { bytes, integrity } = await client.tarball(release);
+  const { files } = await readArchive(bytes, { subject, budget, signal });
+  const json = readPackageJson(files.get('package.json'), `The package.json of ${subject}`);
+  const sameVersion =
+    semver.clean(json.version ?? '', true) === semver.clean(release.version, true);
+  if (json.name !== release.name || !sameVersion) {
+    const found = printable(`${json.name}@${json.version}`);
+    throw new PlugpenError('INTEGRITY_MISMATCH', `The tarball of ${subject} holds ${found}`);
+  }
+  return { files, integrity };
+}

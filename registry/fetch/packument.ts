@@ -1,0 +1,88 @@
+import pacote from 'pacote';
+import semver from 'semver';
+import { z } from 'zod';
+import { messageOf, PlugpenError } from '../../sdk/errors.ts';
+import { parseOrThrow } from '../../sdk/parse.ts';
+import { dependencyFieldsSchema } from '../package-json.ts';
+import { decodeText, printable } from '../text.ts';
+
+/** `engines` are compared with the sandbox's Node, so that every machine picks alike. */
+const SANDBOX_NODE_VERSION = '24.999.0';
+
+/** A packument may list thousands of versions: only the chosen one is parsed in full. */
+const packumentSchema = z.object({
+  'dist-tags': z.record(z.string(), z.unknown()).default({}),
+  versions: z.record(z.string(), z.unknown()).default({}),
+});
+
+const platformsSchema = z.union([z.string(), z.array(z.string())]).catch([]);
+
+const releaseSchema = dependencyFieldsSchema.extend({
+  name: z.string(),
+  version: z
+    .string()
+    .refine((version) => /^[\w.+-]+$/.test(version) && semver.valid(version, true)),
+  os: platformsSchema,
+  cpu: platformsSchema,
+  dist: z.object({
+    tarball: z.string(),
+    integrity: z.string().max(1000).optional(),
+    shasum: z.string().max(100).optional(),
+  }),
+});
+
+/** A registry's list of the versions of one package. */
+export type Packument = z.output<typeof packumentSchema> & { name: string; registry: string };
+
+/** What a registry says of one version of a package. */
+export type Release = z.output<typeof releaseSchema> & { registry: string };
+
+export function parsePackument(bytes: Buffer, name: string, registry: string): Packument {
+  const subject = `The registry's reply for ${name}`;
+  let value: unknown;
+  try {
+    value = JSON.parse(decodeText(bytes));
+  } catch {
+    throw new PlugpenError('REGISTRY_FAILED', `${subject} is not JSON`);
+  }
+  return { ...parseOrThrow(packumentSchema, value, 'REGISTRY_FAILED', subject), name, registry };
+}
+
+/** The release that npm would pick for a version, a range or a tag. */
+export async function pickRelease(packument: Packument, range: string): Promise<Release> {
+  const { name, registry } = packument;
+  const wanted = `${name}@${printable(range)}`;
+  const subject = `The registry's entry for ${wanted}`;
+  const picked = await pacote
+    .manifest(`${name}@${range}`, offline(packument))
+    .catch((error: NodeJS.ErrnoException) => {
+      if (error.code === 'ETARGET' || error.code === 'ENOVERSIONS') {
+        throw new PlugpenError('PACKAGE_NOT_FOUND', `No published version matches ${wanted}`);
+      }
+      const message = `${subject} is not valid: ${printable(messageOf(error))}`;
+      throw new PlugpenError('REGISTRY_FAILED', message);
+    });
+  const release = parseOrThrow(releaseSchema, picked, 'REGISTRY_FAILED', subject);
+  const isTag = semver.validRange(range, true) === null;
+  const fits = isTag || range === '*' || semver.satisfies(release.version, range, true);
+  if (release.name !== name || !fits) {
+    const message = `${subject} describes ${printable(release.name)}@${release.version}`;
+    throw new PlugpenError('INTEGRITY_MISMATCH', message);
+  }
+  return { ...release, registry };
+}
+
+/** Options under which pacote finds the packument in its cache and has no other source. */
+function offline(packument: Packument): pacote.Options {
+  const options = {
+    registry: packument.registry,
+    packumentCache: { has: (): boolean => true, get: (): Packument => packument },
+    nodeVersion: SANDBOX_NODE_VERSION,
+    allowGit: 'none',
+    allowRemote: 'none',
+    allowFile: 'none',
+    allowDirectory: 'none',
+  };
+  // The published types describe pacote 11.
+  return options as unknown as pacote.Options;
+}

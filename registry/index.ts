@@ -1,0 +1,3 @@
+// This entry loads pacote, tar and esbuild, so import it only when an install begins.
+export { buildArtifact, type BuildOptions } from './build.ts';
+export { type PinnedPackage, unpackPinned, type UnpackOptions } from './pinned.ts';
