@@ -29,7 +29,8 @@ export function parseSource(spec: string, cwd: string): Source {
 function parseSpec(spec: string, cwd: string): npa.Result | undefined {
   if (spec.length > MAX_SPEC_LENGTH || /\p{Cc}/u.test(spec)) return undefined;
   try {
-    return npa(spec, cwd);
+    // npm would take "dist/x.tgz" for a GitHub repository.
+    return npa(/^[\w-]+\/[^:]+\.tgz$/.test(spec) ? `./${spec}` : spec, cwd);
   } catch {
     return undefined;
   }
