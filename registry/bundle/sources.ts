@@ -17,9 +17,15 @@ const LOADERS = new Map<string, Loader>([
   ['.txt', 'text'],
 ]);
 
+const CALL = /\b(?:require|import)\s*\(\s*(?:\/\*[^*]{0,200}\*\/\s*)?/;
+const QUOTED_START = /['"](\.\.?\/[^'"\n]{0,999})['"]\s*\+/;
+const TEMPLATE_START = /`(\.\.?\/[^`$]{0,999})(?:\$\{|`\s*\+)/;
+
 /** The start of a computed path, as in `require('./locales/' + name)`. */
-const GLOB_IMPORT =
-  /\b(?:require|import)\s*\(\s*(?:\/\*[^*]{0,200}\*\/\s*)?(?:['"](\.\.?\/[^'"\n]{0,999})['"]\s*\+|`(\.\.?\/[^`$]{0,999})(?:\$\{|`\s*\+))/g;
+const GLOB_IMPORT = new RegExp(
+  `${CALL.source}(?:${QUOTED_START.source}|${TEMPLATE_START.source})`,
+  'g',
+);
 
 export function loaderOf(file: string): Loader | undefined {
   return LOADERS.get(posix.extname(file));

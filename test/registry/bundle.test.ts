@@ -54,7 +54,8 @@ test("a built-in's name means a package only with a slash", async () => {
 
 test('old CommonJS runs sloppy beside strict CommonJS', async () => {
   const old = library('old', 'with ({ n: 010 }) { leaked = n } module.exports = leaked');
-  const source = `'use strict'; module.exports = [require('old'), (function () { return !this })()]`;
+  const source = `'use strict';
+    module.exports = [require('old'), (function () { return !this })()]`;
   expect(await evaluate(withDependency(source, old))).toEqual([8, true]);
 });
 
