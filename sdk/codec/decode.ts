@@ -1,0 +1,190 @@
+import { PlugpenError } from '../errors.ts';
+import {
+  bytesOf,
+  type Encoded,
+  RAW_STRING,
+  sizeOf,
+  TAGGED,
+  textOf,
+  tooDeep,
+  tooLarge,
+  type ValueLimits,
+  viewTypes,
+} from './encoded.ts';
+
+/**
+ * Errors, patterns and buffers take far longer to make than their text is long, so one value may
+ * hold about 20,000 errors or patterns, 100,000 buffers, or 1,000 Unicode property classes.
+ */
+const COSTLY_BUDGET = 20_000;
+
+const { parse } = JSON;
+const errorTypes = new Map<string, new (message: string) => Error>(
+  Object.entries({ EvalError, RangeError, ReferenceError, SyntaxError, TypeError, URIError }),
+);
+
+/**
+ * Decodes a value from anyone, in time and memory linear in its size, or throws `VALUE_INVALID`
+ * or `VALUE_TOO_LARGE`.
+ */
+export function decode(encoded: Encoded, limits: ValueLimits): unknown {
+  checkBounds(encoded, limits);
+  return decodeTrusted(encoded);
+}
+
+/** Decodes a value whose size and depth were checked before. */
+export function decodeTrusted(encoded: Encoded): unknown {
+  const text = textOf(encoded);
+  if (text === '') return undefined;
+  if (text[0] === RAW_STRING) return text.slice(1);
+  try {
+    if (text[0] !== TAGGED) return parse(text);
+    return revive(parse(text.slice(1)), {
+      bytes: bytesOf(encoded),
+      offset: 0,
+      budget: COSTLY_BUDGET,
+    });
+  } catch (cause) {
+    if (cause instanceof PlugpenError) throw cause;
+    throw new PlugpenError('VALUE_INVALID', 'The value could not be decoded.', { cause });
+  }
+}
+
+/** Checks size and depth without parsing. */
+export function checkBounds(encoded: Encoded, limits: ValueLimits): void {
+  if (sizeOf(encoded) > limits.size) throw tooLarge(limits);
+  const text = textOf(encoded);
+  if (text.length <= limits.depth || text[0] === RAW_STRING) return;
+  // In the tagged form, a leaf such as a Date is an array too.
+  if (nestsDeeper(text, text[0] === TAGGED ? limits.depth + 1 : limits.depth)) {
+    throw tooDeep(limits);
+  }
+}
+
+function nestsDeeper(json: string, limit: number): boolean {
+  if (!opensMoreThan(json, limit)) return false;
+  let depth = 0;
+  for (let i = 0; i < json.length; i++) {
+    const character = json[i];
+    if (character === '"') {
+      for (i++; i < json.length && json[i] !== '"'; i++) if (json[i] === '\\') i++;
+    } else if (character === '[' || character === '{') {
+      if (++depth > limit) return true;
+    } else if (character === ']' || character === '}') {
+      depth--;
+    }
+  }
+  return false;
+}
+
+/** A native search for brackets, which spares most values the scan. */
+function opensMoreThan(json: string, limit: number): boolean {
+  let count = 0;
+  for (const bracket of '[{') {
+    for (let at = json.indexOf(bracket); at >= 0; at = json.indexOf(bracket, at + 1)) {
+      if (++count > limit) return true;
+    }
+  }
+  return false;
+}
+
+interface Source {
+  /** Binary values take their bytes in turn, so no byte is decoded twice. */
+  bytes: Uint8Array | undefined;
+  offset: number;
+  /** What is left of `COSTLY_BUDGET`. */
+  budget: number;
+}
+
+function revive(tagged: unknown, source: Source): unknown {
+  if (typeof tagged !== 'object' || tagged === null) return tagged;
+  if (Array.isArray(tagged)) return reviveTyped(tagged, source);
+  // JSON.parse made every key an own property, so even __proto__ is safe to assign.
+  const fields = tagged as Record<string, unknown>;
+  for (const key of Object.keys(fields)) fields[key] = revive(fields[key], source);
+  return fields;
+}
+
+function reviveTyped(tagged: unknown[], source: Source): unknown {
+  const [type, first, second] = tagged;
+  switch (type) {
+    case 'undefined':
+      return undefined;
+    case 'number':
+      return Number(asText(first));
+    case 'bigint': {
+      const digits = asText(first);
+      return digits[0] === '-' ? -BigInt(`0x${digits.slice(1)}`) : BigInt(`0x${digits}`);
+    }
+    case 'Date':
+      return new Date(typeof first === 'number' ? first : NaN);
+    case 'RegExp':
+      return reviveRegExp(asText(first), asText(second), source);
+    case 'Error':
+      spend(source, 1);
+      return reviveError(asText(first), asText(second));
+    case 'Array':
+      return reviveItems(tagged, source);
+    case 'Set':
+      return new Set(reviveItems(tagged, source));
+    case 'Map':
+      return mapOf(reviveItems(tagged, source));
+    case 'ArrayBuffer':
+      return takeBytes(first, source);
+    default: {
+      const View = viewTypes.get(asText(type));
+      if (!View) throw new TypeError('Unknown type.');
+      return new View(takeBytes(first, source));
+    }
+  }
+}
+
+function reviveItems(tagged: unknown[], source: Source): unknown[] {
+  return tagged.slice(1).map((item) => revive(item, source));
+}
+
+function mapOf(items: unknown[]): Map<unknown, unknown> {
+  const map = new Map<unknown, unknown>();
+  for (let i = 0; i < items.length; i += 2) map.set(items[i], items[i + 1]);
+  return map;
+}
+
+function reviveRegExp(pattern: string, flags: string, source: Source): RegExp {
+  spend(source, 1 + pattern.length / 100 + 20 * (pattern.match(/\\p/gi)?.length ?? 0));
+  return new RegExp(pattern, flags);
+}
+
+function reviveError(name: string, message: string): Error {
+  const error = new (errorTypes.get(name) ?? Error)(message);
+  if (error.name !== name) error.name = name;
+  error.stack = `${name}: ${message}`;
+  return error;
+}
+
+function takeBytes(length: unknown, source: Source): ArrayBuffer {
+  const { bytes, offset } = source;
+  if (!bytes || typeof length !== 'number' || !Number.isInteger(length) || length < 0) {
+    throw new TypeError('Expected bytes.');
+  }
+  if (offset + length > bytes.length) throw new RangeError('Too few bytes.');
+  spend(source, 0.2);
+  source.offset += length;
+  return new Uint8Array(bytes.subarray(offset, offset + length)).buffer;
+}
+
+function spend(source: Source, cost: number): void {
+  source.budget -= cost;
+  if (source.budget >= 0) return;
+  throw new PlugpenError(
+    'VALUE_TOO_LARGE',
+    'The value holds too many patterns, errors or buffers.',
+    {
+      hint: 'Pass fewer of them at a time, or pass them as text.',
+    },
+  );
+}
+
+function asText(value: unknown): string {
+  if (typeof value !== 'string') throw new TypeError('Expected text.');
+  return value;
+}

@@ -1,0 +1,39 @@
+/** The part of Standard Schema (standardschema.dev) that Plugpen uses. zod and valibot fit it. */
+export interface Schema<Output = unknown> {
+  readonly '~standard': {
+    readonly validate: (value: unknown) => SchemaResult<Output> | Promise<SchemaResult<Output>>;
+    readonly types?: { readonly output: Output } | undefined;
+  };
+}
+
+export type SchemaResult<Output> =
+  | { readonly value: Output; readonly issues?: undefined }
+  | { readonly issues: readonly SchemaIssue[] };
+
+export interface SchemaIssue {
+  readonly message: string;
+  readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[] | undefined;
+}
+
+export type HookKind = 'filter' | 'first' | 'collect' | 'notify' | 'around';
+
+/** Where a plugin connects to an `around` hook. */
+export type HookPlace = 'before' | 'after' | 'instead';
+
+/** An application's declaration of one hook. */
+export interface Hook<Kind extends HookKind = HookKind, In = unknown, Out = unknown> {
+  readonly kind: Kind;
+  /** Whether a failing handler is skipped, or fails the whole call. */
+  readonly onError: 'skip' | 'fail';
+  /** What each plugin's result must pass. */
+  readonly schema?: Schema | undefined;
+  /** For `around`: what the input must pass after each `before` handler. */
+  readonly inputSchema?: Schema | undefined;
+  /** Carries the types. It is never set. */
+  readonly types?: { input: In; output: Out };
+}
+
+export type Hooks = Record<string, Hook>;
+
+export type HookInput<H extends Hook> = NonNullable<H['types']>['input'];
+export type HookOutput<H extends Hook> = NonNullable<H['types']>['output'];

@@ -1,0 +1,60 @@
+import type { ValueLimits } from './codec/encoded.ts';
+
+/** What one plugin may use. */
+export interface Limits {
+  /** The heap and the memory outside it (buffers, WebAssembly, Intl) together. */
+  memoryMb: number;
+  /** CPU time of one call, and of one burst of background work. */
+  cpuMs: number;
+  /** The share of one core that work outside any call, such as timers, may keep using. */
+  backgroundCpuPercent: number;
+  /** Wall time of one call. */
+  timeoutMs: number;
+  storageMb: number;
+  storageKeys: number;
+  /** The size of one value going into or out of the plugin. */
+  valueMb: number;
+  valueDepth: number;
+  /** Requests to the host that are served at once. Further ones wait inside the plugin. */
+  hostCalls: number;
+  /** Timers that are pending at once. */
+  timers: number;
+  logKbPerSecond: number;
+  /** Calls to the plugin that are waiting or running. */
+  queuedCalls: number;
+}
+
+export const defaultLimits: Limits = {
+  memoryMb: 128,
+  cpuMs: 1000,
+  backgroundCpuPercent: 25,
+  timeoutMs: 10_000,
+  storageMb: 16,
+  storageKeys: 100_000,
+  valueMb: 4,
+  valueDepth: 128,
+  hostCalls: 128,
+  timers: 10_000,
+  logKbPerSecond: 64,
+  queuedCalls: 10_000,
+};
+
+export const MB = 2 ** 20;
+
+/** The longest log line, error message or stack. The rest is cut off. */
+export const MAX_TEXT_LENGTH = 8192;
+
+export function valueLimits(limits: Limits): ValueLimits {
+  return { size: Math.floor(limits.valueMb * MB), depth: limits.valueDepth };
+}
+
+/** For the arguments and results of capabilities, which wrap values in a little more. */
+export function envelopeLimits(limits: Limits): ValueLimits {
+  const { size, depth } = valueLimits(limits);
+  return { size: size + 16_384, depth: depth + 4 };
+}
+
+/** The total size of the requests to the host that are served at once. */
+export function hostCallsSize(limits: Limits): number {
+  return 2 * envelopeLimits(limits).size;
+}

@@ -1,0 +1,68 @@
+/** What a runner and the guest code inside an isolate say to each other. */
+import type { Limits } from './limits.ts';
+
+/** Only primitives and a buffer cross, so a plugin never holds an object of the runner's. */
+export type Deliver = (
+  kind: number,
+  id: number,
+  call: number,
+  name: string,
+  text: string,
+  bytes: ArrayBuffer | undefined,
+) => void;
+
+/** What a chain does with a handler's result. `answer` is for one handler, and keeps `undefined`. */
+export type Mode = 'filter' | 'first' | 'answer' | 'collect' | 'notify';
+
+export const ToGuest = {
+  /** Runs the handler `name` on the value. `id` is a `Wanted`. */
+  call: 1,
+  /** The value holds more fields for the context of `call`, which comes next. */
+  context: 2,
+  /** Answers request `id`: with a value, or with a `Failure` if `name` is set. */
+  reply: 3,
+  timer: 4,
+} as const;
+
+/** Which result a call should send back. */
+export const Wanted = { nothing: 0, result: 1, resultOrArgument: 2 } as const;
+
+export const FromGuest = {
+  /** `call` succeeded with the value. `id` is 1 if it stopped the chain. */
+  result: 1,
+  /** `call`, or no call if that is 0, failed. `name` is the code, `text` a message and a stack. */
+  failure: 2,
+  /** Request `id` asks for the capability method `name`. */
+  request: 3,
+  /** `name` is the level. */
+  log: 4,
+  /** `text` is the delay in milliseconds. */
+  setTimer: 5,
+  clearTimer: 6,
+  /** Memory that isolated-vm does not count went past the limit. */
+  outOfMemory: 7,
+} as const;
+
+/** Parts the message from the stack in the text of a failure. */
+export const STACK_MARK = '\0';
+
+export const logLevels = ['debug', 'info', 'warn', 'error'] as const;
+export type LogLevel = (typeof logLevels)[number];
+
+export const lifecycleNames = ['install', 'migrate', 'start', 'stop', 'uninstall'] as const;
+export type LifecycleName = (typeof lifecycleNames)[number];
+
+/** The groups of named handlers in a plugin's default export, and in its manifest. */
+export const handlerGroups = ['hooks', 'actions'] as const;
+export type HandlerGroup = (typeof handlerGroups)[number];
+
+export function targetOf(group: HandlerGroup | 'lifecycle', name: string): string {
+  return `${group}:${name}`;
+}
+
+/** What a guest is told before its plugin loads. */
+export interface GuestSetup {
+  name: string;
+  version: string;
+  limits: Limits;
+}
