@@ -1,0 +1,37 @@
+import type { Progress } from '../registry/artifact.ts';
+import type { PlugpenError } from '../sdk/errors.ts';
+import type { LogLevel } from '../sdk/messages.ts';
+
+/** What an application can listen to with `host.on`. Text from plugins has no control characters. */
+export interface HostEvents {
+  /** A failure that no call rejects with: a skipped handler, a stray rejection, a timer's error. */
+  pluginError: PlugpenError;
+  log: { plugin: string; level: LogLevel; message: string };
+  /** Something that Plugpen worked around, such as plugins that ask for contradicting orders. */
+  warning: { plugin: string; message: string };
+  /** The download of the runtime, where one is needed. */
+  progress: Progress;
+}
+
+type Listener<Name extends keyof HostEvents> = (event: HostEvents[Name]) => unknown;
+
+export class Events {
+  readonly #listeners: { [Name in keyof HostEvents]?: Set<Listener<Name>> } = {};
+
+  on<Name extends keyof HostEvents>(name: Name, listener: Listener<Name>): () => void {
+    const listeners: Set<Listener<Name>> = (this.#listeners[name] ??= new Set<never>());
+    listeners.add(listener);
+    return () => void listeners.delete(listener);
+  }
+
+  /** A listener that throws must not break off the host's work, so that becomes a process warning. */
+  emit<Name extends keyof HostEvents>(name: Name, event: HostEvents[Name]): void {
+    for (const listener of this.#listeners[name] ?? []) {
+      try {
+        listener(event);
+      } catch (error) {
+        process.emitWarning(`A "${name}" listener of a Plugpen host threw: ${String(error)}`);
+      }
+    }
+  }
+}

@@ -1,0 +1,92 @@
+import { decode } from '../../sdk/codec/decode.ts';
+import { encode } from '../../sdk/codec/encode.ts';
+import type { ValueLimits } from '../../sdk/codec/encoded.ts';
+import { PlugpenError } from '../../sdk/errors.ts';
+import type { Schema } from '../../sdk/hooks.ts';
+import { validate } from '../standard-schema.ts';
+import type { Call, Result } from '../supervisor/call.ts';
+import { handlerName } from '../supervisor/errors.ts';
+import type { Plugin } from '../supervisor/plugin.ts';
+import type { Supervisor } from '../supervisor/supervisor.ts';
+
+export interface Chain extends Call {
+  plugins: readonly Plugin[];
+  limits: ValueLimits;
+  schema?: Schema | undefined;
+  /** Throws to end the chain, or returns to skip the handler. */
+  onFailure(error: PlugpenError, absent: boolean): void;
+}
+
+export interface ChainEnd {
+  /** In a filter, the last is the final value, and there is none if no handler succeeded. */
+  values: unknown[];
+  stoppedBy: string | undefined;
+}
+
+/** Takes a value through a list of plugins, in as few trips as their runners allow. */
+export async function runChain(
+  supervisor: Supervisor,
+  chain: Chain,
+  input: unknown,
+): Promise<ChainEnd> {
+  const { plugins, mode, schema } = chain;
+  const end: ChainEnd = { values: [], stoppedBy: undefined };
+  let value = encode(input, chain.limits);
+
+  for (let at = 0; at < plugins.length && end.stoppedBy === undefined;) {
+    // A schema lives in the application, so each result must come back before the next step.
+    const reach = schema ? plugins.slice(0, at + 1) : plugins;
+    const progress = await supervisor.trip(reach, at, value, chain);
+    at += progress.advanced;
+    end.stoppedBy = progress.stoppedBy?.name;
+
+    for (const result of progress.results) {
+      try {
+        const output = schema ? await checked(result, schema, chain) : decoded(result);
+        if (mode === 'filter') value = schema ? encode(output, chain.limits) : result.value;
+        if (mode === 'collect') end.values.push(output);
+        else end.values[0] = output;
+      } catch (error) {
+        if (!(error instanceof PlugpenError)) throw error;
+        if (progress.stoppedBy === result.plugin) end.stoppedBy = undefined;
+        chain.onFailure(error, false);
+      }
+    }
+    if (progress.error) chain.onFailure(progress.error, progress.absent ?? false);
+    if (mode === 'first' && end.values.length > 0) break;
+  }
+  return end;
+}
+
+/** Calls one handler of one plugin, and rejects if it fails. */
+export async function callPlugin(
+  supervisor: Supervisor,
+  plugin: Plugin,
+  call: Call,
+  input: unknown,
+): Promise<unknown> {
+  const chain = { ...call, plugins: [plugin], limits: plugin.valueLimits, onFailure: rethrow };
+  return (await runChain(supervisor, chain, input)).values[0];
+}
+
+function rethrow(error: PlugpenError): never {
+  throw error;
+}
+
+function decoded({ plugin, value }: Result): unknown {
+  try {
+    return decode(value, plugin.valueLimits);
+  } catch (error) {
+    if (!(error instanceof PlugpenError)) throw error;
+    const message = `The plugin "${plugin.name}" sent a bad result: ${error.message}`;
+    throw new PlugpenError(error.code, message, { plugin: plugin.name });
+  }
+}
+
+async function checked(result: Result, schema: Schema, call: Call): Promise<unknown> {
+  const outcome = await validate(schema, decoded(result));
+  if ('value' in outcome) return outcome.value;
+  const { name } = result.plugin;
+  const message = `The plugin "${name}" gave a wrong result in ${handlerName(call.target)}: ${outcome.problem}`;
+  throw new PlugpenError('RESULT_INVALID', message, { plugin: name });
+}

@@ -1,0 +1,117 @@
+import { encode } from '../../sdk/codec/encode.ts';
+import { PlugpenError } from '../../sdk/errors.ts';
+import type { Hook, HookPlace, Hooks } from '../../sdk/hooks.ts';
+import type { Mode } from '../../sdk/messages.ts';
+import type { Events } from '../events.ts';
+import type { Catalog } from '../lifecycle/catalog.ts';
+import type { Supervisor } from '../supervisor/supervisor.ts';
+import { type Chain, runChain } from './chain.ts';
+import { type HookPlan, planHook } from './plan.ts';
+import type { CallDetails } from './types.ts';
+
+/** Gives each kind of hook its meaning. */
+export class Dispatcher {
+  readonly #hooks: Map<string, Hook>;
+  readonly #catalog: Catalog;
+  readonly #supervisor: Supervisor;
+  readonly #events: Events;
+  readonly #plans = new Map<string, HookPlan>();
+  readonly #reported = new Map<string, Set<string>>();
+
+  constructor(hooks: Hooks, catalog: Catalog, supervisor: Supervisor, events: Events) {
+    this.#hooks = new Map(Object.entries(hooks));
+    this.#catalog = catalog;
+    this.#supervisor = supervisor;
+    this.#events = events;
+    catalog.onChange(() => this.#plans.clear());
+  }
+
+  async call(name: string, input: unknown, fn: unknown): Promise<CallDetails> {
+    const plan = this.#plans.get(name) ?? this.#plan(name);
+    const { kind } = plan.hook;
+    const details: CallDetails = { value: undefined, stoppedBy: undefined, errors: [] };
+    if (kind === 'around') {
+      details.value = await this.#around(plan, input, fn, details);
+      return details;
+    }
+    const values =
+      plan.before.length > 0 ? await this.#run(plan, 'before', kind, input, details) : [];
+    if (kind === 'collect') details.value = values;
+    else details.value = kind === 'filter' && values.length === 0 ? input : values[0];
+    return details;
+  }
+
+  /** What is wrong with the orders that plugins ask for, on every hook. */
+  problems(): HookPlan['problems'] {
+    return [...this.#hooks.keys()].flatMap(
+      (name) => (this.#plans.get(name) ?? this.#plan(name)).problems,
+    );
+  }
+
+  async #around(
+    plan: HookPlan,
+    given: unknown,
+    fn: unknown,
+    details: CallDetails,
+  ): Promise<unknown> {
+    if (typeof fn !== 'function') {
+      throw new PlugpenError(
+        'ARGUMENT_INVALID',
+        'An around hook needs a function after its input.',
+      );
+    }
+    const [input = given] = await this.#run(plan, 'before', 'filter', given, details);
+    const replaced = await this.#run(plan, 'instead', 'answer', input, details);
+    const output: unknown = replaced.length > 0 ? replaced[0] : await fn(input);
+    const [result = output] = await this.#run(plan, 'after', 'filter', output, details, { input });
+    return result;
+  }
+
+  async #run(
+    plan: HookPlan,
+    place: HookPlace,
+    mode: Mode,
+    input: unknown,
+    details: CallDetails,
+    context?: object,
+  ): Promise<unknown[]> {
+    const { hook, target, limits } = plan;
+    const plugins = plan[place];
+    if (plugins.length === 0) return [];
+    const chain: Chain = {
+      plugins,
+      target,
+      mode,
+      limits,
+      context: context && encode(context, limits),
+      schema: hook.kind === 'around' && place === 'before' ? hook.inputSchema : hook.schema,
+      onFailure: (error, absent) => {
+        if (absent) return;
+        if (hook.onError === 'fail') throw error;
+        details.errors.push(error);
+        this.#events.emit('pluginError', error);
+      },
+    };
+    const end = await runChain(this.#supervisor, chain, input);
+    details.stoppedBy ??= end.stoppedBy;
+    return end.values;
+  }
+
+  #plan(name: string): HookPlan {
+    const hook = this.#hooks.get(name);
+    if (!hook) throw new PlugpenError('UNKNOWN_HOOK', `The application has no hook "${name}".`);
+    const plan = planHook(
+      name,
+      hook,
+      this.#catalog.all().map(({ plugin }) => plugin),
+    );
+    this.#plans.set(name, plan);
+
+    const known = this.#reported.get(name);
+    this.#reported.set(name, new Set(plan.problems.map((problem) => problem.message)));
+    for (const problem of plan.problems) {
+      if (!known?.has(problem.message)) this.#events.emit('warning', problem);
+    }
+    return plan;
+  }
+}

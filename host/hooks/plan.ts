@@ -1,0 +1,48 @@
+import type { ValueLimits } from '../../sdk/codec/encoded.ts';
+import type { Hook, HookPlace } from '../../sdk/hooks.ts';
+import { targetOf } from '../../sdk/messages.ts';
+import type { Plugin } from '../supervisor/plugin.ts';
+import { order, type Problem } from './order.ts';
+
+/** Who handles a hook, in which order. Every kind but `around` has only `before`. */
+export interface HookPlan extends Record<HookPlace, Plugin[]> {
+  hook: Hook;
+  target: string;
+  /** The most generous limits among the handlers. Each still gets only what its own allow. */
+  limits: ValueLimits;
+  problems: Problem[];
+}
+
+/** `plugins` are in install order. No plugin code is needed. */
+export function planHook(name: string, hook: Hook, plugins: Plugin[]): HookPlan {
+  const connected = plugins.flatMap((plugin) => {
+    const { hooks } = plugin.program.manifest.plugpen;
+    if (plugin.refusal || !Object.hasOwn(hooks, name)) return [];
+    return [{ ...hooks[name], name: plugin.name, plugin }];
+  });
+  const { ordered, problems } = order(connected);
+  const at = (place: HookPlace): Plugin[] =>
+    ordered
+      .filter((entry) => ((hook.kind === 'around' && entry.at) || 'before') === place)
+      .map((entry) => entry.plugin);
+
+  const [winner, ...losers] = at('instead');
+  for (const loser of losers) {
+    const message = `does not run instead of the application: "${winner?.name}" comes first`;
+    problems.push({ plugin: loser.name, message });
+  }
+  const most = (key: keyof ValueLimits): number =>
+    connected.reduce((max, { plugin }) => Math.max(max, plugin.valueLimits[key]), 0);
+  return {
+    hook,
+    target: targetOf('hooks', name),
+    before: at('before'),
+    instead: winner ? [winner] : [],
+    after: at('after'),
+    limits: { size: most('size'), depth: most('depth') },
+    problems: problems.map(({ plugin, message }) => ({
+      plugin,
+      message: `On the hook "${name}", the plugin "${plugin}" ${message}.`,
+    })),
+  };
+}

@@ -1,0 +1,76 @@
+import type { Hooks } from '../sdk/hooks.ts';
+import { Caller } from './caller.ts';
+import type { HostEvents } from './events.ts';
+import { runAction } from './hooks/actions.ts';
+import type { CallArguments, CallDetails, CallResult } from './hooks/types.ts';
+import { describe, type PluginInfo, type PluginSummary, summarize } from './lifecycle/describe.ts';
+import { type HostOptions, parseOptions } from './options.ts';
+import { assemble, dismantle, type Parts } from './parts.ts';
+
+/** Opens the store. No runner or isolate starts until a plugin is needed. */
+export async function createHost<H extends Hooks = Record<never, never>>(
+  options: HostOptions<H>,
+): Promise<Host<H>> {
+  return new Host(await assemble(parseOptions(options)));
+}
+
+export class Host<H extends Hooks = Hooks> {
+  readonly #parts: Parts;
+  #closed: Promise<void> | undefined;
+
+  /** @internal */
+  constructor(parts: Parts) {
+    this.#parts = parts;
+  }
+
+  /** Calls the plugins that handle a hook. */
+  async call<Name extends keyof H & string>(
+    name: Name,
+    ...args: CallArguments<H[Name]>
+  ): Promise<CallResult<H[Name]>> {
+    return (await this.callDetailed(name, ...args)).value;
+  }
+
+  /** Like `call`, and also tells who stopped the chain and which handlers failed. */
+  callDetailed<Name extends keyof H & string>(
+    name: Name,
+    ...args: CallArguments<H[Name]>
+  ): Promise<CallDetails<CallResult<H[Name]>>> {
+    const { work, dispatcher } = this.#parts;
+    const [input, fn] = args as unknown[];
+    return work.run(() => dispatcher.call(name, input, fn) as Promise<CallDetails<never>>);
+  }
+
+  /** Runs one action of one plugin. The result is whatever the plugin gave, so check it. */
+  run(plugin: string, action: string, input?: unknown): Promise<unknown> {
+    const { work, catalog, supervisor } = this.#parts;
+    return work.run(() => runAction(supervisor, catalog.require(plugin).plugin, action, input));
+  }
+
+  /** The way to manage plugins. `policy.callers` says what the name may do. */
+  as(caller: string): Caller {
+    return new Caller(this.#parts, caller);
+  }
+
+  /** The installed plugins, in install order. */
+  list(): Promise<PluginSummary[]> {
+    return this.#parts.work.run(() => this.#parts.catalog.all().map(summarize));
+  }
+
+  info(plugin: string): Promise<PluginInfo> {
+    return this.#parts.work.run(() => describe(this.#parts, plugin));
+  }
+
+  /** Listens to the host, until the returned function is called. */
+  on<Name extends keyof HostEvents>(
+    name: Name,
+    listener: (event: HostEvents[Name]) => unknown,
+  ): () => void {
+    return this.#parts.events.on(name, listener);
+  }
+
+  /** Lets running calls finish for a moment, stops the plugins, and leaves no process or handle. */
+  close(): Promise<void> {
+    return (this.#closed ??= dismantle(this.#parts));
+  }
+}

@@ -1,0 +1,14 @@
+export type { Progress } from '../registry/artifact.ts';
+export { type ErrorCode, PlugpenError } from '../sdk/errors.ts';
+export type { Hook } from '../sdk/hooks.ts';
+export type { Limits } from '../sdk/limits.ts';
+export type { Caller } from './caller.ts';
+export type { HostEvents } from './events.ts';
+export { hook } from './hooks/declare.ts';
+export type { CallDetails } from './hooks/types.ts';
+export { createHost, type Host } from './host.ts';
+export type { PluginInfo, PluginSummary } from './lifecycle/describe.ts';
+export type { InstallOptions } from './lifecycle/install.ts';
+export type { Plan } from './lifecycle/plan.ts';
+export type { UninstallReport } from './lifecycle/uninstall.ts';
+export type { HostOptions } from './options.ts';

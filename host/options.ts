@@ -1,0 +1,106 @@
+import path from 'node:path';
+import { z } from 'zod';
+import { sourcePolicyShape } from '../registry/policy.ts';
+import type { Hook, Hooks, Schema } from '../sdk/hooks.ts';
+import { defaultLimits, type Limits } from '../sdk/limits.ts';
+import { handlerNameSchema, packageNameSchema } from '../sdk/manifest.ts';
+import { parseOrThrow } from '../sdk/parse.ts';
+import { callerRightsSchema } from './policy/callers.ts';
+import { runtimeOptionsSchema } from './runtime/options.ts';
+
+const count = z.int().positive();
+const milliseconds = count.max(2 ** 31 - 1);
+
+const limitsSchema = z
+  .strictObject({
+    memoryMb: count.min(16).max(16_384),
+    cpuMs: milliseconds,
+    backgroundCpuPercent: z.number().positive().max(100),
+    timeoutMs: milliseconds,
+    storageMb: z.number().positive(),
+    storageKeys: count,
+    valueMb: z.number().min(0.001).max(64),
+    valueDepth: count.max(1000),
+    hostCalls: count,
+    timers: count,
+    logKbPerSecond: z.number().min(4),
+    queuedCalls: count,
+  } satisfies Record<keyof Limits, z.ZodType>)
+  .partial();
+
+const standardSchema = z.custom<Schema>(
+  (value) => typeof Object(value)['~standard']?.validate === 'function',
+  'expected a Standard Schema, such as one from zod or valibot',
+);
+
+const hookSchema: z.ZodType<Hook> = z.strictObject(
+  {
+    kind: z.enum(['filter', 'first', 'collect', 'notify', 'around']),
+    onError: z.enum(['skip', 'fail']),
+    schema: standardSchema.optional(),
+    inputSchema: standardSchema.optional(),
+  },
+  {
+    error: (issue) =>
+      issue.code === 'invalid_type' ? 'expected a hook, as from hook.filter()' : undefined,
+  },
+);
+
+/** `process` gives a plugin a runner of its own. */
+const isolationSchema = z.enum(['shared', 'process']);
+
+const optionsSchema = z.strictObject({
+  /** The folder for the database and the downloads. It is made if it is missing. */
+  dir: z
+    .string()
+    .min(1)
+    .transform((dir) => path.resolve(dir)),
+  app: z.strictObject({ name: z.string().min(1), version: z.string().min(1) }).optional(),
+  hooks: z.record(handlerNameSchema, hookSchema).default({}),
+  policy: z
+    .strictObject({
+      ...sourcePolicyShape,
+      callers: z.record(z.string(), callerRightsSchema).default({}),
+    })
+    .prefault({}),
+  limits: limitsSchema.default({}),
+  isolation: isolationSchema.default('shared'),
+  /** Overrides for single plugins, by name. */
+  plugins: z
+    .record(
+      packageNameSchema,
+      z.strictObject({ limits: limitsSchema.optional(), isolation: isolationSchema.optional() }),
+    )
+    .default({}),
+  runtime: runtimeOptionsSchema,
+});
+
+export type HostOptions<H extends Hooks = Hooks> = Omit<z.input<typeof optionsSchema>, 'hooks'> & {
+  hooks?: H | undefined;
+};
+
+export type Options = z.output<typeof optionsSchema>;
+
+export function parseOptions(options: unknown): Options {
+  return parseOrThrow(optionsSchema, options, 'OPTIONS_INVALID', 'The host configuration');
+}
+
+/** The limits and isolation of one plugin, or with no name, of any that has no overrides. */
+export function confinementOf(
+  options: Options,
+  name = '',
+): { limits: Limits; isolation: Options['isolation'] } {
+  const own = Object.hasOwn(options.plugins, name) ? options.plugins[name] : undefined;
+  const given = [options.limits, own?.limits ?? {}].flatMap((limits) => Object.entries(limits));
+  return {
+    limits: {
+      ...defaultLimits,
+      ...Object.fromEntries(given.filter(([, value]) => value !== undefined)),
+    },
+    isolation: own?.isolation ?? options.isolation,
+  };
+}
+
+export function downloadsDir(options: Options): string {
+  return path.join(options.dir, 'downloads');
+}

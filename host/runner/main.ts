@@ -1,0 +1,64 @@
+/** A runner process: isolates, and one socket to the host on descriptor 3. */
+import { Socket } from 'node:net';
+import { textOf } from '../../sdk/codec/encoded.ts';
+import type { HostApi, RunnerApi } from '../../sdk/protocol.ts';
+import { Link } from '../rpc/link.ts';
+import type { HostPort } from './host-port.ts';
+import { Sandbox } from './sandbox.ts';
+import { walk } from './walk.ts';
+
+const sandboxes = new Map<number, Sandbox>();
+
+const api: RunnerApi = {
+  async load({ head, values: [code = '', setup = ''] }) {
+    const sandbox = new Sandbox(head.instance, head.limits, host);
+    sandboxes.set(head.instance, sandbox);
+    const outcome = await sandbox.load(head.call, textOf(code), textOf(setup));
+    return 'failure' in outcome
+      ? { head: outcome, values: [] }
+      : { head: {}, values: [outcome.value] };
+  },
+
+  walk: (packet) => walk(packet, sandboxes),
+
+  async unload({ head }) {
+    const sandbox = sandboxes.get(head.instance);
+    sandboxes.delete(head.instance);
+    return { head: (await sandbox?.unload()) ?? { stuck: false, cpuMs: 0 }, values: [] };
+  },
+
+  async usage() {
+    const head = await Promise.all([...sandboxes.values()].map((sandbox) => sandbox.usage()));
+    return { head, values: [] };
+  },
+};
+
+const socket = new Socket({ fd: 3, readable: true, writable: true });
+const trust = (_method: string, head: unknown): unknown => head;
+const link = new Link<HostApi>(socket, api, {
+  gate: { maxFrameBytes: Infinity, call: trust, reply: trust },
+  defer: setImmediate,
+  onFault: fail,
+});
+
+const { request, notice } = link.remote;
+const host: HostPort = {
+  request: (head, value) => request({ head, values: [value] }),
+  notice: (head) => void notice({ head, values: [] }),
+  flush: link.flush,
+};
+
+socket.on('close', die).on('error', die);
+process.on('uncaughtException', fail);
+// A terminal sends these to the whole process group. The host decides when its runners end.
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => {});
+
+function fail(reason: unknown): void {
+  console.error(reason);
+  die();
+}
+
+/** An ordinary exit would wait for any isolate that is stuck. */
+function die(): void {
+  process.kill(process.pid, 'SIGKILL');
+}

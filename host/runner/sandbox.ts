@@ -1,0 +1,243 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type Encoded, joinEncoded, sizeOf } from '../../sdk/codec/encoded.ts';
+import { hostCallsSize, type Limits } from '../../sdk/limits.ts';
+import { type Deliver, FromGuest, ToGuest } from '../../sdk/messages.ts';
+import type { RunnerFailure, Unloaded, Usage } from '../../sdk/protocol.ts';
+import { type CpuAccount, CpuMeter } from './cpu-meter.ts';
+import type { HostPort } from './host-port.ts';
+import { GuestIsolate } from './isolate.ts';
+import { failureFromGuest, failureFromThrown, Reporter } from './reporter.ts';
+import { Timers } from './timers.ts';
+import { watch, type Watched } from './watchdog.ts';
+
+export type Outcome = { value: Encoded; stopped: boolean } | { failure: RunnerFailure };
+
+interface Call extends CpuAccount {
+  deadline: number;
+  settle(outcome: Outcome): void;
+}
+
+/** How long a disposed isolate may take to stop before it counts as stuck. */
+const DISPOSE_GRACE_MS = 500;
+/** How long after its last background turn a plugin stays a suspect. */
+const BACKGROUND_LINGER_MS = 100;
+
+/**
+ * One plugin's isolate under its limits. The isolate runs in turns: one message and all the
+ * microtasks that follow. Every turn starts here, so each is charged to a call or the background.
+ */
+export class Sandbox implements Watched {
+  readonly limits: Limits;
+  readonly #instance: number;
+  readonly #host: HostPort;
+  readonly #isolate: GuestIsolate;
+  readonly #cpu: CpuMeter;
+  readonly #timers: Timers;
+  readonly #reporter: Reporter;
+  readonly #calls = new Map<number, Call>();
+  /** The call behind each turn that is running or queued, oldest first. */
+  readonly #turns: number[] = [];
+  /** Outcomes wait for the end of their turn, so a call answers for all the code that it ran. */
+  #outcomes: [call: number, outcome: Outcome][] = [];
+  #requests = { count: 0, size: 0 };
+  #backgroundAt: number | undefined;
+  #memoryBytes = 0;
+  #onIdle: (() => void) | undefined;
+  #ended: Promise<Unloaded> | undefined;
+
+  constructor(instance: number, limits: Limits, host: HostPort) {
+    this.limits = limits;
+    this.#instance = instance;
+    this.#host = host;
+    this.#cpu = new CpuMeter(limits);
+    this.#reporter = new Reporter(instance, limits, host);
+    this.#timers = new Timers(limits.timers, (id, call) => this.#send(ToGuest.timer, id, call));
+    this.#isolate = new GuestIsolate({
+      memoryMb: limits.memoryMb,
+      onMessage: this.#receive,
+      onCatastrophe: () => this.#outOfMemory(),
+    });
+  }
+
+  get running(): boolean {
+    return this.#turns.length > 0;
+  }
+
+  get alive(): boolean {
+    return !this.#ended;
+  }
+
+  load(call: number, code: string, setup: string): Promise<Outcome> {
+    const outcome = this.#open(call);
+    const loading = this.#isolate.load(call, code, setup).catch((thrown: unknown) => {
+      if (thrown instanceof SyntaxError && !this.#outcomes.length) {
+        this.#outcomes.push([call, { failure: failureFromThrown(thrown) }]);
+      } else throw thrown;
+    });
+    this.#turn(call, loading);
+    return outcome;
+  }
+
+  call(
+    call: number,
+    target: string,
+    wanted: number,
+    value: Encoded,
+    context?: Encoded,
+  ): Promise<Outcome> {
+    const outcome = this.#open(call);
+    if (context !== undefined) this.#send(ToGuest.context, 0, call, '', context);
+    this.#send(ToGuest.call, wanted, call, target, value);
+    return outcome;
+  }
+
+  unload(): Promise<Unloaded> {
+    return this.#end({ code: 'INTERRUPTED', message: 'was stopped during the call' });
+  }
+
+  async usage(): Promise<Usage> {
+    // A running isolate would keep the question waiting, so its last answer stands.
+    if (this.alive && !this.running) {
+      this.#memoryBytes = await this.#isolate.memoryBytes().catch(() => 0);
+    }
+    return { instance: this.#instance, cpuMs: this.#cpu.totalMs, memoryBytes: this.#memoryBytes };
+  }
+
+  check(now: number): boolean {
+    if (this.running) this.#charge();
+    else if (this.#backgroundAt && now - this.#backgroundAt > BACKGROUND_LINGER_MS) {
+      this.#backgroundAt = undefined;
+      this.#host.notice({ type: 'background', instance: this.#instance, active: false });
+    }
+    const [oldest] = this.#calls.values();
+    if (oldest && now > oldest.deadline) {
+      this.#breach('TIMEOUT', `did not answer within ${this.limits.timeoutMs} ms`);
+    }
+    return this.alive && (this.running || oldest !== undefined || this.#backgroundAt !== undefined);
+  }
+
+  #open(id: number): Promise<Outcome> {
+    return new Promise((settle) => {
+      this.#calls.set(id, {
+        cpuMs: 0,
+        deadline: performance.now() + this.limits.timeoutMs,
+        settle,
+      });
+    });
+  }
+
+  #send(kind: number, id: number, call: number, name = '', value: Encoded = ''): void {
+    if (this.#ended) return;
+    this.#noteBackground(call);
+    this.#turn(call, this.#isolate.deliver(kind, id, call, name, value));
+  }
+
+  #turn(call: number, work: Promise<void>): void {
+    this.#turns.push(call);
+    watch(this);
+    work.then(this.#turnEnded, (thrown: unknown) => {
+      if (this.#isolate.disposed) this.#outOfMemory();
+      else this.#reporter.stray(failureFromThrown(thrown));
+      this.#turnEnded();
+    });
+  }
+
+  readonly #turnEnded = (): void => {
+    this.#charge();
+    this.#noteBackground(this.#turns.shift());
+    if (this.#ended) return this.running ? undefined : this.#onIdle?.();
+    for (const [id, outcome] of this.#outcomes) {
+      this.#calls.get(id)?.settle(outcome);
+      this.#calls.delete(id);
+    }
+    this.#outcomes = [];
+    this.#noteBackground(this.#turns[0]);
+  };
+
+  /** Tells the host, before a turn can crash this process, that no call accounts for it. */
+  #noteBackground(call: number | undefined): void {
+    if (call === undefined || this.#calls.has(call) || this.#ended) return;
+    if (this.#backgroundAt === undefined) {
+      this.#host.notice({ type: 'background', instance: this.#instance, active: true });
+      this.#host.flush();
+    }
+    this.#backgroundAt = performance.now();
+  }
+
+  #charge(): void {
+    const excess = this.#cpu.charge(this.#isolate.cpuMs, this.#calls.get(this.#turns[0] ?? 0));
+    if (excess) this.#breach('CPU_LIMIT', excess);
+  }
+
+  readonly #receive: Deliver = (kind, id, claimedCall, name, text, buffer) => {
+    if (this.#ended) return;
+    const call = this.#calls.has(claimedCall) ? claimedCall : 0;
+    const value = joinEncoded(text, buffer && new Uint8Array(buffer));
+    switch (kind) {
+      case FromGuest.result:
+        return void this.#outcomes.push([call, { value, stopped: id === 1 }]);
+      case FromGuest.failure:
+        return this.#receiveFailure(call, failureFromGuest(name, text));
+      case FromGuest.request:
+        return void this.#request(id, call, name, value);
+      case FromGuest.log:
+        return this.#reporter.log(name, text);
+      case FromGuest.setTimer:
+        if (this.#timers.set(id, call, Number(text))) return;
+        return this.#breach('QUOTA_EXCEEDED', 'set too many timers (limits.timers)');
+      case FromGuest.clearTimer:
+        return this.#timers.clear(id);
+      case FromGuest.outOfMemory:
+        return this.#outOfMemory();
+    }
+  };
+
+  #receiveFailure(call: number, failure: RunnerFailure): void {
+    if (failure.code === 'MEMORY_LIMIT') this.#outOfMemory();
+    else if (call === 0) this.#reporter.stray(failure);
+    else this.#outcomes.push([call, { failure }]);
+  }
+
+  async #request(id: number, call: number, method: string, args: Encoded): Promise<void> {
+    const requests = this.#requests;
+    const size = sizeOf(args);
+    requests.size += size;
+    if (++requests.count > this.limits.hostCalls || requests.size > hostCallsSize(this.limits)) {
+      return this.#breach('QUOTA_EXCEEDED', 'made too many requests at once (limits.hostCalls)');
+    }
+    const asked = { instance: this.#instance, call, method: method.slice(0, 64) };
+    const { head: failure, values } = await this.#host.request(asked, args);
+    requests.count--;
+    requests.size -= size;
+    if (failure) this.#send(ToGuest.reply, id, call, 'failure', JSON.stringify(failure));
+    else this.#send(ToGuest.reply, id, call, '', values[0]);
+  }
+
+  #outOfMemory(): void {
+    this.#breach('MEMORY_LIMIT', `needed more than ${this.limits.memoryMb} MB of memory`);
+  }
+
+  #breach(code: RunnerFailure['code'], message: string): void {
+    if (this.#ended) return;
+    this.#host.notice({ type: 'breach', instance: this.#instance, failure: { code, message } });
+    this.#host.flush();
+    void this.#end({ code, message });
+  }
+
+  #end(failure: RunnerFailure): Promise<Unloaded> {
+    return (this.#ended ??= this.#dispose().then((stuck) => {
+      for (const call of this.#calls.values()) call.settle({ failure });
+      this.#calls.clear();
+      return { stuck, cpuMs: this.#cpu.totalMs };
+    }));
+  }
+
+  /** Says whether the isolate is stuck in code that V8 cannot interrupt. */
+  async #dispose(): Promise<boolean> {
+    this.#timers.clearAll();
+    this.#isolate.dispose();
+    if (!this.running) return false;
+    const idle = new Promise<boolean>((resolve) => (this.#onIdle = () => resolve(false)));
+    return Promise.race([idle, sleep(DISPOSE_GRACE_MS, true)]);
+  }
+}

@@ -1,0 +1,170 @@
+/** The keys and values in a space. Keys are kept as UTF-8, so they sort by code point. */
+import { bytesOf, type Encoded, joinEncoded, textOf } from '../../sdk/codec/encoded.ts';
+import { PlugpenError } from '../../sdk/errors.ts';
+import type { Sql } from './database.ts';
+import type { StorageUsage } from './spaces.ts';
+
+export interface Entry {
+  key: string;
+  value: Encoded;
+  /** Changes with every write of the key. */
+  version: number;
+}
+
+export interface Write {
+  space: string;
+  quota: StorageUsage;
+  /** `undefined` deletes. With `ifVersion`, where 0 means absent, the write is conditional. */
+  changes: { key: string; value: Encoded | undefined; ifVersion?: number | undefined }[];
+}
+
+/** True if written, false if a version did not match, or the reason for refusing. */
+export type WriteResult = boolean | PlugpenError;
+
+interface EntryRow {
+  key: Uint8Array;
+  version: number;
+  text: Uint8Array;
+  bytes: Uint8Array | null;
+}
+
+type Reader = Pick<Sql, 'all'>;
+
+export async function readEntry(
+  sql: Reader,
+  space: string,
+  key: string,
+): Promise<Entry | undefined> {
+  const [row] = await sql.all<Omit<EntryRow, 'key'>>(
+    'SELECT version, text, bytes FROM entries WHERE space = ? AND key = ?',
+    space,
+    Buffer.from(key),
+  );
+  return row && { key, version: row.version, value: joinEncoded(utf8(row.text), row.bytes) };
+}
+
+export interface Range {
+  prefix: string;
+  /** Only keys after this one. */
+  after: string | undefined;
+  limit: number;
+  /** The page ends before it would pass this size, but has at least one entry. */
+  maxBytes: number;
+}
+
+export async function listEntries(
+  sql: Reader,
+  space: string,
+  range: Range,
+): Promise<{ entries: Entry[]; more: boolean }> {
+  const prefix = Buffer.from(range.prefix);
+  const next = Buffer.from(range.after === undefined ? '' : `${range.after}\0`);
+  const from = next.compare(prefix) > 0 ? next : prefix;
+  // No UTF-8 has this byte, so the bound is above every key with the prefix and below the rest.
+  const until = Buffer.concat([prefix, Buffer.of(0xff)]);
+  const within = 'FROM entries WHERE space = ? AND key >= ? AND key < ? ORDER BY key LIMIT ?';
+
+  const bounds = [space, from.length > 0 ? from : Buffer.of(0), until] as const;
+  const sizes = await sql.all<{ size: number }>(
+    `SELECT size ${within}`,
+    ...bounds,
+    range.limit + 1,
+  );
+  let count = 0;
+  let bytes = 0;
+  for (const { size } of sizes.slice(0, range.limit)) {
+    if ((bytes += size) > range.maxBytes && count > 0) break;
+    count++;
+  }
+  const rows = await sql.all<EntryRow>(
+    `SELECT key, version, text, bytes ${within}`,
+    ...bounds,
+    count,
+  );
+  const entries = rows.map((row) => ({
+    key: utf8(row.key),
+    version: row.version,
+    value: joinEncoded(utf8(row.text), row.bytes),
+  }));
+  return { entries, more: sizes.length > count };
+}
+
+/** Applies writes in order. Each is checked before it changes anything, so each is all or nothing. */
+export async function applyWrites(sql: Sql, writes: Write[]): Promise<WriteResult[]> {
+  const spaces = new Map<string, SpaceRow | undefined>();
+  const results: WriteResult[] = [];
+  for (const write of writes) {
+    if (!spaces.has(write.space)) {
+      const select = 'SELECT keys, bytes, version FROM spaces WHERE id = ?';
+      spaces.set(write.space, (await sql.all<SpaceRow>(select, write.space))[0]);
+    }
+    const space = spaces.get(write.space);
+    results.push(space ? await applyWrite(sql, space, write) : spaceGone());
+  }
+  for (const [id, space] of spaces) {
+    if (!space) continue;
+    const update = 'UPDATE spaces SET keys = ?, bytes = ?, version = ? WHERE id = ?';
+    await sql.run(update, space.keys, space.bytes, space.version, id);
+  }
+  return results;
+}
+
+interface SpaceRow extends StorageUsage {
+  version: number;
+}
+
+async function applyWrite(sql: Sql, space: SpaceRow, write: Write): Promise<WriteResult> {
+  const after = { keys: space.keys, bytes: space.bytes };
+  const rows = [];
+  for (const change of write.changes) {
+    const key = Buffer.from(change.key);
+    const select = 'SELECT version, size FROM entries WHERE space = ? AND key = ?';
+    const [old] = await sql.all<{ version: number; size: number }>(select, write.space, key);
+    if (change.ifVersion !== undefined && change.ifVersion !== (old?.version ?? 0)) return false;
+
+    const text = change.value === undefined ? undefined : Buffer.from(textOf(change.value));
+    const bytes = change.value === undefined ? undefined : bytesOf(change.value);
+    const size = text ? key.length + text.length + (bytes?.length ?? 0) : 0;
+    after.keys += Number(text !== undefined) - Number(old !== undefined);
+    after.bytes += size - (old?.size ?? 0);
+    rows.push({ key, text, bytes, size });
+  }
+  const refusal = overQuota(space, after, write.quota);
+  if (refusal) return refusal;
+
+  Object.assign(space, after, { version: space.version + 1 });
+  for (const { key, text, bytes, size } of rows) {
+    if (!text) await sql.run('DELETE FROM entries WHERE space = ? AND key = ?', write.space, key);
+    else await sql.run(UPSERT, write.space, key, space.version, size, text, bytes ?? null);
+  }
+  return true;
+}
+
+const UPSERT = `INSERT INTO entries (space, key, version, size, text, bytes) VALUES (?, ?, ?, ?, ?, ?)
+  ON CONFLICT (space, key) DO UPDATE SET
+    version = excluded.version, size = excluded.size, text = excluded.text, bytes = excluded.bytes`;
+
+/** A write that shrinks is always allowed, so a plugin can recover from a lowered quota. */
+function overQuota(
+  before: StorageUsage,
+  after: StorageUsage,
+  quota: StorageUsage,
+): PlugpenError | undefined {
+  if (after.bytes > quota.bytes && after.bytes > before.bytes) {
+    const message = `Storage would pass ${quota.bytes} bytes (limits.storageMb).`;
+    return new PlugpenError('QUOTA_EXCEEDED', message);
+  }
+  if (after.keys > quota.keys && after.keys > before.keys) {
+    const message = `Storage would pass ${quota.keys} keys (limits.storageKeys).`;
+    return new PlugpenError('QUOTA_EXCEEDED', message);
+  }
+  return undefined;
+}
+
+function spaceGone(): PlugpenError {
+  return new PlugpenError('INTERRUPTED', 'The plugin was updated or removed during the call.');
+}
+
+function utf8(bytes: Uint8Array): string {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString();
+}

@@ -1,0 +1,121 @@
+/** Installed plugins and their bundles. */
+import { createHash, randomUUID } from 'node:crypto';
+import {
+  type Artifact,
+  type Lock,
+  lockSchema,
+  type Origin,
+  originSchema,
+} from '../../registry/artifact.ts';
+import { PlugpenError } from '../../sdk/errors.ts';
+import { type Manifest, parseManifest } from '../../sdk/manifest.ts';
+import type { Sql } from './database.ts';
+
+export interface PluginRecord {
+  name: string;
+  /** Install order. */
+  position: number;
+  /** Changes whenever the record does. */
+  revision: string;
+  /** What was approved. Its hooks and permissions are the plugin's grants. */
+  manifest: Manifest;
+  origin: Origin;
+  bundle: string;
+  space: string;
+  installedAt: number;
+}
+
+export interface BundleFacts {
+  /** SHA-256 of the code, in hexadecimal. */
+  hash: string;
+  size: number;
+  lock: Lock;
+}
+
+type Reader = Pick<Sql, 'all'>;
+
+interface PluginRow extends Omit<PluginRecord, 'manifest' | 'origin' | 'installedAt'> {
+  manifest: string;
+  origin: string;
+  installed_at: number;
+}
+
+export async function readRecords(sql: Reader): Promise<PluginRecord[]> {
+  return (await sql.all<PluginRow>('SELECT * FROM plugins ORDER BY position')).map(recordOf);
+}
+
+export async function readRecord(sql: Reader, name: string): Promise<PluginRecord | undefined> {
+  const [row] = await sql.all<PluginRow>('SELECT * FROM plugins WHERE name = ?', name);
+  return row && recordOf(row);
+}
+
+export async function insertPlugin(sql: Sql, artifact: Artifact, space: string): Promise<void> {
+  const { manifest, origin } = artifact;
+  await sql.run(
+    `INSERT INTO plugins (name, position, revision, manifest, origin, bundle, space, installed_at)
+     VALUES (?, (SELECT COALESCE(MAX(position), 0) + 1 FROM plugins), ?, ?, ?, ?, ?, ?)`,
+    manifest.name,
+    randomUUID(),
+    JSON.stringify(manifest),
+    JSON.stringify(origin),
+    await insertBundle(sql, artifact),
+    space,
+    Date.now(),
+  );
+}
+
+export async function deletePlugin(sql: Sql, name: string): Promise<void> {
+  await sql.run('DELETE FROM plugins WHERE name = ?', name);
+  await sql.run('DELETE FROM bundles WHERE plugin = ?', name);
+}
+
+export async function readCode(sql: Reader, record: PluginRecord): Promise<string> {
+  const [row] = await sql.all<{ code: Uint8Array }>(
+    'SELECT code FROM bundles WHERE id = ?',
+    record.bundle,
+  );
+  if (!row) throw notInstalled(record.name);
+  return new TextDecoder().decode(row.code);
+}
+
+export async function readBundleFacts(sql: Reader, record: PluginRecord): Promise<BundleFacts> {
+  const [row] = await sql.all<{ hash: string; size: number; lock: string }>(
+    'SELECT hash, size, lock FROM bundles WHERE id = ?',
+    record.bundle,
+  );
+  if (!row) throw notInstalled(record.name);
+  return { hash: row.hash, size: row.size, lock: lockSchema.parse(JSON.parse(row.lock)) };
+}
+
+export async function readLocks(sql: Reader): Promise<Lock[]> {
+  const rows = await sql.all<{ lock: string }>('SELECT lock FROM bundles');
+  return rows.map((row) => lockSchema.parse(JSON.parse(row.lock)));
+}
+
+export function notInstalled(name: string): PlugpenError {
+  return new PlugpenError('NOT_INSTALLED', `The plugin "${name}" is not installed.`);
+}
+
+function recordOf({ manifest, origin, installed_at, ...row }: PluginRow): PluginRecord {
+  return {
+    ...row,
+    manifest: parseManifest(JSON.parse(manifest)),
+    origin: originSchema.parse(JSON.parse(origin)),
+    installedAt: installed_at,
+  };
+}
+
+async function insertBundle(sql: Sql, artifact: Artifact): Promise<string> {
+  const id = randomUUID();
+  const code = Buffer.from(artifact.code);
+  await sql.run(
+    'INSERT INTO bundles (id, plugin, hash, size, lock, code) VALUES (?, ?, ?, ?, ?, ?)',
+    id,
+    artifact.manifest.name,
+    createHash('sha256').update(code).digest('hex'),
+    code.length,
+    JSON.stringify(artifact.lock),
+    code,
+  );
+  return id;
+}

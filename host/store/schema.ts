@@ -1,0 +1,62 @@
+import { PlugpenError } from '../../sdk/errors.ts';
+import type { Database, Sql } from './database.ts';
+
+/** Each entry takes a store from the version at its index to the next. Released ones never change. */
+const migrations: string[][] = [
+  [
+    `CREATE TABLE plugins (
+      name TEXT PRIMARY KEY,
+      position BIGINT NOT NULL,
+      revision TEXT NOT NULL,
+      manifest TEXT NOT NULL,
+      origin TEXT NOT NULL,
+      bundle TEXT NOT NULL,
+      space TEXT NOT NULL,
+      installed_at BIGINT NOT NULL
+    )`,
+    `CREATE TABLE bundles (
+      id TEXT PRIMARY KEY,
+      plugin TEXT NOT NULL,
+      hash TEXT NOT NULL,
+      size BIGINT NOT NULL,
+      lock TEXT NOT NULL,
+      code BLOB NOT NULL
+    )`,
+    `CREATE TABLE spaces (
+      id TEXT PRIMARY KEY,
+      plugin TEXT NOT NULL,
+      keys BIGINT NOT NULL,
+      bytes BIGINT NOT NULL,
+      version BIGINT NOT NULL
+    )`,
+    `CREATE TABLE entries (
+      space TEXT NOT NULL,
+      key BLOB NOT NULL,
+      version BIGINT NOT NULL,
+      size BIGINT NOT NULL,
+      text BLOB NOT NULL,
+      bytes BLOB,
+      PRIMARY KEY (space, key)
+    )`,
+  ],
+];
+
+/** Brings the store to the current schema. One from a newer Plugpen is refused, untouched. */
+export async function migrate(database: Database): Promise<void> {
+  if ((await versionOf(database)) === migrations.length) return;
+  await database.transaction(async (sql) => {
+    const version = await versionOf(sql);
+    for (const statement of migrations.slice(version).flat()) await sql.run(statement);
+    await sql.run(`PRAGMA user_version = ${migrations.length}`);
+  });
+}
+
+async function versionOf(sql: Pick<Sql, 'all'>): Promise<number> {
+  const [row] = await sql.all<{ user_version: number }>('PRAGMA user_version');
+  const version = row?.user_version ?? 0;
+  if (version <= migrations.length) return version;
+  throw new PlugpenError(
+    'STORE_TOO_NEW',
+    `The store has format ${version}, and this Plugpen knows formats up to ${migrations.length}.`,
+  );
+}

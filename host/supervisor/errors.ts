@@ -1,0 +1,32 @@
+import { PlugpenError } from '../../sdk/errors.ts';
+import type { RunnerFailure } from '../../sdk/protocol.ts';
+import { escapeControls } from '../text.ts';
+
+/** The error for a failure that a runner reported. `doing` names the handler, where there is one. */
+export function pluginError(plugin: string, failure: RunnerFailure, doing?: string): PlugpenError {
+  const said = escapeControls(failure.message);
+  // Only what the guest reports has a stack. The runner's own messages continue the sentence.
+  if (failure.stack === undefined && !failure.code.startsWith('VALUE_')) {
+    return new PlugpenError(failure.code, `The plugin "${plugin}" ${said}.`, { plugin });
+  }
+  const where = doing === undefined ? 'outside any call' : `in ${doing}`;
+  const message = `The plugin "${plugin}" failed ${where}: ${said}`;
+  if (!failure.stack) return new PlugpenError(failure.code, message, { plugin });
+  const cause = Object.assign(new Error(said), { stack: escapeControls(failure.stack) });
+  return new PlugpenError(failure.code, message, { plugin, cause });
+}
+
+/** `hooks:render` as `hooks.render`, and `lifecycle:start` as `start`: as the plugin exports it. */
+export function handlerName(target: string): string {
+  return target.replace(/^lifecycle:/, '').replace(':', '.');
+}
+
+export function hostClosed(): PlugpenError {
+  return new PlugpenError('HOST_CLOSED', 'The host is closed.');
+}
+
+/** For a call that cannot be run again. It blames nobody. */
+export function interrupted(plugin: string): PlugpenError {
+  const message = `The process of the plugin "${plugin}" ended in the middle of a call.`;
+  return new PlugpenError('INTERRUPTED', message);
+}

@@ -1,0 +1,78 @@
+/** What a runner may ask of the host. It is believed only about the instances that it holds. */
+import { sizeOf } from '../../sdk/codec/encoded.ts';
+import { PlugpenError } from '../../sdk/errors.ts';
+import { failureOf } from '../../sdk/failure.ts';
+import { hostCallsSize } from '../../sdk/limits.ts';
+import type { HostApi, Notice, RunnerFailure } from '../../sdk/protocol.ts';
+import { escapeControls } from '../text.ts';
+import { pluginError } from './errors.ts';
+import type { Instance } from './instance.ts';
+import type { Observer, Serve } from './observer.ts';
+
+export interface Peer {
+  instances: Map<number, Instance>;
+  drained(): Promise<void>;
+  breach(instance: Instance, failure: RunnerFailure): void;
+  /** Ends the runner for breaking the protocol. */
+  refuse(what: string): void;
+}
+
+export function inboundApi(peer: Peer, serve: Serve, observer: Observer): HostApi {
+  const stopped = failureOf(new PlugpenError('INTERRUPTED', 'The plugin is being stopped.'));
+
+  function held(id: number): Instance | undefined {
+    const instance = peer.instances.get(id);
+    if (!instance) peer.refuse('a message for a plugin that it does not hold');
+    return instance;
+  }
+
+  function receive(instance: Instance, notice: Notice): void {
+    const { plugin, logBudget } = instance;
+    if (notice.type === 'background') instance.inBackground = notice.active;
+    else if (notice.type === 'breach') peer.breach(instance, notice.failure);
+    else if (notice.type === 'log') {
+      if (!logBudget.admits(notice.text.length)) return;
+      observer.log(plugin, notice.level, escapeControls(notice.text));
+    } else if (logBudget.admits(notice.failure.message.length)) {
+      observer.stray(pluginError(plugin.name, notice.failure));
+    }
+  }
+
+  return {
+    async request({ head, values: [args = ''] }) {
+      const instance = held(head.instance);
+      if (!instance || instance.disowned) return { head: stopped, values: [] };
+      const { plugin, requests } = instance;
+      const { limits } = plugin.program;
+      requests.size += sizeOf(args);
+      if (++requests.count > limits.hostCalls || requests.size > hostCallsSize(limits)) {
+        peer.refuse('more requests at once than the limit');
+        return { head: stopped, values: [] };
+      }
+      try {
+        const noteEffect = (): void => instance.noteEffect(head.call);
+        const request = { plugin, method: head.method, args, noteEffect, drained: peer.drained };
+        return { head: null, values: [await serve(request)] };
+      } catch (error) {
+        return { head: failureOf(fitForPlugin(error, observer)), values: [] };
+      } finally {
+        requests.count--;
+        requests.size -= sizeOf(args);
+      }
+    },
+
+    async notice({ head }) {
+      const instance = held(head.instance);
+      if (instance) receive(instance, head);
+      return { head: null, values: [] };
+    },
+  };
+}
+
+/** The host's own troubles may name its paths, so the application hears them and the plugin not. */
+function fitForPlugin(error: unknown, observer: Observer): PlugpenError {
+  if (error instanceof PlugpenError && error.code !== 'STORE_FAILED') return error;
+  const told = new PlugpenError('STORE_FAILED', 'The host could not serve the request.');
+  observer.stray(new PlugpenError(told.code, told.message, { cause: error }));
+  return told;
+}

@@ -1,0 +1,31 @@
+import type { Encoded } from '../../sdk/codec/encoded.ts';
+import type { PlugpenError } from '../../sdk/errors.ts';
+import type { LogLevel } from '../../sdk/messages.ts';
+import type { Plugin } from './plugin.ts';
+
+/** What the supervisor tells the rest of the host. None of these may throw. */
+export interface Observer {
+  log(plugin: Plugin, level: LogLevel, text: string): void;
+  /** An error that no call is there to receive. */
+  stray(error: PlugpenError): void;
+  started(plugin: Plugin): void;
+  called(plugin: Plugin, failed: boolean): void;
+  /** An isolate ended, having used this much CPU. */
+  ended(plugin: Plugin, cpuMs: number): void;
+  breached(plugin: Plugin, error: PlugpenError): void;
+  /** A runner died, or had to be killed, because of this plugin. */
+  broughtDown(plugin: Plugin): void;
+}
+
+/** A plugin's request to a capability. `plugin` is where the message came from. */
+export interface Request {
+  plugin: Plugin;
+  method: string;
+  args: Encoded;
+  /** To be called before anything outside the isolate changes. */
+  noteEffect(): void;
+  /** Resolves when the runner has taken all that was sent to it. */
+  drained(): Promise<void>;
+}
+
+export type Serve = (request: Request) => Promise<Encoded>;

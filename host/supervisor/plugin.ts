@@ -1,0 +1,33 @@
+import type { ValueLimits } from '../../sdk/codec/encoded.ts';
+import type { PlugpenError } from '../../sdk/errors.ts';
+import { type Limits, valueLimits } from '../../sdk/limits.ts';
+import type { Manifest } from '../../sdk/manifest.ts';
+
+/** What the supervisor needs in order to run a plugin. */
+export interface Program {
+  manifest: Manifest;
+  limits: Limits;
+  isolation: 'shared' | 'process';
+  /** Where its storage is. */
+  space: string;
+  /** A run of lifecycle functions, apart from the plugins that serve calls. It has no `start`. */
+  trial?: boolean;
+  readCode(): Promise<string>;
+}
+
+/** One version of a plugin with one configuration. Any change makes a new one. */
+export class Plugin {
+  readonly name: string;
+  readonly program: Program;
+  readonly valueLimits: ValueLimits;
+  /** Why it takes no calls, if it does not. */
+  refusal: PlugpenError | undefined;
+  /** Set while it is being replaced or removed. Calls wait for it, then go to what it gives. */
+  successor: Promise<Plugin | undefined> | undefined;
+
+  constructor(program: Program) {
+    this.name = program.manifest.name;
+    this.program = program;
+    this.valueLimits = valueLimits(program.limits);
+  }
+}

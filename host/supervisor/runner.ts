@@ -1,0 +1,205 @@
+import { z } from 'zod';
+import { decode } from '../../sdk/codec/decode.ts';
+import type { Encoded } from '../../sdk/codec/encoded.ts';
+import { MB } from '../../sdk/limits.ts';
+import type { GuestSetup } from '../../sdk/messages.ts';
+import { parseOrThrow } from '../../sdk/parse.ts';
+import type { RunnerFailure, Usage } from '../../sdk/protocol.ts';
+import { waitAtMost } from '../deadline.ts';
+import type { Runtime } from '../runtime/types.ts';
+import { judge, offence } from './blame.ts';
+import { type Call, type Progress, progressOf } from './call.ts';
+import { interrupted, pluginError } from './errors.ts';
+import { inboundApi } from './inbound.ts';
+import { type Flight, type Instance, nextId } from './instance.ts';
+import { MemoryWatch } from './memory-watch.ts';
+import type { Observer, Serve } from './observer.ts';
+import type { Plugin } from './plugin.ts';
+import { type RunnerDeath, RunnerProcess } from './runner-process.ts';
+
+/** How long the other plugins' calls may take to finish before a stuck runner is killed. */
+const RETIRE_WAIT_MS = 250;
+const UNLOAD_MS = 1000;
+const EMPTY_LINGER_MS = 2000;
+const targetsSchema = z.array(z.string().max(200)).max(5000);
+
+export interface RunnerOptions {
+  runtime: Runtime;
+  valueSize: number;
+  serve: Serve;
+  observer: Observer;
+  /** Whether it ends once it has been empty for a while. */
+  temporary: boolean;
+  onGuilty(plugin: Plugin): void;
+  /** The process is gone. Any of `suspects` may have brought it down. */
+  onGone(suspects: Plugin[]): void;
+}
+
+/** A runner process and the instances that it holds. */
+export class Runner {
+  readonly process: RunnerProcess;
+  /** Whether it is dead or about to be. */
+  doomed = false;
+  readonly #options: RunnerOptions;
+  readonly #instances = new Map<number, Instance>();
+  readonly #memory = new MemoryWatch();
+  #occupiedAt = performance.now();
+
+  constructor(options: RunnerOptions) {
+    this.#options = options;
+    const peer = {
+      instances: this.#instances,
+      drained: () => this.process.drained(),
+      breach: (instance: Instance, failure: RunnerFailure) => {
+        this.#convict(instance, failure);
+        void this.unload(instance);
+      },
+      refuse: (what: string) => this.process.kill('protocol', `it sent ${what}`),
+    };
+    this.process = new RunnerProcess({
+      ...options,
+      api: inboundApi(peer, options.serve, options.observer),
+      onTick: (now) => this.#tick(now),
+      onDeath: (death) => this.#died(death),
+    });
+  }
+
+  /** Makes the isolate and evaluates the bundle, under the limits of a call. */
+  async load(instance: Instance, code: string): Promise<void> {
+    const { name, program } = instance.plugin;
+    const { limits } = program;
+    this.#instances.set(instance.id, instance);
+    this.#memory.allow([...this.#instances.values()].map(({ plugin }) => plugin.program.limits));
+
+    const setup: GuestSetup = { name, version: program.manifest.version, limits };
+    const call = nextId();
+    instance.flights.set(call, { effects: false });
+    const { head, values } = await this.process
+      .call(
+        'load',
+        { instance: instance.id, call, limits },
+        [code, JSON.stringify(setup)],
+        limits.timeoutMs,
+      )
+      .finally(() => instance.land(call));
+    if (head.failure)
+      throw instance.breach ?? pluginError(name, head.failure, 'its top-level code');
+    const targets = decode(values[0] ?? '', { size: MB, depth: 2 });
+    instance.targets = new Set(
+      parseOrThrow(targetsSchema, targets, 'EXPORTS_MISMATCH', 'The export'),
+    );
+  }
+
+  /** One trip. If the runner dies, `call.lost` gets the steps that must not run again. */
+  async walk(steps: Instance[], value: Encoded, call: Call): Promise<Progress> {
+    const id = nextId();
+    let allowedMs = 0;
+    const flights = steps.map((instance) => {
+      const flight: Flight = { effects: false };
+      instance.flights.set(id, flight);
+      allowedMs += instance.plugin.program.limits.timeoutMs;
+      return flight;
+    });
+    const trip = {
+      call: id,
+      target: call.target,
+      mode: call.mode,
+      steps: steps.map((step) => step.id),
+    };
+    const values = call.context === undefined ? [value] : [value, call.context];
+    try {
+      const progress = progressOf(
+        await this.process.call('walk', trip, values, allowedMs),
+        steps,
+        call,
+      );
+      if (progress) return progress;
+      this.process.kill('protocol', 'it sent an impossible result');
+      throw await this.process.death;
+    } catch (death) {
+      for (const [index, { plugin, breach }] of steps.entries()) {
+        const loss = breach ?? (flights[index]?.effects ? interrupted(plugin.name) : undefined);
+        if (loss) (call.lost ??= new Map()).set(plugin, loss);
+      }
+      throw death;
+    } finally {
+      for (const instance of steps) instance.land(id);
+    }
+  }
+
+  /** Disposes of the isolate, and kills the runner if that is what it takes. */
+  unload(instance: Instance): Promise<void> {
+    instance.ready = false;
+    instance.disowned = true;
+    return (instance.ended ??= this.#unload(instance));
+  }
+
+  async usage(): Promise<Map<Plugin, Usage>> {
+    const { head } = await this.process.call('usage', null, [], UNLOAD_MS);
+    const usage = new Map<Plugin, Usage>();
+    for (const entry of head) {
+      const instance = this.#instances.get(entry.instance);
+      if (instance) usage.set(instance.plugin, entry);
+    }
+    return usage;
+  }
+
+  async #unload(instance: Instance): Promise<void> {
+    const reply = await this.process
+      .call('unload', { instance: instance.id }, [], UNLOAD_MS)
+      .catch(() => undefined);
+    if (!reply) return;
+    this.#options.observer.ended(instance.plugin, reply.head.cpuMs);
+    if (!reply.head.stuck) return void this.#instances.delete(instance.id);
+    this.#options.onGuilty(instance.plugin);
+    await this.#retire();
+  }
+
+  async #retire(): Promise<void> {
+    const residents = this.#condemn();
+    await waitAtMost(RETIRE_WAIT_MS, Promise.all(residents.map((instance) => instance.idle())));
+    this.process.kill('stuck', 'a plugin could not be stopped');
+    await this.process.death;
+  }
+
+  /** Takes no more calls. The plugins restart elsewhere once the process is gone. */
+  #condemn(): Instance[] {
+    this.doomed = true;
+    const residents = [...this.#instances.values()];
+    for (const instance of residents) {
+      instance.ready = false;
+      instance.ended ??= this.process.gone().then(() => {});
+    }
+    return residents;
+  }
+
+  #convict(instance: Instance, failure: RunnerFailure): void {
+    if (instance.breach) return;
+    const { observer } = this.#options;
+    instance.breach = pluginError(instance.plugin.name, failure);
+    observer.breached(instance.plugin, instance.breach);
+    if (instance.flights.size === 0) observer.stray(instance.breach);
+  }
+
+  #tick(now: number): void {
+    const { process } = this;
+    if (this.#instances.size > 0) this.#occupiedAt = now;
+    else if (this.#options.temporary && now - this.#occupiedAt > EMPTY_LINGER_MS) {
+      this.doomed = true;
+      process.kill('closed', 'it was empty');
+    }
+    if (process.pid === undefined) return;
+    void this.#memory
+      .excess(process.pid)
+      .then((excess) => excess && process.kill('memory', excess));
+  }
+
+  #died(death: RunnerDeath): void {
+    const { guilty, suspects } = judge(death, this.#condemn(), this.#memory.recentGrowthMb);
+    for (const instance of guilty) {
+      this.#convict(instance, offence(death));
+      this.#options.onGuilty(instance.plugin);
+    }
+    this.#options.onGone(suspects.map((instance) => instance.plugin));
+  }
+}

@@ -1,0 +1,98 @@
+import { PlugpenError } from '../../sdk/errors.ts';
+import { type LifecycleName, targetOf } from '../../sdk/messages.ts';
+import { waitAtMost } from '../deadline.ts';
+import { Instance } from './instance.ts';
+import type { Observer } from './observer.ts';
+import type { Plugin } from './plugin.ts';
+import type { Pool } from './pool.ts';
+import type { Runner } from './runner.ts';
+
+export interface Resident {
+  instance: Instance;
+  runner: Runner;
+}
+
+/** Starts and stops the isolates of one plugin, so that there is never more than one. */
+export class Slot {
+  readonly plugin: Plugin;
+  /** Calls that wait for the plugin to start or to be replaced. */
+  waiting = 0;
+  readonly #pool: Pool;
+  readonly #observer: Observer;
+  #resident: Resident | undefined;
+  #starting: Promise<void> | undefined;
+  #stopping: Promise<void> | undefined;
+
+  constructor(plugin: Plugin, pool: Pool, observer: Observer) {
+    this.plugin = plugin;
+    this.#pool = pool;
+    this.#observer = observer;
+  }
+
+  /** The isolate, if it takes calls. */
+  get ready(): Resident | undefined {
+    return this.#resident?.instance.ready ? this.#resident : undefined;
+  }
+
+  get full(): boolean {
+    const running = this.#resident?.instance.flights.size ?? 0;
+    return this.waiting + running >= this.plugin.program.limits.queuedCalls;
+  }
+
+  /** Rejects with a `RunnerDeath` that is worth a retry, or with a `PlugpenError`. */
+  start(): Promise<void> {
+    return (this.#starting ??= this.#start(this.#stopping).finally(
+      () => (this.#starting = undefined),
+    ));
+  }
+
+  /** Lets calls in flight finish, for at most `graceMs`, then runs `stop` and ends the isolate. */
+  stop(graceMs?: number): Promise<void> {
+    const before = Promise.allSettled([this.#starting, this.#stopping]);
+    const stopping = before.then(() => this.#stop(graceMs));
+    return (this.#stopping = stopping);
+  }
+
+  async #start(stopping: Promise<void> | undefined): Promise<void> {
+    await stopping;
+    await this.#resident?.instance.ended;
+    const { plugin } = this;
+    if (plugin.successor || plugin.refusal) return;
+    const code = await plugin.program.readCode();
+    const runner = await this.#pool.runnerFor(plugin);
+    const instance = new Instance(plugin);
+    this.#resident = { instance, runner };
+    try {
+      await runner.load(instance, code);
+      this.#observer.started(plugin);
+      if (!plugin.program.trial) await runLifecycle(this.#resident, 'start');
+      instance.ready = !instance.ended;
+    } catch (error) {
+      await runner.unload(instance);
+      throw instance.breach ?? error;
+    }
+  }
+
+  async #stop(graceMs: number | undefined): Promise<void> {
+    const resident = this.#resident;
+    if (!resident) return;
+    const { instance, runner } = resident;
+    if (instance.ready) {
+      instance.ready = false;
+      await (graceMs === undefined ? instance.idle() : waitAtMost(graceMs, instance.idle()));
+      if (!this.plugin.program.trial && !instance.ended) {
+        await runLifecycle(resident, 'stop').catch((error: unknown) => {
+          if (error instanceof PlugpenError) this.#observer.stray(error);
+        });
+      }
+    }
+    await runner.unload(instance);
+  }
+}
+
+async function runLifecycle({ instance, runner }: Resident, name: LifecycleName): Promise<void> {
+  const target = targetOf('lifecycle', name);
+  if (!instance.targets.has(target)) return;
+  const { error } = await runner.walk([instance], '', { target, mode: 'notify' });
+  if (error) throw error;
+}

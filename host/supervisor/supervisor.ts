@@ -1,0 +1,191 @@
+import type { Encoded } from '../../sdk/codec/encoded.ts';
+import { PlugpenError } from '../../sdk/errors.ts';
+import type { Usage } from '../../sdk/protocol.ts';
+import { waitAtMost } from '../deadline.ts';
+import { notInstalled } from '../store/plugins.ts';
+import type { Call, Progress } from './call.ts';
+import { handlerName, hostClosed, interrupted } from './errors.ts';
+import type { Instance } from './instance.ts';
+import type { Observer } from './observer.ts';
+import type { Plugin } from './plugin.ts';
+import { Pool, type PoolOptions } from './pool.ts';
+import { RunnerDeath } from './runner-process.ts';
+import { type Resident, Slot } from './slot.ts';
+
+/** Starts and trips for one step. Enough to split hundreds of suspects down to one. */
+const MAX_ATTEMPTS = 12;
+const MAX_STEPS = 256;
+const CLOSE_WAIT_MS = 3000;
+const REVIEW_MS = 10_000;
+
+/** Takes calls to plugins: it starts them when needed, and retries what a dead runner dropped. */
+export class Supervisor {
+  readonly #pool: Pool;
+  readonly #observer: Observer;
+  readonly #slots = new Map<Plugin, Slot>();
+  readonly #reviews = setInterval(() => this.#review(), REVIEW_MS).unref();
+  #closed = false;
+
+  constructor(options: PoolOptions) {
+    this.#pool = new Pool(options);
+    this.#observer = options.observer;
+  }
+
+  /** Calls `plugins[from]`, and in the same trip as many of the next as its runner holds. */
+  async trip(
+    plugins: readonly Plugin[],
+    from: number,
+    value: Encoded,
+    call: Call,
+  ): Promise<Progress> {
+    let plugin = plugins[from] as Plugin;
+    for (let attempts = 0; attempts < MAX_ATTEMPTS; attempts++) {
+      if (this.#closed) throw hostClosed();
+      const lost = call.lost?.get(plugin);
+      if (lost) return this.#failed(plugin, lost);
+      if (plugin.successor) {
+        const next = await this.#wait(plugin, plugin.successor);
+        if (!next) return absent(notInstalled(plugin.name));
+        plugin = next;
+        attempts--;
+        continue;
+      }
+      if (plugin.refusal) return absent(plugin.refusal);
+
+      const slot = this.#slotOf(plugin);
+      if (slot.full) return this.#failed(plugin, queueFull(plugin));
+      const resident = slot.ready;
+      try {
+        if (!resident) await this.#wait(plugin, slot.start());
+        else if (!resident.instance.targets.has(call.target))
+          return absent(noHandler(plugin, call));
+        else {
+          const steps = this.#stepsFrom(resident, plugins, from, call);
+          const progress = await resident.runner.walk(steps, value, call);
+          this.#count(steps, progress);
+          // So that whoever learns of a breach finds the plugin and its runner in order again.
+          if (progress.error) await steps[progress.advanced - 1]?.ended;
+          if (progress.advanced > 0) return progress;
+        }
+      } catch (error) {
+        const final = finalError(error);
+        if (final && !plugin.successor) return this.#failed(plugin, final);
+      }
+    }
+    return this.#failed(plugin, interrupted(plugin.name));
+  }
+
+  /** Starts the plugin, and gives the targets that it has handlers for. */
+  async start(plugin: Plugin): Promise<Set<string>> {
+    const slot = this.#slotOf(plugin);
+    for (let attempts = 0; !slot.ready; attempts++) {
+      if (attempts === MAX_ATTEMPTS) throw plugin.refusal ?? interrupted(plugin.name);
+      await slot.start().catch((error: unknown) => {
+        const final = finalError(error);
+        if (final) throw final;
+      });
+    }
+    return slot.ready.instance.targets;
+  }
+
+  /** Stops a plugin that takes no more calls, once those in flight have finished. */
+  async remove(plugin: Plugin): Promise<void> {
+    await this.#slots.get(plugin)?.stop();
+    this.#slots.delete(plugin);
+  }
+
+  /** The process that each running plugin is in, and what its isolate uses. */
+  async usage(): Promise<Map<Plugin, Usage & { pid: number | undefined }>> {
+    const byRunner = this.#pool.runners.map(async (runner) => {
+      const entries = await runner.usage().catch(() => []);
+      const { pid } = runner.process;
+      return [...entries].map(([plugin, usage]) => [plugin, { ...usage, pid }] as const);
+    });
+    return new Map((await Promise.all(byRunner)).flat());
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+    clearInterval(this.#reviews);
+    const stops = [...this.#slots.values()].map((slot) => slot.stop(0));
+    await waitAtMost(CLOSE_WAIT_MS, Promise.all(stops));
+    await this.#pool.close();
+  }
+
+  #slotOf(plugin: Plugin): Slot {
+    let slot = this.#slots.get(plugin);
+    if (!slot) this.#slots.set(plugin, (slot = new Slot(plugin, this.#pool, this.#observer)));
+    return slot;
+  }
+
+  async #wait<T>(plugin: Plugin, work: Promise<T>): Promise<T> {
+    const slot = this.#slots.get(plugin) ?? { waiting: 0 };
+    slot.waiting++;
+    try {
+      return await work;
+    } finally {
+      slot.waiting--;
+    }
+  }
+
+  #stepsFrom(first: Resident, plugins: readonly Plugin[], from: number, call: Call): Instance[] {
+    const steps = [first.instance];
+    for (let at = from + 1; at < plugins.length && steps.length < MAX_STEPS; at++) {
+      const plugin = plugins[at] as Plugin;
+      const slot = this.#slots.get(plugin);
+      const next = slot?.ready;
+      if (next?.runner !== first.runner || slot?.full) break;
+      if (plugin.successor || plugin.refusal || call.lost?.has(plugin)) break;
+      steps.push(next.instance);
+    }
+    return steps;
+  }
+
+  #count(steps: Instance[], { advanced, error }: Progress): void {
+    for (let at = 0; at < advanced; at++) {
+      this.#observer.called(
+        (steps[at] as Instance).plugin,
+        at === advanced - 1 && error !== undefined,
+      );
+    }
+  }
+
+  #failed(plugin: Plugin, error: PlugpenError): Progress {
+    this.#observer.called(plugin, true);
+    return { advanced: 1, results: [], error };
+  }
+
+  /** Suspects that have behaved go back to the shared runner with their next call. */
+  #review(): void {
+    for (const slot of this.#slots.values()) if (this.#pool.cleared(slot.plugin)) void slot.stop();
+  }
+}
+
+/** The error to give up with, or nothing if another attempt may work. */
+function finalError(error: unknown): PlugpenError | undefined {
+  if (error instanceof PlugpenError) {
+    // Not the plugin's failure, so no hook's error policy may skip over it.
+    if (error.code === 'HOST_CLOSED' || error.code === 'RUNTIME_UNAVAILABLE') throw error;
+    return error;
+  }
+  if (!(error instanceof RunnerDeath)) throw error;
+  if (error.reason !== 'unstarted') return undefined;
+  throw new PlugpenError('RUNTIME_UNAVAILABLE', `A runner could not start: ${error.message}`);
+}
+
+function absent(error: PlugpenError): Progress {
+  return { advanced: 1, results: [], error, absent: true };
+}
+
+function queueFull({ name, program }: Plugin): PlugpenError {
+  const calls = program.limits.queuedCalls;
+  const message = `The plugin "${name}" already has ${calls} calls to answer (limits.queuedCalls).`;
+  return new PlugpenError('QUOTA_EXCEEDED', message, { plugin: name });
+}
+
+function noHandler({ name }: Plugin, call: Call): PlugpenError {
+  return new PlugpenError(
+    'UNKNOWN_ACTION',
+    `The plugin "${name}" has no ${handlerName(call.target)}.`,
+  );
+}
