@@ -6,8 +6,9 @@ import { confinementOf, downloadsDir } from '../options.ts';
 import type { Parts } from '../parts.ts';
 import type { Authority } from '../policy/callers.ts';
 import { insertPlugin, readRecord } from '../store/plugins.ts';
-import { createSpace, dropUnusedSpaces } from '../store/spaces.ts';
+import { createSpace } from '../store/spaces.ts';
 import { type Approve, type Plan, planFor, requireApproval } from './plan.ts';
+import { sweep } from './sweep.ts';
 import { withTrial } from './trial.ts';
 
 export interface InstallOptions {
@@ -37,14 +38,19 @@ export async function install(
     onProgress: options.onProgress,
   });
   const { name, version } = artifact.manifest;
-  await requireAbsent(parts, name);
-  await requireApproval(planFor(artifact), options.approve);
-
-  options.onProgress?.({ step: 'check', subject: `${name}@${version}` });
-  await parts.store.database.exclusive(async () => {
+  try {
     await requireAbsent(parts, name);
-    await parts.catalog.change(name, () => checkAndCommit(parts, artifact));
-  });
+    await requireApproval(planFor(artifact), options.approve);
+    options.onProgress?.({ step: 'check', subject: `${name}@${version}` });
+    await parts.store.database.exclusive(async () => {
+      await requireAbsent(parts, name);
+      await parts.catalog.change(name, () => checkAndCommit(parts, artifact));
+    });
+  } catch (error) {
+    // If this fails too, the next sweep finds the same leftovers.
+    await parts.store.database.exclusive(() => sweep(parts)).catch(() => {});
+    throw error;
+  }
   return planFor(artifact);
 }
 
@@ -61,18 +67,12 @@ async function checkAndCommit(
     space,
     readCode: async () => code,
   };
-  try {
-    await withTrial(supervisor, program, async (trial) => {
-      trial.checkExports();
-      await trial.run('install');
-    });
-    await store.writes.flush();
-    await database.transaction((sql) => insertPlugin(sql, artifact, space));
-  } catch (error) {
-    // If this fails too, the next change drops the space.
-    await database.transaction(dropUnusedSpaces).catch(() => {});
-    throw error;
-  }
+  await withTrial(supervisor, program, async (trial) => {
+    trial.checkExports();
+    await trial.run('install');
+  });
+  await store.writes.flush();
+  await database.transaction((sql) => insertPlugin(sql, artifact, space));
 }
 
 async function requireAbsent({ store }: Parts, name: string): Promise<void> {

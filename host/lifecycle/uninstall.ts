@@ -1,6 +1,5 @@
-import { pruneDownloads } from '../../registry/downloads.ts';
 import { messageOf } from '../../sdk/errors.ts';
-import { confinementOf, downloadsDir } from '../options.ts';
+import { confinementOf } from '../options.ts';
 import type { Parts } from '../parts.ts';
 import {
   deletePlugin,
@@ -8,11 +7,11 @@ import {
   type PluginRecord,
   readBundleFacts,
   readCode,
-  readLocks,
   readRecord,
 } from '../store/plugins.ts';
 import { dropUnusedSpaces, type StorageUsage, usageOf } from '../store/spaces.ts';
 import { grantsOf } from './plan.ts';
+import { sweep } from './sweep.ts';
 import { withTrial } from './trial.ts';
 
 /** What went. */
@@ -34,15 +33,15 @@ export function uninstall(parts: Parts, name: string): Promise<UninstallReport> 
     if (!record) throw notInstalled(name);
     const report = await parts.catalog.change(name, () => remove(parts, record));
 
-    const warn = (error: unknown): void => void report.warnings.push(messageOf(error));
-    await readLocks(database)
-      .then(
-        async (locks) =>
-          (report.downloads = await pruneDownloads(downloadsDir(parts.options), locks)),
-      )
-      .catch(warn);
-    if (!(await database.erase().catch(warn))) {
-      warn("Deleted bytes stay in the database's log until no other process is reading it.");
+    try {
+      const { downloads, erased } = await sweep(parts);
+      report.downloads = downloads;
+      if (!erased)
+        report.warnings.push(
+          "Deleted bytes stay in the database's log while another process reads it.",
+        );
+    } catch (error) {
+      report.warnings.push(messageOf(error));
     }
     return report;
   });

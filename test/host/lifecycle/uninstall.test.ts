@@ -1,0 +1,86 @@
+import { randomBytes } from 'node:crypto';
+import { readdirSync, statSync } from 'node:fs';
+import path from 'node:path';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { hook } from '../../../host/index.ts';
+import {
+  actionPlugin,
+  approve,
+  failure,
+  filesHolding,
+  filesUnder,
+  hookPlugin,
+  startAction,
+  startHost,
+} from '../../support/host.ts';
+import { packageFiles } from '../../support/packages.ts';
+import { startVerdaccio } from '../../support/verdaccio.ts';
+
+test('leaves none of its bytes, in the database or its log, and gives the space back', async () => {
+  const [inCode, inKey, inValue] = [1, 2, 3].map(() => randomBytes(12).toString('hex'));
+  const { host, admin, add, dir } = await startHost();
+  const fill = `for (let i = 0; i < 40; i++) await ctx.storage.set(input[0] + (i % 20), input[1].repeat(i * 100));`;
+  await add(actionPlugin('keeper', fill));
+  await host.run('keeper', 'go', ['k', 'v']);
+  await add(actionPlugin('p', `${fill} return '${inCode}';`));
+  await host.run('p', 'go', [inKey, inValue]);
+  expect(filesHolding(dir, inValue!)).not.toEqual([]);
+
+  const report = await admin.uninstall('p');
+  expect(report).toMatchObject({
+    name: 'p',
+    version: '1.0.0',
+    storage: { keys: 20 },
+    grants: ['storage'],
+    warnings: [],
+  });
+  expect(report.storage.bytes).toBeGreaterThan(1e6);
+  for (const marker of [inCode, inKey, inValue]) expect(filesHolding(dir, marker!)).toEqual([]);
+  expect(filesUnder(dir).reduce((sum, file) => sum + statSync(file).size, 0)).toBeLessThan(400_000);
+  expect((await host.info('keeper')).storage.keys).toBe(20);
+  expect((await failure(admin.uninstall('p'))).code).toBe('NOT_INSTALLED');
+});
+
+test('removes only the downloads that no other plugin uses', async () => {
+  const registry = await startVerdaccio();
+  onTestFinished(() => registry.stop());
+  for (const name of ['common', 'rare'])
+    await registry.publish(packageFiles({ name }, { 'index.js': '' }));
+  await registry.publish(actionPlugin('one', '', { dependencies: { common: '1', rare: '1' } }));
+  await registry.publish(actionPlugin('two', '', { dependencies: { common: '1' } }));
+  const { admin, dir } = await startHost({ policy: { registries: [{ url: registry.url }] } });
+  for (const name of ['one', 'two']) await admin.install(name, { approve });
+
+  expect((await admin.uninstall('one')).downloads.count).toBe(2);
+  expect(readdirSync(path.join(dir, 'downloads'))).toHaveLength(2);
+  expect((await admin.uninstall('two')).downloads.count).toBe(2);
+  expect(readdirSync(path.join(dir, 'downloads'))).toEqual([]);
+});
+
+test('lets a call in flight finish, then runs stop and uninstall', async () => {
+  const { go, admin, logs } = await startAction(
+    `console.log('began'); await new Promise((r) => setTimeout(r, 200)); await ctx.storage.set('k', 1); return 'done';`,
+    {},
+    {
+      more: `stop: () => console.log('stop'), uninstall: async (ctx) => console.log(await ctx.storage.get('k'))`,
+    },
+  );
+  const call = go();
+  await vi.waitUntil(() => logs.length > 0, { timeout: 30_000 });
+  await admin.uninstall('p');
+  expect([await call, logs]).toEqual(['done', ['began', 'stop', '1']]);
+  expect((await failure(go())).code).toBe('NOT_INSTALLED');
+});
+
+test('takes the plugin out of its hooks without failing a call', async () => {
+  const { host, admin, add, errors } = await startHost({ hooks: { h: hook.filter() } });
+  await add(hookPlugin('goes', '(n) => n + 1'));
+  await add(hookPlugin('stays', '(n) => n + 10'));
+  const results = new Set([await host.call('h', 0)]);
+  let gone = false;
+  const uninstalled = admin.uninstall('goes').finally(() => (gone = true));
+  while (!gone) results.add(await host.call('h', 0));
+  await uninstalled;
+  results.add(await host.call('h', 0));
+  expect({ results: [...results], errors }).toEqual({ results: [11, 10], errors: [] });
+});
