@@ -2,6 +2,7 @@ import { PlugpenError } from '../errors.ts';
 import {
   bytesOf,
   type Encoded,
+  LONG_STRINGS,
   RAW_STRING,
   sizeOf,
   TAGGED,
@@ -39,7 +40,10 @@ export function decodeTrusted(encoded: Encoded): unknown {
   if (text[0] === RAW_STRING) return text.slice(1);
   try {
     if (text[0] !== TAGGED) return parse(text);
-    return revive(parse(text.slice(1)), {
+    const json = jsonOf(text);
+    const strings = text.slice(1 + json.length + LONG_STRINGS.length);
+    return revive(parse(json), {
+      strings,
       bytes: bytesOf(encoded),
       offset: 0,
       budget: COSTLY_BUDGET,
@@ -56,9 +60,16 @@ export function checkBounds(encoded: Encoded, limits: ValueLimits): void {
   const text = textOf(encoded);
   if (text.length <= limits.depth || text[0] === RAW_STRING) return;
   // In the tagged form, a leaf such as a Date is an array too.
-  if (nestsDeeper(text, text[0] === TAGGED ? limits.depth + 1 : limits.depth)) {
-    throw tooDeep(limits);
-  }
+  const tooFar =
+    text[0] === TAGGED
+      ? nestsDeeper(jsonOf(text), limits.depth + 1)
+      : nestsDeeper(text, limits.depth);
+  if (tooFar) throw tooDeep(limits);
+}
+
+function jsonOf(tagged: string): string {
+  const end = tagged.indexOf(LONG_STRINGS);
+  return tagged.slice(1, end < 0 ? undefined : end);
 }
 
 function nestsDeeper(json: string, limit: number): boolean {
@@ -89,7 +100,8 @@ function opensMoreThan(json: string, limit: number): boolean {
 }
 
 interface Source {
-  /** Binary values take their bytes in turn, so no byte is decoded twice. */
+  /** Long strings and binary values take their parts in turn, so nothing is decoded twice. */
+  strings: string;
   bytes: Uint8Array | undefined;
   offset: number;
   /** What is left of `COSTLY_BUDGET`. */
@@ -110,6 +122,8 @@ function reviveTyped(tagged: unknown[], source: Source): unknown {
   switch (type) {
     case 'undefined':
       return undefined;
+    case 'string':
+      return takeString(first, source);
     case 'number':
       return Number(asText(first));
     case 'bigint': {
@@ -119,10 +133,10 @@ function reviveTyped(tagged: unknown[], source: Source): unknown {
     case 'Date':
       return new Date(typeof first === 'number' ? first : NaN);
     case 'RegExp':
-      return reviveRegExp(asText(first), asText(second), source);
+      return reviveRegExp(asText(revive(first, source)), asText(second), source);
     case 'Error':
       spend(source, 1);
-      return reviveError(asText(first), asText(second));
+      return reviveError(asText(revive(first, source)), asText(revive(second, source)));
     case 'Array':
       return reviveItems(tagged, source);
     case 'Set':
@@ -161,12 +175,15 @@ function reviveError(name: string, message: string): Error {
   return error;
 }
 
-function takeBytes(length: unknown, source: Source): ArrayBuffer {
-  const { bytes, offset } = source;
-  if (!bytes || typeof length !== 'number' || !Number.isInteger(length) || length < 0) {
-    throw new TypeError('Expected bytes.');
-  }
-  if (offset + length > bytes.length) throw new RangeError('Too few bytes.');
+function takeString(claimed: unknown, source: Source): string {
+  const taken = source.strings.slice(0, asLength(claimed, source.strings.length));
+  source.strings = source.strings.slice(taken.length);
+  return taken;
+}
+
+function takeBytes(claimed: unknown, source: Source): ArrayBuffer {
+  const { bytes = new Uint8Array(), offset } = source;
+  const length = asLength(claimed, bytes.length - offset);
   spend(source, 0.2);
   source.offset += length;
   return new Uint8Array(bytes.subarray(offset, offset + length)).buffer;
@@ -187,4 +204,10 @@ function spend(source: Source, cost: number): void {
 function asText(value: unknown): string {
   if (typeof value !== 'string') throw new TypeError('Expected text.');
   return value;
+}
+
+function asLength(value: unknown, available: number): number {
+  if (typeof value === 'number' && Number.isInteger(value) && value >= 0 && value <= available)
+    return value;
+  throw new RangeError('Expected the length of what is there.');
 }

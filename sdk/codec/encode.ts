@@ -1,6 +1,7 @@
 import { PlugpenError } from '../errors.ts';
 import {
   type Encoded,
+  LONG_STRINGS,
   RAW_STRING,
   sizeOf,
   TAGGED,
@@ -9,6 +10,8 @@ import {
   type ValueLimits,
   viewTypes,
 } from './encoded.ts';
+
+const LONG_STRING = 16_384;
 
 // Taken before a plugin can replace them.
 const { stringify } = JSON;
@@ -28,7 +31,7 @@ export function encode(value: unknown, limits: ValueLimits): Encoded {
 
 /** What is left of `room` if plain JSON keeps `value` exactly, and otherwise a negative number. */
 function roomAfterJson(value: unknown, room: number, depth: number): number {
-  if (typeof value === 'string') return room - value.length - 1;
+  if (typeof value === 'string') return value.length < LONG_STRING ? room - value.length - 1 : -1;
   if (typeof value === 'number') return isJsonNumber(value) ? room - 1 : -1;
   if (typeof value === 'boolean' || value === null) return room - 1;
   if (typeof value !== 'object' || depth === 0) return -1;
@@ -58,6 +61,7 @@ class Tagger {
   readonly #chunks: Uint8Array[] = [];
   readonly #ancestors: object[] = [];
   readonly #path: (string | number)[] = [];
+  #longStrings = '';
   #size = 0;
 
   constructor(limits: ValueLimits) {
@@ -65,7 +69,8 @@ class Tagger {
   }
 
   encode(value: unknown): Encoded {
-    const text = TAGGED + stringify(this.#tag(value));
+    let text = TAGGED + stringify(this.#tag(value));
+    if (this.#longStrings) text += LONG_STRINGS + this.#longStrings;
     return this.#chunks.length === 0 ? text : { text, bytes: concatenate(this.#chunks) };
   }
 
@@ -73,6 +78,9 @@ class Tagger {
     this.#spend(typeof value === 'string' ? value.length + 1 : 1);
     switch (typeof value) {
       case 'string':
+        if (value.length < LONG_STRING || !value.isWellFormed()) return value;
+        this.#longStrings += value;
+        return ['string', value.length];
       case 'boolean':
         return value;
       case 'number':

@@ -6,7 +6,8 @@ import { PlugpenError } from '../errors.ts';
  *
  * - empty, for `undefined`;
  * - `~` and a string as it is;
- * - `!` and tagged JSON, in which every array starts with the name of a type;
+ * - `!` and tagged JSON, in which every array starts with the name of a type. Long strings
+ *   follow it as they are, after a line feed, which spares them JSON's escaping;
  * - plain JSON.
  *
  * Stores hold this format, so it may grow but not change.
@@ -15,6 +16,7 @@ export type Encoded = string | { text: string; bytes: Uint8Array };
 
 export const RAW_STRING = '~';
 export const TAGGED = '!';
+export const LONG_STRINGS = '\n';
 
 export interface ValueLimits {
   /** Characters of text plus bytes. */
