@@ -1,0 +1,86 @@
+import { type Command, Option } from 'commander';
+import type { HookKind, Hooks } from '../../../sdk/hooks.ts';
+import { handlerNameSchema } from '../../../sdk/manifest.ts';
+import { parseOrThrow } from '../../../sdk/parse.ts';
+import { hook, type Host, PlugpenError } from '../../index.ts';
+import { examples } from '../format.ts';
+import { type InputFlags, readInput, withInput } from '../input.ts';
+import type { Session } from '../session.ts';
+
+interface CallFlags extends InputFlags {
+  kind?: HookKind;
+}
+
+export function addCall(program: Command, session: Session): void {
+  const command = program
+    .command('call')
+    .description('call a hook on all plugins and print its result as JSON')
+    .argument('<hook>', 'a hook that the configuration or an installed plugin declares');
+  withInput(command)
+    .addOption(
+      new Option(
+        '--kind <kind>',
+        'the kind of a hook that is not configured, if not filter',
+      ).choices(Object.keys(hook)),
+    )
+    .addHelpText(
+      'after',
+      examples(
+        `plugpen call article.seen '{"title":"Hello"}'`,
+        'plugpen call menu.items --kind collect',
+      ),
+    )
+    .action((name: string, given: string | undefined, flags: CallFlags) =>
+      call(session, name, given, flags),
+    );
+}
+
+async function call(
+  session: Session,
+  name: string,
+  given: string | undefined,
+  flags: CallFlags,
+): Promise<void> {
+  const configured = (await session.options()).hooks;
+  const hooks = hooksWith(configured, name, flags.kind);
+  const input = await readInput(given, flags, session.signal);
+  const { value, stoppedBy } = await session.withHost(
+    async (host) => {
+      if (!Object.hasOwn(configured, name)) await requireHandler(host, name, configured);
+      // Only an around hook uses the function, which stands in for the application's.
+      const aroundHost = host as Host<Record<string, ReturnType<typeof hook.around>>>;
+      return aroundHost.callDetailed(name, input, (passed) => passed);
+    },
+    { hooks },
+  );
+  // The host may have closed in mid-chain, so the value cannot be trusted to be complete.
+  session.signal.throwIfAborted();
+  if (stoppedBy) session.output.note(`The plugin "${stoppedBy}" stopped the chain.`);
+  session.output.json(value);
+}
+
+function hooksWith(configured: Hooks, name: string, kind: HookKind | undefined): Hooks {
+  parseOrThrow(handlerNameSchema, name, 'ARGUMENT_INVALID', "The hook's name");
+  const known = Object.hasOwn(configured, name) ? configured[name] : undefined;
+  if (!known) return { ...configured, [name]: { kind: kind ?? 'filter', onError: 'skip' } };
+  if (kind === undefined || kind === known.kind) return configured;
+  throw new PlugpenError('ARGUMENT_INVALID', `"${name}" is configured as a ${known.kind} hook.`, {
+    hint: 'Leave out --kind.',
+  });
+}
+
+/** Without this, a mistyped name would print the input back as if all were well. */
+async function requireHandler(host: Host, name: string, configured: Hooks): Promise<void> {
+  const known = new Set(Object.keys(configured));
+  for (const plugin of await host.list()) {
+    for (const handled of Object.keys((await host.info(plugin.name)).hooks)) known.add(handled);
+    if (known.has(name)) return;
+  }
+  const message = `Neither the configuration nor an installed plugin declares the hook "${name}".`;
+  throw new PlugpenError('UNKNOWN_HOOK', message, {
+    hint:
+      known.size > 0
+        ? `The known hooks are: ${[...known].join(', ')}.`
+        : 'Install a plugin that handles it.',
+  });
+}

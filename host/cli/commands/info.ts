@@ -1,0 +1,39 @@
+import type { Command } from 'commander';
+import type { PluginInfo } from '../../index.ts';
+import { examples, fields, originText, sizeText, treeLines, usageText } from '../format.ts';
+import type { Session } from '../session.ts';
+
+export function addInfo(program: Command, session: Session): void {
+  program
+    .command('info')
+    .description("show a plugin's handlers, permissions, dependencies and limits")
+    .argument('<plugin>', 'the name of an installed plugin')
+    .addHelpText('after', examples('plugpen info my-plugin', 'plugpen info my-plugin --json'))
+    .action(async (name: string) => {
+      const info = await session.withHost((host) => host.info(name));
+      for (const warning of info.warnings) session.warn(warning);
+      session.report(info, infoText(info));
+    });
+}
+
+function infoText(info: PluginInfo): string {
+  const { memoryMb, cpuMs, timeoutMs, storageMb } = info.limits;
+  const hooks = Object.entries(info.hooks).map(([name, { at }]) => (at ? `${name} (${at})` : name));
+  const actions = Object.entries(info.actions).map(([name, { title }]) =>
+    title ? `${name}: ${title}` : name,
+  );
+  const permissions = Object.entries(info.permissions).flatMap(([name, on]) => (on ? [name] : []));
+  return fields(`${info.name}@${info.version}`, [
+    ['Description', info.description ?? ''],
+    ['State', info.state],
+    ['From', originText(info.origin)],
+    ['Installed', info.installedAt.toISOString()],
+    ['Hooks', hooks],
+    ['Actions', actions],
+    ['Permissions', permissions],
+    ['Dependencies', treeLines(info.dependencies)],
+    ['Bundle', `${sizeText(info.bundle.bytes)}, SHA-256 ${info.bundle.hash}`],
+    ['Storage', `${usageText(info.storage)} of ${storageMb} MB`],
+    ['Limits', `${memoryMb} MB of memory; ${cpuMs} ms of CPU and ${timeoutMs} ms in all per call`],
+  ]);
+}

@@ -1,0 +1,25 @@
+import type { Command } from 'commander';
+import { examples } from '../format.ts';
+import { type InputFlags, readInput, withInput } from '../input.ts';
+import type { Session } from '../session.ts';
+
+export function addRun(program: Command, session: Session): void {
+  const command = program
+    .command('run')
+    .description('run an action of one plugin and print its result as JSON')
+    .argument('<plugin>', 'the name of an installed plugin')
+    .argument('<action>', 'one of the actions that `plugpen info` lists');
+  withInput(command)
+    .addHelpText(
+      'after',
+      examples(
+        `plugpen run my-plugin greet '{"name":"world"}'`,
+        'plugpen run my-plugin import @data.json',
+        'cat notes.md | plugpen run plugpen-markdown render - --text',
+      ),
+    )
+    .action(async (name: string, action: string, given: string | undefined, flags: InputFlags) => {
+      const input = await readInput(given, flags, session.signal);
+      session.output.json(await session.withHost((host) => host.run(name, action, input)));
+    });
+}

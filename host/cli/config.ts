@@ -1,0 +1,55 @@
+import { existsSync } from 'node:fs';
+import path from 'node:path';
+import { z } from 'zod';
+import { messageOf, PlugpenError } from '../../sdk/errors.ts';
+import { parseOrThrow } from '../../sdk/parse.ts';
+import { type Options, parseOptions } from '../options.ts';
+import type { RuntimeOptions } from '../runtime/options.ts';
+import { importConfig } from './config-module.ts';
+
+/** The name under which the command line manages plugins. */
+export const CALLER = 'cli';
+
+const FILE_NAMES = ['plugpen.config.js', 'plugpen.config.mjs'];
+
+/** The fields that the command line fills in. The host checks the rest. */
+const configSchema = z.looseObject(
+  {
+    dir: z.string().min(1).default('.plugpen'),
+    policy: z
+      .looseObject({ callers: z.unknown().default({ [CALLER]: { can: ['*'], from: ['*'] } }) })
+      .prefault({}),
+  },
+  { error: 'expected an object with the options of createHost' },
+);
+
+/** The host's options, from the named file, else from one in the working folder, else defaults. */
+export async function loadConfig(named: string | undefined): Promise<Options> {
+  const found = named ?? FILE_NAMES.find((name) => existsSync(name));
+  if (found === undefined) return optionsFrom({}, process.cwd());
+  const file = path.resolve(found);
+  try {
+    return optionsFrom(await importConfig(file), path.dirname(file));
+  } catch (error) {
+    throw new PlugpenError('OPTIONS_INVALID', `Could not use ${file}: ${messageOf(error)}`, {
+      hint: 'Name a JavaScript file whose default export holds the options of createHost.',
+    });
+  }
+}
+
+function optionsFrom(exported: unknown, base: string): Options {
+  const config = parseOrThrow(configSchema, exported, 'OPTIONS_INVALID', 'The default export');
+  const options = parseOptions({ ...config, dir: path.resolve(base, config.dir) });
+  return { ...options, runtime: anchored(options.runtime, base) };
+}
+
+function anchored(runtime: RuntimeOptions, base: string): RuntimeOptions {
+  const { node, addon, cacheDir } = runtime;
+  return {
+    ...runtime,
+    // A bare name is a command on the PATH.
+    node: node && node !== path.basename(node) ? path.resolve(base, node) : node,
+    addon: addon && path.resolve(base, addon),
+    cacheDir: cacheDir && path.resolve(base, cacheDir),
+  };
+}

@@ -1,0 +1,64 @@
+import type { Origin } from '../../registry/artifact.ts';
+import { printable } from '../../registry/text.ts';
+import type { Dependency } from '../lifecycle/plan.ts';
+import type { StorageUsage } from '../store/spaces.ts';
+
+/** A label and its lines. One with no lines is shown as "none". */
+export type Field = [label: string, lines: string | string[]];
+
+/** A title with labelled values below. Each line stays one line, whatever a package put in it. */
+export function fields(title: string, list: Field[]): string {
+  const rows = list.flatMap(([label, value]) => {
+    const lines = value.length > 0 ? [value].flat() : ['none'];
+    return lines.map((line, index) => [index === 0 ? label : '', line]);
+  });
+  return `${printable(title)}\n${prefixLines('  ', table(rows))}`;
+}
+
+export function table(rows: string[][]): string {
+  const cells = rows.map((row) => row.map(printable));
+  const widths: number[] = [];
+  for (const row of cells) {
+    row.forEach((cell, column) => (widths[column] = Math.max(widths[column] ?? 0, cell.length)));
+  }
+  const line = (row: string[]): string =>
+    row.map((cell, column) => cell.padEnd(widths[column] ?? 0)).join('  ');
+  return cells.map((row) => line(row).trimEnd()).join('\n');
+}
+
+export function treeLines(dependencies: Dependency[], indent = ''): string[] {
+  return dependencies.flatMap(({ name, version, dependencies: inner }) => [
+    `${indent}${name}@${version}`,
+    ...treeLines(inner, `${indent}  `),
+  ]);
+}
+
+export function originText(origin: Origin): string {
+  return origin.kind === 'path' ? origin.path : `${origin.registry} (${origin.range})`;
+}
+
+export function usageText({ keys, bytes }: StorageUsage): string {
+  return `${countText(keys, 'key')}, ${sizeText(bytes)}`;
+}
+
+export function countText(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+export function sizeText(bytes: number): string {
+  if (bytes < 2 ** 10) return `${bytes} B`;
+  if (bytes < 2 ** 20) return `${(bytes / 2 ** 10).toFixed(1)} KB`;
+  return `${(bytes / 2 ** 20).toFixed(1)} MB`;
+}
+
+export function prefixLines(prefix: string, text: string): string {
+  return text
+    .split('\n')
+    .map((line) => prefix + line)
+    .join('\n');
+}
+
+/** The end of a command's help. */
+export function examples(...commands: string[]): string {
+  return `\nExamples:\n${prefixLines('  ', commands.join('\n'))}`;
+}

@@ -1,0 +1,65 @@
+import { createReadStream } from 'node:fs';
+import { addAbortSignal, type Readable } from 'node:stream';
+import type { Command } from 'commander';
+import { decodeText } from '../../registry/text.ts';
+import { messageOf, PlugpenError } from '../../sdk/errors.ts';
+import { MB } from '../../sdk/limits.ts';
+
+/** The most that `limits.valueMb` can be raised to. */
+const MAX_INPUT_MB = 64;
+
+export interface InputFlags {
+  text?: boolean;
+}
+
+/** Gives a command the argument and the option that `readInput` takes. */
+export function withInput(command: Command): Command {
+  return command
+    .argument('[input]', 'JSON, @file for a file, or - for standard input')
+    .option('--text', 'pass the input as a string, without parsing it');
+}
+
+export async function readInput(
+  argument: string | undefined,
+  flags: InputFlags,
+  signal: AbortSignal,
+): Promise<unknown> {
+  if (argument === undefined) return undefined;
+  const text = await textOf(argument, signal);
+  if (flags.text) return text;
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    throw new PlugpenError('ARGUMENT_INVALID', `The input is not JSON: ${messageOf(error)}`, {
+      hint: `Quote it for the shell, as in '{"a":1}', or add --text to pass it as a string.`,
+    });
+  }
+}
+
+async function textOf(argument: string, signal: AbortSignal): Promise<string> {
+  if (argument !== '-' && !argument.startsWith('@')) return argument;
+  try {
+    const stream = argument === '-' ? process.stdin : createReadStream(argument.slice(1));
+    return decodeText(await readAll(addAbortSignal(signal, stream)));
+  } catch (error) {
+    if (error instanceof PlugpenError) throw error;
+    throw new PlugpenError('ARGUMENT_INVALID', `Could not read ${argument}: ${messageOf(error)}`, {
+      hint: 'Name a readable file after the @.',
+    });
+  }
+}
+
+async function readAll(stream: Readable): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of stream as AsyncIterable<Buffer>) {
+    size += chunk.length;
+    if (size > MAX_INPUT_MB * MB) {
+      throw new PlugpenError('VALUE_TOO_LARGE', `The input is larger than ${MAX_INPUT_MB} MB.`, {
+        hint: 'Pass less at a time.',
+      });
+    }
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}

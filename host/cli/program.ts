@@ -1,0 +1,83 @@
+import { createRequire } from 'node:module';
+import { Command, CommanderError } from 'commander';
+import { PlugpenError } from '../index.ts';
+import { addCall } from './commands/call.ts';
+import { addInfo } from './commands/info.ts';
+import { addInstall } from './commands/install.ts';
+import { addList } from './commands/list.ts';
+import { addRun } from './commands/run.ts';
+import { addRuntime } from './commands/runtime.ts';
+import { addUninstall } from './commands/uninstall.ts';
+import { failureOf, failureText } from './failure.ts';
+import { examples } from './format.ts';
+import type { Output } from './output.ts';
+import { type Flags, Session } from './session.ts';
+
+const COMMANDS = [addInstall, addUninstall, addList, addInfo, addRun, addCall, addRuntime];
+const USAGE_STATUS = 2;
+
+/** Runs one command line, reports any failure, and gives the exit status. */
+export async function runProgram(
+  argv: string[],
+  output: Output,
+  signal: AbortSignal,
+): Promise<number> {
+  const program = createProgram(output);
+  const session = new Session(program.opts<Flags>(), output, signal);
+  for (const add of COMMANDS) add(program, session);
+  const fail = (error: unknown, status: number): number => {
+    const failure = failureOf(error);
+    output.note(failureText('error', failure));
+    if (session.flags.json) output.json({ error: failure });
+    return status;
+  };
+
+  try {
+    await program.parseAsync(argv);
+    return 0;
+  } catch (error) {
+    if (signal.aborted) return fail(interruption(), Number(signal.reason));
+    if (!(error instanceof CommanderError)) return fail(error, 1);
+    return error.exitCode === 0 ? 0 : fail(usageError(error, program), USAGE_STATUS);
+  }
+}
+
+function createProgram(output: Output): Command {
+  const { version } = createRequire(import.meta.url)('plugpen/package.json') as { version: string };
+  return new Command('plugpen')
+    .description('Install untrusted npm plugins, run each in its own isolate, and remove them.')
+    .version(version, '-v, --version', 'print the version')
+    .option('-c, --config <file>', 'the configuration (default: ./plugpen.config.js or .mjs)')
+    .option('-y, --yes', 'approve without asking')
+    .option('--json', 'print results and errors as JSON')
+    .configureHelp({ showGlobalOptions: true })
+    .configureOutput({
+      writeOut: (text) => output.print(text.trimEnd()),
+      writeErr: (text) => output.note(text.trimEnd()),
+      outputError() {},
+    })
+    .exitOverride()
+    .addHelpText(
+      'after',
+      examples(
+        'plugpen install ./my-plugin',
+        `plugpen run my-plugin greet '{"name":"world"}'`,
+        'plugpen uninstall my-plugin',
+      ),
+    );
+}
+
+function interruption(): PlugpenError {
+  return new PlugpenError('ABORTED', 'The command was interrupted.', {
+    hint: 'What a plugin had already stored is kept. Run the command again when ready.',
+  });
+}
+
+function usageError({ code, message }: CommanderError, program: Command): PlugpenError {
+  const command = program.commands.find((known) => known.name() === program.args[0]);
+  return new PlugpenError(
+    'ARGUMENT_INVALID',
+    code === 'commander.help' ? 'A command is needed.' : message.replace(/^error: /, ''),
+    { hint: `See \`plugpen ${command ? `${command.name()} ` : ''}--help\`.` },
+  );
+}
