@@ -2,6 +2,8 @@ import type { Progress } from '../registry/artifact.ts';
 import type { PlugpenError } from '../sdk/errors.ts';
 import type { LogLevel } from '../sdk/messages.ts';
 
+export type PluginState = 'enabled' | 'disabled' | 'quarantined';
+
 /** What an application can listen to with `host.on`. Text from plugins has no control characters. */
 export interface HostEvents {
   /** A failure that no call rejects with: a skipped handler, a stray rejection, a timer's error. */
@@ -9,6 +11,8 @@ export interface HostEvents {
   log: { plugin: string; level: LogLevel; message: string };
   /** Something that Plugpen worked around, such as plugins that ask for contradicting orders. */
   warning: { plugin: string; message: string };
+  /** A plugin was installed or uninstalled, or its state changed. */
+  state: { plugin: string; state: PluginState | 'uninstalled'; reason: string | undefined };
   /** The download of the runtime, where one is needed. */
   progress: Progress;
 }

@@ -1,11 +1,20 @@
 import type { Hooks } from '../sdk/hooks.ts';
+import { assemble, dismantle } from './assemble.ts';
 import { Caller } from './caller.ts';
 import type { HostEvents } from './events.ts';
 import { runAction } from './hooks/actions.ts';
 import type { CallArguments, CallDetails, CallResult } from './hooks/types.ts';
-import { describe, type PluginInfo, type PluginSummary, summarize } from './lifecycle/describe.ts';
+import {
+  describe,
+  type PluginInfo,
+  type PluginStats,
+  type PluginSummary,
+  statsReader,
+  summarize,
+} from './lifecycle/describe.ts';
 import { type HostOptions, parseOptions } from './options.ts';
-import { assemble, dismantle, type Parts } from './parts.ts';
+import type { Parts } from './parts.ts';
+import { trace } from './tracing.ts';
 
 /** Opens the store. No runner or isolate starts until a plugin is needed. */
 export async function createHost<H extends Hooks = Record<never, never>>(
@@ -38,13 +47,19 @@ export class Host<H extends Hooks = Hooks> {
   ): Promise<CallDetails<CallResult<H[Name]>>> {
     const { work, dispatcher } = this.#parts;
     const [input, fn] = args as unknown[];
-    return work.run(() => dispatcher.call(name, input, fn) as Promise<CallDetails<never>>);
+    return work.run(() =>
+      trace.hook({ hook: name }, () => dispatcher.call(name, input, fn)),
+    ) as Promise<CallDetails<never>>;
   }
 
   /** Runs one action of one plugin. The result is whatever the plugin gave, so check it. */
   run(plugin: string, action: string, input?: unknown): Promise<unknown> {
     const { work, catalog, supervisor } = this.#parts;
-    return work.run(() => runAction(supervisor, catalog.require(plugin).plugin, action, input));
+    return work.run(() =>
+      trace.action({ plugin, action }, async () =>
+        runAction(supervisor, catalog.require(plugin).plugin, action, input),
+      ),
+    );
   }
 
   /** The way to manage plugins. `policy.callers` says what the name may do. */
@@ -59,6 +74,12 @@ export class Host<H extends Hooks = Hooks> {
 
   info(plugin: string): Promise<PluginInfo> {
     return this.#parts.work.run(() => describe(this.#parts, plugin));
+  }
+
+  /** What each plugin has used, measured now. */
+  stats(): Promise<PluginStats[]> {
+    const { work, catalog } = this.#parts;
+    return work.run(async () => catalog.all().map(await statsReader(this.#parts)));
   }
 
   /** Listens to the host, until the returned function is called. */

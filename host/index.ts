@@ -7,7 +7,7 @@ export type { HostEvents } from './events.ts';
 export { hook } from './hooks/declare.ts';
 export type { CallDetails } from './hooks/types.ts';
 export { createHost, type Host } from './host.ts';
-export type { PluginInfo, PluginSummary } from './lifecycle/describe.ts';
+export type { PluginInfo, PluginStats, PluginSummary } from './lifecycle/describe.ts';
 export type { InstallOptions } from './lifecycle/install.ts';
 export type { Plan } from './lifecycle/plan.ts';
 export type { UninstallReport } from './lifecycle/uninstall.ts';

@@ -72,6 +72,10 @@ const optionsSchema = z.strictObject({
       z.strictObject({ limits: limitsSchema.optional(), isolation: isolationSchema.optional() }),
     )
     .default({}),
+  /** A plugin is quarantined at this many breaches of its limits within this time. */
+  quarantine: z
+    .strictObject({ breaches: count.default(5), windowMs: count.default(600_000) })
+    .prefault({}),
   runtime: runtimeOptionsSchema,
 });
 

@@ -7,6 +7,7 @@ const GRACE_MS = 2000;
 /** Counts what the application has asked of the host, so that closing can wait for it. */
 export class Work {
   readonly #closing = new AbortController();
+  readonly #chores = new Set<NodeJS.Timeout>();
   #closed = false;
   #running = 0;
   #onIdle: (() => void) | undefined;
@@ -26,9 +27,23 @@ export class Work {
     }
   }
 
+  /** Runs a chore at intervals until the host closes. One that fails is simply tried again. */
+  repeat(intervalMs: number, chore: () => Promise<void>): void {
+    const schedule = (): void => {
+      if (this.#closed) return;
+      const timer = setTimeout(() => {
+        this.#chores.delete(timer);
+        this.run(chore).then(schedule, schedule);
+      }, intervalMs);
+      this.#chores.add(timer.unref());
+    };
+    schedule();
+  }
+
   /** Refuses new work, gives running work a moment, and has `cutOff` end the rest. */
   async finish(cutOff: () => Promise<void>): Promise<void> {
     this.#closed = true;
+    for (const timer of this.#chores) clearTimeout(timer);
     const idle = new Promise<void>((resolve) => (this.#onIdle = resolve));
     if (this.#running === 0) this.#onIdle?.();
     await waitAtMost(GRACE_MS, idle);

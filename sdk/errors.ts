@@ -16,6 +16,8 @@ export const errorHints = {
   APPROVAL_REQUIRED: 'Review the plan and approve it: pass approve, or --yes on the command line.',
   ALREADY_INSTALLED: 'Update the plugin, or uninstall it first.',
   NOT_INSTALLED: 'Install the plugin, or check its name against the list of installed ones.',
+  DISABLED: 'Enable the plugin.',
+  QUARANTINED: 'Mend the cause or raise the limit, then enable the plugin.',
   ABORTED: 'Nothing was changed. Try again when ready.',
   RUNTIME_UNAVAILABLE: 'Run `plugpen runtime install`, or name a Node 24 runtime in the options.',
   STORE_FAILED: 'Check that the data folder is writable and the disk is not full.',

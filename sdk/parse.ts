@@ -16,6 +16,11 @@ export function parseOrThrow<Schema extends z.ZodType>(
   throw new PlugpenError(code, `${subject} is not valid: ${problems.join('; ')}`);
 }
 
+/** Checks the length first: zod's own `max` comes after it has listed every wrong item. */
+export function boundedArray<Item>(item: z.ZodType<Item>, max: number): z.ZodType<Item[]> {
+  return z.array(z.unknown()).max(max).pipe(z.array(item));
+}
+
 function describeIssue(issue: z.core.$ZodIssue): string {
   const path = z.core.toDotPath(issue.path).slice(0, 300);
   const cause = issue.code === 'invalid_key' ? issue.issues[0] : issue;

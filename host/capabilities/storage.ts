@@ -1,11 +1,11 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import pLimit, { type LimitFunction } from 'p-limit';
 import { z } from 'zod';
-import { decodeTrusted } from '../../sdk/codec/decode.ts';
 import { encode } from '../../sdk/codec/encode.ts';
 import { type Encoded, sizeOf, tooLarge } from '../../sdk/codec/encoded.ts';
-import { envelopeLimits, MB } from '../../sdk/limits.ts';
+import { MB } from '../../sdk/limits.ts';
 import type { Manifest } from '../../sdk/manifest.ts';
+import { boundedArray } from '../../sdk/parse.ts';
 import { listEntries, readEntry, type Write } from '../store/entries.ts';
 import type { Store } from '../store/store.ts';
 import type { Request } from '../supervisor/observer.ts';
@@ -17,6 +17,7 @@ const MAX_KEYS_AT_ONCE = 1000;
 const DEFAULT_PAGE_SIZE = 100;
 const READS_AT_ONCE = 4;
 const LARGE_READ = 65_536;
+const SLOW_READ_MS = 2;
 
 const keyText = z
   .string()
@@ -26,10 +27,16 @@ const keyText = z
     `expected at most ${MAX_KEY_BYTES} bytes`,
   );
 const key = keyText.min(1);
-const keys = z
-  .array(key)
-  .max(MAX_KEYS_AT_ONCE)
-  .refine((all) => new Set(all).size === all.length, 'expected each key once');
+const keys = boundedArray(key, MAX_KEYS_AT_ONCE).refine(
+  (all) => new Set(all).size === all.length,
+  'expected each key once',
+);
+
+/** Never decoded here: a value goes back only to the plugin that stored it. */
+const value = z.union([
+  z.string(),
+  z.object({ text: z.string(), bytes: z.instanceof(Uint8Array) }),
+]);
 
 export function storageCapability(store: Store): Capability {
   const lanes = new WeakMap<Plugin, LimitFunction>();
@@ -43,8 +50,10 @@ export function storageCapability(store: Store): Capability {
     if (!lane) lanes.set(plugin, (lane = pLimit(READS_AT_ONCE)));
     return lane(async () => {
       if (earlierWrites) await earlierWrites;
+      const startedAt = performance.now();
       const result = await work(space);
-      if (sizeOf(result) > LARGE_READ) await nextTurn().then(request.drained);
+      if (sizeOf(result) > LARGE_READ || performance.now() - startedAt > SLOW_READ_MS)
+        await nextTurn().then(request.drained);
       return result;
     });
   }
@@ -68,7 +77,7 @@ export function storageCapability(store: Store): Capability {
     }),
 
     'storage.set': method({
-      args: z.object({ key, value: z.unknown().optional() }),
+      args: z.object({ key, value }),
       missing,
       async serve(args, request) {
         await write(request, [{ key: args.key, value: stored(args.value, request) }]);
@@ -85,8 +94,7 @@ export function storageCapability(store: Store): Capability {
       missing,
       serve: ({ prefix, cursor, limit }, request) =>
         read(request, async (space) => {
-          // Among other values, a string may take six characters of JSON for each of its own.
-          const maxBytes = request.plugin.valueLimits.size / 8;
+          const maxBytes = request.plugin.valueLimits.size / 4;
           const page = await listEntries(store.database, space, {
             prefix,
             after: cursor,
@@ -95,9 +103,9 @@ export function storageCapability(store: Store): Capability {
           });
           const entries = page.entries.map((entry) => ({
             key: entry.key,
-            value: decodeTrusted(entry.value),
+            value: entry.value,
           }));
-          return reply(page.more ? { entries, cursor: entries.at(-1)?.key } : { entries }, request);
+          return reply(page.more ? { entries, cursor: entries.at(-1)?.key } : { entries });
         }),
     }),
 
@@ -110,19 +118,23 @@ export function storageCapability(store: Store): Capability {
           const found = { values: [] as unknown[], versions: [] as number[] };
           let size = 0;
           for (const wanted of args.keys) {
-            const { value = '', version = 0 } =
+            const { value: kept = '', version = 0 } =
               (await readEntry(store.database, space, wanted)) ?? {};
-            if ((size += sizeOf(value)) > valueLimits.size) throw tooLarge(valueLimits);
-            found.values.push(decodeTrusted(value));
+            if ((size += sizeOf(kept)) > valueLimits.size) throw tooLarge(valueLimits);
+            found.values.push(kept);
             found.versions.push(version);
           }
-          return reply(found, request);
+          return reply(found);
         }),
     }),
 
     'storage.commit': method({
       args: z
-        .object({ keys, versions: z.array(z.int()), values: z.array(z.unknown()) })
+        .object({
+          keys,
+          versions: boundedArray(z.int(), MAX_KEYS_AT_ONCE),
+          values: boundedArray(value, MAX_KEYS_AT_ONCE),
+        })
         .refine((args) =>
           [args.versions, args.values].every((all) => all.length === args.keys.length),
         ),
@@ -132,7 +144,7 @@ export function storageCapability(store: Store): Capability {
           request,
           args.keys.map((changed, index) => ({
             key: changed,
-            value: stored(args.values[index], request),
+            value: stored(args.values[index] ?? '', request),
             ifVersion: args.versions[index],
           })),
         ),
@@ -144,12 +156,12 @@ function missing(manifest: Manifest): string | undefined {
   return manifest.plugpen.permissions.storage ? undefined : 'storage';
 }
 
-function stored(value: unknown, request: Request): Encoded | undefined {
-  return value === undefined ? undefined : encode(value, request.plugin.valueLimits);
+function stored(encoded: Encoded, { plugin }: Request): Encoded | undefined {
+  if (sizeOf(encoded) > plugin.valueLimits.size) throw tooLarge(plugin.valueLimits);
+  return encoded === '' ? undefined : encoded;
 }
 
-/** Has room for the largest stored value, however much its text grows inside another. */
-function reply(value: unknown, request: Request): Encoded {
-  const { size, depth } = envelopeLimits(request.plugin.program.limits);
-  return encode(value, { size: 8 * size, depth });
+/** What goes in is bounded by the reads above. */
+function reply(found: unknown): Encoded {
+  return encode(found, { size: Infinity, depth: 8 });
 }

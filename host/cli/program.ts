@@ -7,13 +7,23 @@ import { addInstall } from './commands/install.ts';
 import { addList } from './commands/list.ts';
 import { addRun } from './commands/run.ts';
 import { addRuntime } from './commands/runtime.ts';
+import { addStates } from './commands/states.ts';
 import { addUninstall } from './commands/uninstall.ts';
 import { failureOf, failureText } from './failure.ts';
 import { examples } from './format.ts';
 import type { Output } from './output.ts';
 import { type Flags, Session } from './session.ts';
 
-const COMMANDS = [addInstall, addUninstall, addList, addInfo, addRun, addCall, addRuntime];
+const COMMANDS = [
+  addInstall,
+  addUninstall,
+  addStates,
+  addList,
+  addInfo,
+  addRun,
+  addCall,
+  addRuntime,
+];
 const USAGE_STATUS = 2;
 
 /** Runs one command line, reports any failure, and gives the exit status. */

@@ -6,7 +6,7 @@ import type { Events } from '../events.ts';
 import type { Catalog } from '../lifecycle/catalog.ts';
 import type { Supervisor } from '../supervisor/supervisor.ts';
 import { type Chain, runChain } from './chain.ts';
-import { type HookPlan, planHook } from './plan.ts';
+import { failsHook, type HookPlan, planHook } from './plan.ts';
 import type { CallDetails } from './types.ts';
 
 /** Gives each kind of hook its meaning. */
@@ -86,7 +86,7 @@ export class Dispatcher {
       context: context && encode(context, limits),
       schema: hook.kind === 'around' && place === 'before' ? hook.inputSchema : hook.schema,
       onFailure: (error, absent) => {
-        if (absent) return;
+        if (absent && !failsHook(hook, error)) return;
         if (hook.onError === 'fail') throw error;
         details.errors.push(error);
         this.#events.emit('pluginError', error);

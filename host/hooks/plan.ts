@@ -1,4 +1,5 @@
 import type { ValueLimits } from '../../sdk/codec/encoded.ts';
+import type { PlugpenError } from '../../sdk/errors.ts';
 import type { Hook, HookPlace } from '../../sdk/hooks.ts';
 import { targetOf } from '../../sdk/messages.ts';
 import type { Plugin } from '../supervisor/plugin.ts';
@@ -17,7 +18,8 @@ export interface HookPlan extends Record<HookPlace, Plugin[]> {
 export function planHook(name: string, hook: Hook, plugins: Plugin[]): HookPlan {
   const connected = plugins.flatMap((plugin) => {
     const { hooks } = plugin.program.manifest.plugpen;
-    if (plugin.refusal || !Object.hasOwn(hooks, name)) return [];
+    if (!Object.hasOwn(hooks, name)) return [];
+    if (plugin.refusal && !failsHook(hook, plugin.refusal)) return [];
     return [{ ...hooks[name], name: plugin.name, plugin }];
   });
   const { ordered, problems } = order(connected);
@@ -45,4 +47,12 @@ export function planHook(name: string, hook: Hook, plugins: Plugin[]): HookPlan 
       message: `On the hook "${name}", the plugin "${plugin}" ${message}.`,
     })),
   };
+}
+
+/**
+ * Whether a plugin's refusal to be called fails the hook. Otherwise hostile input could get a
+ * checking plugin quarantined, and then pass unchecked.
+ */
+export function failsHook(hook: Hook, refusal: PlugpenError): boolean {
+  return hook.onError === 'fail' && refusal.code === 'QUARANTINED';
 }

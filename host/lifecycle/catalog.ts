@@ -1,3 +1,4 @@
+import { PlugpenError } from '../../sdk/errors.ts';
 import { confinementOf, type Options } from '../options.ts';
 import type { Database } from '../store/database.ts';
 import {
@@ -7,13 +8,15 @@ import {
   readRecord,
   readRecords,
 } from '../store/plugins.ts';
-import { Plugin } from '../supervisor/plugin.ts';
+import { Plugin, type Program } from '../supervisor/plugin.ts';
 import type { Supervisor } from '../supervisor/supervisor.ts';
 
 export interface Installed {
   record: PluginRecord;
   plugin: Plugin;
 }
+
+type Listener = (name: string, before: Installed | undefined, after: Installed | undefined) => void;
 
 /** The installed plugins, as this host serves them. The store is the truth that it follows. */
 export class Catalog {
@@ -23,7 +26,7 @@ export class Catalog {
   readonly #installed = new Map<string, Installed>();
   /** For each plugin, the end of the last change that is queued for it. */
   readonly #changes = new Map<string, Promise<unknown>>();
-  readonly #listeners: (() => void)[] = [];
+  readonly #listeners: Listener[] = [];
 
   constructor(options: Options, database: Database, supervisor: Supervisor) {
     this.#options = options;
@@ -46,7 +49,7 @@ export class Catalog {
     return [...this.#installed.values()].sort((a, b) => a.record.position - b.record.position);
   }
 
-  onChange(listener: () => void): void {
+  onChange(listener: Listener): void {
     this.#listeners.push(listener);
   }
 
@@ -64,6 +67,11 @@ export class Catalog {
     return turn;
   }
 
+  /** Resolves when the changes that are queued now have ended. */
+  async settled(): Promise<void> {
+    await Promise.all(this.#changes.values());
+  }
+
   async #change<T>(name: string, work: () => Promise<T>): Promise<T> {
     const old = this.#installed.get(name);
     let release: ((next: Plugin | undefined) => void) | undefined;
@@ -77,18 +85,29 @@ export class Catalog {
       const record = await readRecord(this.#database, name).catch(() => old?.record);
       if (record) this.#put(record);
       else this.#installed.delete(name);
-      for (const listener of this.#listeners) listener();
+      for (const listener of this.#listeners) listener(name, old, this.#installed.get(name));
       release?.(this.#installed.get(name)?.plugin);
     }
   }
 
   #put(record: PluginRecord): void {
-    const plugin = new Plugin({
-      ...confinementOf(this.#options, record.name),
+    const { limits, isolation } = confinementOf(this.#options, record.name);
+    const program: Program = {
+      limits,
+      isolation: record.ownRunner ? 'process' : isolation,
       manifest: record.manifest,
       space: record.space,
       readCode: () => readCode(this.#database, record),
-    });
-    this.#installed.set(record.name, { record, plugin });
+    };
+    this.#installed.set(record.name, { record, plugin: new Plugin(program, refusalOf(record)) });
   }
+}
+
+function refusalOf({ name, state, reason }: PluginRecord): PlugpenError | undefined {
+  if (state === 'enabled') return undefined;
+  if (state === 'disabled')
+    return new PlugpenError('DISABLED', `The plugin "${name}" is disabled.`);
+  return new PlugpenError('QUARANTINED', `The plugin "${name}" is quarantined after ${reason}`, {
+    plugin: name,
+  });
 }

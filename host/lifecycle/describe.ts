@@ -1,10 +1,12 @@
 import type { Origin } from '../../registry/artifact.ts';
 import type { Limits } from '../../sdk/limits.ts';
 import type { Manifest, Permissions } from '../../sdk/manifest.ts';
+import type { PluginState } from '../events.ts';
 import type { Parts } from '../parts.ts';
 import { readBundleFacts } from '../store/plugins.ts';
-import { type StorageUsage, usageOf } from '../store/spaces.ts';
+import { type StorageUsage, usageOfAll } from '../store/spaces.ts';
 import type { Installed } from './catalog.ts';
+import type { Reading } from './meter.ts';
 import { type Dependency, dependencyTree } from './plan.ts';
 
 /** Its texts come from the package, so show them as text. */
@@ -12,7 +14,17 @@ export interface PluginSummary {
   name: string;
   version: string;
   description: string | undefined;
-  state: 'enabled';
+  state: PluginState;
+  /** Why it is in that state, unless a caller put it there. */
+  reason: string | undefined;
+}
+
+/** What a plugin has used since it was installed, on all hosts of the store. */
+export interface PluginStats extends Reading {
+  name: string;
+  storage: StorageUsage;
+  /** The process that this host is running it in, if any. */
+  pid: number | undefined;
 }
 
 export interface PluginInfo extends PluginSummary {
@@ -24,20 +36,19 @@ export interface PluginInfo extends PluginSummary {
   dependencies: Dependency[];
   /** `hash` is the SHA-256 of the code. */
   bundle: { hash: string; bytes: number };
-  storage: StorageUsage;
+  stats: PluginStats;
   limits: Limits;
+  isolation: 'shared' | 'process';
   warnings: string[];
 }
 
 export function summarize({ record }: Installed): PluginSummary {
   const { name, version, description } = record.manifest;
-  return { name, version, description, state: 'enabled' };
+  return { name, version, description, state: record.state, reason: record.reason ?? undefined };
 }
 
-export async function describe(
-  { catalog, dispatcher, store }: Parts,
-  name: string,
-): Promise<PluginInfo> {
+export async function describe(parts: Parts, name: string): Promise<PluginInfo> {
+  const { catalog, dispatcher, store } = parts;
   const installed = catalog.require(name);
   const { record, plugin } = installed;
   const { hooks, actions, permissions } = record.manifest.plugpen;
@@ -51,11 +62,29 @@ export async function describe(
     permissions,
     dependencies: dependencyTree(lock),
     bundle: { hash, bytes: size },
-    storage: await usageOf(store.database, record.space),
+    stats: (await statsReader(parts))(installed),
+    isolation: plugin.program.isolation,
     limits: plugin.program.limits,
     warnings: dispatcher
       .problems()
       .filter((problem) => problem.plugin === name)
       .map((problem) => problem.message),
+  });
+}
+
+/** Measures every plugin now. */
+export async function statsReader({
+  supervisor,
+  meter,
+  store,
+}: Parts): Promise<(installed: Installed) => PluginStats> {
+  await supervisor.measure();
+  const storage = await usageOfAll(store.database);
+  const readingOf = await meter.read();
+  return ({ record, plugin }) => ({
+    name: record.name,
+    ...readingOf(record.name),
+    storage: storage.get(record.space) ?? { keys: 0, bytes: 0 },
+    pid: supervisor.pidOf(plugin),
   });
 }

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { Source } from '../../registry/source.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 
-export const operations = ['install', 'uninstall'] as const;
+export const operations = ['install', 'uninstall', 'enable', 'disable'] as const;
 export type Operation = (typeof operations)[number];
 
 export const callerRightsSchema = z.strictObject({

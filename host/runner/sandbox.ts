@@ -74,7 +74,7 @@ export class Sandbox implements Watched {
         this.#outcomes.push([call, { failure: failureFromThrown(thrown) }]);
       } else throw thrown;
     });
-    this.#turn(call, loading);
+    void this.#turn(call, loading);
     return outcome;
   }
 
@@ -86,8 +86,8 @@ export class Sandbox implements Watched {
     context?: Encoded,
   ): Promise<Outcome> {
     const outcome = this.#open(call);
-    if (context !== undefined) this.#send(ToGuest.context, 0, call, '', context);
-    this.#send(ToGuest.call, wanted, call, target, value);
+    if (context !== undefined) void this.#send(ToGuest.context, 0, call, '', context);
+    void this.#send(ToGuest.call, wanted, call, target, value);
     return outcome;
   }
 
@@ -126,16 +126,19 @@ export class Sandbox implements Watched {
     });
   }
 
-  #send(kind: number, id: number, call: number, name = '', value: Encoded = ''): void {
-    if (this.#ended) return;
+  #send(kind: number, id: number, call: number, name = '', value: Encoded = ''): Promise<void> {
+    if (this.#ended) return Promise.resolve();
     this.#noteBackground(call);
-    this.#turn(call, this.#isolate.deliver(kind, id, call, name, value));
+    return this.#turn(
+      call,
+      this.#isolate.deliver(kind, id, this.#calls.has(call) ? call : 0, name, value),
+    );
   }
 
-  #turn(call: number, work: Promise<void>): void {
+  #turn(call: number, work: Promise<void>): Promise<void> {
     this.#turns.push(call);
     watch(this);
-    work.then(this.#turnEnded, (thrown: unknown) => {
+    return work.then(this.#turnEnded, (thrown: unknown) => {
       if (this.#isolate.disposed) this.#outOfMemory();
       else this.#reporter.stray(failureFromThrown(thrown));
       this.#turnEnded();
@@ -209,8 +212,8 @@ export class Sandbox implements Watched {
     const { head: failure, values } = await this.#host.request(asked, args);
     requests.count--;
     requests.size -= size;
-    if (failure) this.#send(ToGuest.reply, id, call, 'failure', JSON.stringify(failure));
-    else this.#send(ToGuest.reply, id, call, '', values[0]);
+    if (failure) void this.#send(ToGuest.reply, id, call, 'failure', JSON.stringify(failure));
+    else void this.#send(ToGuest.reply, id, call, '', values[0]);
   }
 
   #outOfMemory(): void {

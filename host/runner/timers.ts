@@ -1,12 +1,21 @@
 const MAX_DELAY_MS = 2 ** 31 - 1;
 
-/** The real timers behind one plugin's `setTimeout`. */
+/** Resolves when the timer's turn has ended. */
+type Fire = (id: number, call: number) => Promise<void>;
+
+/**
+ * The real timers behind one plugin's `setTimeout`. Those that are due fire one turn at a time, so
+ * that thousands of them cannot crowd out the other plugins' messages.
+ */
 export class Timers {
   readonly #pending = new Map<number, NodeJS.Timeout>();
   readonly #limit: number;
-  readonly #fire: (id: number, call: number) => void;
+  readonly #fire: Fire;
+  /** The call behind each timer that is due, by id. */
+  readonly #due = new Map<number, number>();
+  #firing = false;
 
-  constructor(limit: number, fire: (id: number, call: number) => void) {
+  constructor(limit: number, fire: Fire) {
     this.#limit = limit;
     this.#fire = fire;
   }
@@ -14,10 +23,11 @@ export class Timers {
   /** False if the plugin has too many, which the guest allows only if it was tampered with. */
   set(id: number, call: number, delayMs: number): boolean {
     this.clear(id);
-    if (this.#pending.size >= this.#limit) return false;
+    if (this.#pending.size + this.#due.size >= this.#limit) return false;
     const fire = (): void => {
       this.#pending.delete(id);
-      this.#fire(id, call);
+      this.#due.set(id, call);
+      if (!this.#firing) void this.#fireDue();
     };
     this.#pending.set(id, setTimeout(fire, delayMs > 1 ? Math.min(delayMs, MAX_DELAY_MS) : 1));
     return true;
@@ -26,9 +36,20 @@ export class Timers {
   clear(id: number): void {
     clearTimeout(this.#pending.get(id));
     this.#pending.delete(id);
+    this.#due.delete(id);
   }
 
   clearAll(): void {
+    this.#due.clear();
     for (const id of this.#pending.keys()) this.clear(id);
+  }
+
+  async #fireDue(): Promise<void> {
+    this.#firing = true;
+    for (const [id, call] of this.#due) {
+      this.#due.delete(id);
+      await this.#fire(id, call);
+    }
+    this.#firing = false;
   }
 }

@@ -11,6 +11,8 @@ import { PlugpenError } from '../../sdk/errors.ts';
 import { type Manifest, parseManifest } from '../../sdk/manifest.ts';
 import type { Sql } from './database.ts';
 
+export type StoredState = 'enabled' | 'disabled' | 'quarantined';
+
 export interface PluginRecord {
   name: string;
   /** Install order. */
@@ -23,6 +25,10 @@ export interface PluginRecord {
   bundle: string;
   space: string;
   installedAt: number;
+  state: StoredState;
+  reason: string | null;
+  /** Whether it has ever brought a runner down. */
+  ownRunner: boolean;
 }
 
 export interface BundleFacts {
@@ -34,10 +40,14 @@ export interface BundleFacts {
 
 type Reader = Pick<Sql, 'all'>;
 
-interface PluginRow extends Omit<PluginRecord, 'manifest' | 'origin' | 'installedAt'> {
+interface PluginRow extends Omit<
+  PluginRecord,
+  'manifest' | 'origin' | 'installedAt' | 'ownRunner'
+> {
   manifest: string;
   origin: string;
   installed_at: number;
+  own_runner: number;
 }
 
 export async function readRecords(sql: Reader): Promise<PluginRecord[]> {
@@ -62,10 +72,30 @@ export async function insertPlugin(sql: Sql, artifact: Artifact, space: string):
     space,
     Date.now(),
   );
+  await sql.run('INSERT INTO health (plugin) VALUES (?)', manifest.name);
+}
+
+export async function setState(
+  sql: Sql,
+  name: string,
+  state: StoredState,
+  reason?: string,
+): Promise<void> {
+  const update = 'UPDATE plugins SET state = ?, reason = ?, revision = ? WHERE name = ?';
+  await sql.run(update, state, reason ?? null, randomUUID(), name);
+}
+
+export async function setOwnRunner(sql: Sql, name: string): Promise<void> {
+  await sql.run(
+    'UPDATE plugins SET own_runner = 1, revision = ? WHERE name = ?',
+    randomUUID(),
+    name,
+  );
 }
 
 export async function deletePlugin(sql: Sql, name: string): Promise<void> {
   await sql.run('DELETE FROM plugins WHERE name = ?', name);
+  await sql.run('DELETE FROM health WHERE plugin = ?', name);
   await sql.run('DELETE FROM bundles WHERE plugin = ?', name);
 }
 
@@ -96,12 +126,13 @@ export function notInstalled(name: string): PlugpenError {
   return new PlugpenError('NOT_INSTALLED', `The plugin "${name}" is not installed.`);
 }
 
-function recordOf({ manifest, origin, installed_at, ...row }: PluginRow): PluginRecord {
+function recordOf({ manifest, origin, installed_at, own_runner, ...row }: PluginRow): PluginRecord {
   return {
     ...row,
     manifest: parseManifest(JSON.parse(manifest)),
     origin: originSchema.parse(JSON.parse(origin)),
     installedAt: installed_at,
+    ownRunner: own_runner !== 0,
   };
 }
 

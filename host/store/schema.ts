@@ -12,7 +12,20 @@ const migrations: string[][] = [
       origin TEXT NOT NULL,
       bundle TEXT NOT NULL,
       space TEXT NOT NULL,
-      installed_at BIGINT NOT NULL
+      installed_at BIGINT NOT NULL,
+      state TEXT NOT NULL DEFAULT 'enabled',
+      reason TEXT,
+      own_runner INTEGER NOT NULL DEFAULT 0
+    )`,
+    `CREATE TABLE health (
+      plugin TEXT PRIMARY KEY,
+      calls BIGINT NOT NULL DEFAULT 0,
+      errors BIGINT NOT NULL DEFAULT 0,
+      cpu_ms DOUBLE PRECISION NOT NULL DEFAULT 0,
+      restarts BIGINT NOT NULL DEFAULT 0,
+      breaches BIGINT NOT NULL DEFAULT 0,
+      memory_bytes BIGINT NOT NULL DEFAULT 0,
+      recent TEXT NOT NULL DEFAULT '[]'
     )`,
     `CREATE TABLE bundles (
       id TEXT PRIMARY KEY,

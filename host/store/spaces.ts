@@ -21,6 +21,11 @@ export async function usageOf(sql: Pick<Sql, 'all'>, space: string): Promise<Sto
   return { keys: row?.keys ?? 0, bytes: row?.bytes ?? 0 };
 }
 
+export async function usageOfAll(sql: Pick<Sql, 'all'>): Promise<Map<string, StorageUsage>> {
+  const rows = await sql.all<StorageUsage & { id: string }>('SELECT id, keys, bytes FROM spaces');
+  return new Map(rows.map(({ id, keys, bytes }) => [id, { keys, bytes }]));
+}
+
 /** Deletes the spaces that nothing refers to. Only for the holder of the store's exclusive turn. */
 export async function dropUnusedSpaces(sql: Sql): Promise<void> {
   const unused = await sql.all<{ id: string }>(

@@ -29,6 +29,8 @@ export class Instance {
   /** Whether it is loaded and started, and still takes calls. */
   ready = false;
   inBackground = false;
+  /** The CPU time that the observer has been told of. */
+  cpuMs = 0;
   /** Whether the host has told the runner to dispose of it. It is served no more. */
   disowned = false;
   /** The limit that it broke, or the crash that it caused. */

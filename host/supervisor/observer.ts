@@ -8,10 +8,11 @@ export interface Observer {
   log(plugin: Plugin, level: LogLevel, text: string): void;
   /** An error that no call is there to receive. */
   stray(error: PlugpenError): void;
-  started(plugin: Plugin): void;
   called(plugin: Plugin, failed: boolean): void;
-  /** An isolate ended, having used this much CPU. */
-  ended(plugin: Plugin, cpuMs: number): void;
+  /** It has used this much more CPU. Its memory is given if it was measured. */
+  used(plugin: Plugin, cpuMs: number, memoryBytes?: number): void;
+  /** Its isolate ended without being stopped. */
+  lost(plugin: Plugin): void;
   breached(plugin: Plugin, error: PlugpenError): void;
   /** A runner died, or had to be killed, because of this plugin. */
   broughtDown(plugin: Plugin): void;

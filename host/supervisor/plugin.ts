@@ -21,11 +21,12 @@ export class Plugin {
   readonly program: Program;
   readonly valueLimits: ValueLimits;
   /** Why it takes no calls, if it does not. */
-  refusal: PlugpenError | undefined;
+  readonly refusal: PlugpenError | undefined;
   /** Set while it is being replaced or removed. Calls wait for it, then go to what it gives. */
   successor: Promise<Plugin | undefined> | undefined;
 
-  constructor(program: Program) {
+  constructor(program: Program, refusal?: PlugpenError) {
+    this.refusal = refusal;
     this.name = program.manifest.name;
     this.program = program;
     this.valueLimits = valueLimits(program.limits);

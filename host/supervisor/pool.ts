@@ -20,7 +20,6 @@ export interface PoolOptions {
 export class Pool {
   readonly #options: PoolOptions;
   readonly #runners = new Map<string, Runner>();
-  readonly #guilty = new WeakSet<Plugin>();
   readonly #suspects = new WeakMap<Plugin, { group: string; until: number }>();
   #runtime: Promise<Runtime> | undefined;
   #closed = false;
@@ -64,7 +63,7 @@ export class Pool {
 
   #placeOf(plugin: Plugin): string {
     const { isolation, trial } = plugin.program;
-    if (isolation === 'process' || this.#guilty.has(plugin)) {
+    if (isolation === 'process') {
       return `${trial ? 'trial of' : 'own'} ${plugin.name}`;
     }
     return this.#suspects.get(plugin)?.group ?? (trial ? 'trials' : 'shared');
@@ -75,10 +74,6 @@ export class Pool {
       ...this.#options,
       runtime,
       temporary: place !== 'shared',
-      onGuilty: (plugin) => {
-        this.#guilty.add(plugin);
-        this.#options.observer.broughtDown(plugin);
-      },
       onGone: (suspects) => {
         this.#runners.delete(place);
         this.#separate(suspects);

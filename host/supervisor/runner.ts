@@ -4,7 +4,7 @@ import type { Encoded } from '../../sdk/codec/encoded.ts';
 import { MB } from '../../sdk/limits.ts';
 import type { GuestSetup } from '../../sdk/messages.ts';
 import { parseOrThrow } from '../../sdk/parse.ts';
-import type { RunnerFailure, Usage } from '../../sdk/protocol.ts';
+import type { RunnerFailure } from '../../sdk/protocol.ts';
 import { waitAtMost } from '../deadline.ts';
 import type { Runtime } from '../runtime/types.ts';
 import { judge, offence } from './blame.ts';
@@ -30,7 +30,6 @@ export interface RunnerOptions {
   observer: Observer;
   /** Whether it ends once it has been empty for a while. */
   temporary: boolean;
-  onGuilty(plugin: Plugin): void;
   /** The process is gone. Any of `suspects` may have brought it down. */
   onGone(suspects: Plugin[]): void;
 }
@@ -52,6 +51,7 @@ export class Runner {
       drained: () => this.process.drained(),
       breach: (instance: Instance, failure: RunnerFailure) => {
         this.#convict(instance, failure);
+        if (!instance.ended) options.observer.lost(instance.plugin);
         void this.unload(instance);
       },
       refuse: (what: string) => this.process.kill('protocol', `it sent ${what}`),
@@ -134,14 +134,18 @@ export class Runner {
     return (instance.ended ??= this.#unload(instance));
   }
 
-  async usage(): Promise<Map<Plugin, Usage>> {
-    const { head } = await this.process.call('usage', null, [], UNLOAD_MS);
-    const usage = new Map<Plugin, Usage>();
-    for (const entry of head) {
-      const instance = this.#instances.get(entry.instance);
-      if (instance) usage.set(instance.plugin, entry);
+  /** Tells the observer what the isolates have used. */
+  async measure(): Promise<void> {
+    const reply = await this.process.call('usage', null, [], UNLOAD_MS).catch(() => undefined);
+    for (const { instance: id, cpuMs, memoryBytes } of reply?.head ?? []) {
+      const instance = this.#instances.get(id);
+      if (instance) this.#used(instance, cpuMs, memoryBytes || undefined);
     }
-    return usage;
+  }
+
+  #used(instance: Instance, cpuMs: number, memoryBytes?: number): void {
+    this.#options.observer.used(instance.plugin, Math.max(0, cpuMs - instance.cpuMs), memoryBytes);
+    instance.cpuMs = Math.max(cpuMs, instance.cpuMs);
   }
 
   async #unload(instance: Instance): Promise<void> {
@@ -149,9 +153,9 @@ export class Runner {
       .call('unload', { instance: instance.id }, [], UNLOAD_MS)
       .catch(() => undefined);
     if (!reply) return;
-    this.#options.observer.ended(instance.plugin, reply.head.cpuMs);
+    this.#used(instance, reply.head.cpuMs);
     if (!reply.head.stuck) return void this.#instances.delete(instance.id);
-    this.#options.onGuilty(instance.plugin);
+    this.#options.observer.broughtDown(instance.plugin);
     await this.#retire();
   }
 
@@ -168,7 +172,9 @@ export class Runner {
     const residents = [...this.#instances.values()];
     for (const instance of residents) {
       instance.ready = false;
-      instance.ended ??= this.process.gone().then(() => {});
+      if (instance.ended) continue;
+      instance.ended = this.process.gone().then(() => {});
+      this.#options.observer.lost(instance.plugin);
     }
     return residents;
   }
@@ -198,7 +204,7 @@ export class Runner {
     const { guilty, suspects } = judge(death, this.#condemn(), this.#memory.recentGrowthMb);
     for (const instance of guilty) {
       this.#convict(instance, offence(death));
-      this.#options.onGuilty(instance.plugin);
+      this.#options.observer.broughtDown(instance.plugin);
     }
     this.#options.onGone(suspects.map((instance) => instance.plugin));
   }

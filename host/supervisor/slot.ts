@@ -64,7 +64,6 @@ export class Slot {
     this.#resident = { instance, runner };
     try {
       await runner.load(instance, code);
-      this.#observer.started(plugin);
       if (!plugin.program.trial) await runLifecycle(this.#resident, 'start');
       instance.ready = !instance.ended;
     } catch (error) {

@@ -1,6 +1,5 @@
 import type { Encoded } from '../../sdk/codec/encoded.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
-import type { Usage } from '../../sdk/protocol.ts';
 import { waitAtMost } from '../deadline.ts';
 import { notInstalled } from '../store/plugins.ts';
 import type { Call, Progress } from './call.ts';
@@ -69,7 +68,9 @@ export class Supervisor {
         }
       } catch (error) {
         const final = finalError(error);
-        if (final && !plugin.successor) return this.#failed(plugin, final);
+        // Its bundle may be gone because it is being replaced.
+        if (final?.code === 'NOT_INSTALLED' && plugin.successor) continue;
+        if (final) return this.#failed(plugin, final);
       }
     }
     return this.#failed(plugin, interrupted(plugin.name));
@@ -94,21 +95,22 @@ export class Supervisor {
     this.#slots.delete(plugin);
   }
 
-  /** The process that each running plugin is in, and what its isolate uses. */
-  async usage(): Promise<Map<Plugin, Usage & { pid: number | undefined }>> {
-    const byRunner = this.#pool.runners.map(async (runner) => {
-      const entries = await runner.usage().catch(() => []);
-      const { pid } = runner.process;
-      return [...entries].map(([plugin, usage]) => [plugin, { ...usage, pid }] as const);
-    });
-    return new Map((await Promise.all(byRunner)).flat());
+  /** Tells the observer what the running plugins have used. */
+  async measure(): Promise<void> {
+    await Promise.all(this.#pool.runners.map((runner) => runner.measure()));
+  }
+
+  /** The process that a plugin is running in, if it is running. */
+  pidOf(plugin: Plugin): number | undefined {
+    return this.#slots.get(plugin)?.ready?.runner.process.pid;
   }
 
   async close(): Promise<void> {
     this.#closed = true;
     clearInterval(this.#reviews);
-    const stops = [...this.#slots.values()].map((slot) => slot.stop(0));
-    await waitAtMost(CLOSE_WAIT_MS, Promise.all(stops));
+    const stopAll = (): Promise<unknown> =>
+      Promise.all([...this.#slots.values()].map((slot) => slot.stop(0)));
+    await waitAtMost(CLOSE_WAIT_MS, this.measure().then(stopAll));
     await this.#pool.close();
   }
 

@@ -5,7 +5,8 @@ import { envelopeLimits, MAX_TEXT_LENGTH } from '../limits.ts';
 import { type Deliver, type GuestSetup, ToGuest } from '../messages.ts';
 import { installConsole } from './console.ts';
 import { type Bundle, loadPlugin, runHandler } from './handlers.ts';
-import { connect, noteEntry } from './port.ts';
+import { installGuards } from './memory/guards.ts';
+import { checkMemory, connect, noteEntry } from './port.ts';
 import { receiveReply } from './requests.ts';
 import { session } from './session.ts';
 import { fireTimer, timers } from './timers.ts';
@@ -24,6 +25,7 @@ export function boot(
   connect(post, postAndWait, envelopeLimits(session.setup.limits).size + 2 * MAX_TEXT_LENGTH);
   Object.assign(globalThis, timers);
   installConsole();
+  installGuards(session.setup.limits);
   return { load, deliver };
 }
 
@@ -34,6 +36,8 @@ const load: Load = (call, bundle) => {
 
 const deliver: Deliver = (kind, id, call, name, text, bytes) => {
   noteEntry();
+  // Work in the background sends no answer at which to check.
+  if (call === 0) checkMemory();
   session.call = call;
   const value = joinEncoded(text, bytes && new Bytes(bytes));
   if (kind === ToGuest.call) {

@@ -3,7 +3,8 @@
  * buffer of a bounded size pass, and never faster than the runner takes them.
  */
 import type { Encoded } from '../codec/encoded.ts';
-import type { Deliver } from '../messages.ts';
+import { type Deliver, FromGuest } from '../messages.ts';
+import { weighWebAssembly } from './memory/wasm.ts';
 
 /** How much may be posted before the guest waits for the runner. A message weighs 1, plus its size. */
 const BACKLOG = 128;
@@ -36,10 +37,16 @@ export function send(kind: number, id: number, call: number, name = '', value: E
   const size = text.length + (bytes === undefined ? 0 : (apply(byteLength, bytes, []) as number));
   if (size > maxSize) refuse();
 
+  if (kind === FromGuest.result || kind === FromGuest.failure) checkMemory();
   backlog += 1 + size / SIZE_PER_WEIGHT;
   if (backlog < BACKLOG) return post(kind, id, call, name, text, bytes);
   backlog = 0;
   postAndWait(kind, id, call, name, text, bytes);
+}
+
+/** Ends the plugin if its WebAssembly has grown past the limit. */
+export function checkMemory(): void {
+  if (!weighWebAssembly()) post(FromGuest.outOfMemory, 0, 0, '', '', undefined);
 }
 
 /** The runner entered the isolate, so it is keeping up. */

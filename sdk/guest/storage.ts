@@ -1,6 +1,11 @@
+import { decodeTrusted } from '../codec/decode.ts';
+import { encode } from '../codec/encode.ts';
+import type { Encoded } from '../codec/encoded.ts';
 import type { ListOptions, Page, Storage } from '../context.ts';
 import { PlugpenError } from '../errors.ts';
+import { valueLimits } from '../limits.ts';
 import { request } from './requests.ts';
+import { session } from './session.ts';
 
 type Change = (value: never) => unknown;
 
@@ -21,9 +26,16 @@ export function createStorage(call: number): Storage {
 
   return {
     get: (key) => request(call, 'storage.get', { key }),
-    set: (key, value) => request(call, 'storage.set', { key, value }),
-    delete: (key) => request(call, 'storage.set', { key }),
-    list: <T>(options: ListOptions = {}) => request<Page<T>>(call, 'storage.list', options),
+    set: async (key, value) => request(call, 'storage.set', { key, value: pack(value) }),
+    delete: (key) => request(call, 'storage.set', { key, value: '' }),
+    async list<T>(options: ListOptions = {}) {
+      const page = await request<Page<Encoded>>(call, 'storage.list', options);
+      const entries = page.entries.map(({ key, value }) => ({
+        key,
+        value: decodeTrusted(value) as T,
+      }));
+      return { ...page, entries };
+    },
     update: update as Storage['update'],
   };
 }
@@ -48,14 +60,20 @@ async function compareAndSet(
   change: Change,
 ): Promise<unknown[]> {
   for (;;) {
-    const read = await request<{ values: never; versions: number[] }>(call, 'storage.read', {
+    const read = await request<{ values: Encoded[]; versions: number[] }>(call, 'storage.read', {
       keys,
     });
-    const values = await change(read.values);
+    const values = await change(read.values.map(decodeTrusted) as never);
     if (!Array.isArray(values) || values.length !== keys.length) {
       throw new PlugpenError('ARGUMENT_INVALID', 'The update must return one value for each key.');
     }
     const { versions } = read;
-    if (await request(call, 'storage.commit', { keys, versions, values })) return values;
+    if (await request(call, 'storage.commit', { keys, versions, values: Array.from(values, pack) }))
+      return values;
   }
+}
+
+/** Values are encoded here, so that the host stores them without spending time on their contents. */
+function pack(value: unknown): Encoded {
+  return encode(value, valueLimits(session.setup.limits));
 }

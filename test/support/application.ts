@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { onTestFinished } from 'vitest';
 
@@ -27,9 +28,11 @@ export function startApplication(options: any, body: string, before = '') {
   return { child, lines, exited };
 }
 
+/** An orphan that has died may stay a zombie where no init process collects it. */
 export function isAlive(pid: number) {
   try {
-    return process.kill(pid, 0);
+    process.kill(pid, 0);
+    return process.platform !== 'linux' || !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
   } catch {
     return false;
   }

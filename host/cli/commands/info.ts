@@ -6,7 +6,7 @@ import type { Session } from '../session.ts';
 export function addInfo(program: Command, session: Session): void {
   program
     .command('info')
-    .description("show a plugin's handlers, permissions, dependencies and limits")
+    .description("show a plugin's handlers, permissions, dependencies, limits and usage")
     .argument('<plugin>', 'the name of an installed plugin')
     .addHelpText('after', examples('plugpen info my-plugin', 'plugpen info my-plugin --json'))
     .action(async (name: string) => {
@@ -18,6 +18,7 @@ export function addInfo(program: Command, session: Session): void {
 
 function infoText(info: PluginInfo): string {
   const { memoryMb, cpuMs, timeoutMs, storageMb } = info.limits;
+  const { stats } = info;
   const hooks = Object.entries(info.hooks).map(([name, { at }]) => (at ? `${name} (${at})` : name));
   const actions = Object.entries(info.actions).map(([name, { title }]) =>
     title ? `${name}: ${title}` : name,
@@ -25,7 +26,7 @@ function infoText(info: PluginInfo): string {
   const permissions = Object.entries(info.permissions).flatMap(([name, on]) => (on ? [name] : []));
   return fields(`${info.name}@${info.version}`, [
     ['Description', info.description ?? ''],
-    ['State', info.state],
+    ['State', info.reason ? `${info.state}: ${info.reason}` : info.state],
     ['From', originText(info.origin)],
     ['Installed', info.installedAt.toISOString()],
     ['Hooks', hooks],
@@ -33,7 +34,12 @@ function infoText(info: PluginInfo): string {
     ['Permissions', permissions],
     ['Dependencies', treeLines(info.dependencies)],
     ['Bundle', `${sizeText(info.bundle.bytes)}, SHA-256 ${info.bundle.hash}`],
-    ['Storage', `${usageText(info.storage)} of ${storageMb} MB`],
+    ['Storage', `${usageText(stats.storage)} of ${storageMb} MB`],
+    ['Calls', `${stats.calls}, of which ${stats.errors} failed`],
+    ['CPU', `${Math.round(stats.cpuMs)} ms`],
+    ['Memory', `${sizeText(stats.memoryBytes)} when last measured`],
+    ['Restarts', `${stats.restarts}, with ${stats.breaches} breaches of its limits`],
+    ['Runner', info.isolation === 'process' ? 'its own' : 'shared'],
     ['Limits', `${memoryMb} MB of memory; ${cpuMs} ms of CPU and ${timeoutMs} ms in all per call`],
   ]);
 }

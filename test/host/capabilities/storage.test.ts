@@ -38,7 +38,7 @@ test('deletes a key, also when it is set to undefined', async () => {
   await storage('delete', 'never');
   await storage('set', 'b', undefined);
   expect(await storage('list')).toEqual({ entries: [] });
-  expect((await host.info('p')).storage).toEqual({ keys: 0, bytes: 0 });
+  expect((await host.info('p')).stats.storage).toEqual({ keys: 0, bytes: 0 });
 });
 
 test('is private to each plugin, and needs the permission', async () => {

@@ -37,7 +37,7 @@ test('leaves none of its bytes, in the database or its log, and gives the space 
   expect(report.storage.bytes).toBeGreaterThan(1e6);
   for (const marker of [inCode, inKey, inValue]) expect(filesHolding(dir, marker!)).toEqual([]);
   expect(filesUnder(dir).reduce((sum, file) => sum + statSync(file).size, 0)).toBeLessThan(400_000);
-  expect((await host.info('keeper')).storage.keys).toBe(20);
+  expect((await host.info('keeper')).stats.storage.keys).toBe(20);
   expect((await failure(admin.uninstall('p'))).code).toBe('NOT_INSTALLED');
 });
 

@@ -1,0 +1,91 @@
+import { envelopeLimits } from '../sdk/limits.ts';
+import { serveCapabilities } from './capabilities/serve.ts';
+import { storageCapability } from './capabilities/storage.ts';
+import { Events } from './events.ts';
+import { Dispatcher } from './hooks/dispatcher.ts';
+import { Catalog } from './lifecycle/catalog.ts';
+import { summarize } from './lifecycle/describe.ts';
+import { Discipline } from './lifecycle/discipline.ts';
+import { Meter } from './lifecycle/meter.ts';
+import { confinementOf, type Options } from './options.ts';
+import type { Parts } from './parts.ts';
+import { locateRuntime } from './runtime/locate.ts';
+import { openStore } from './store/store.ts';
+import { Supervisor } from './supervisor/supervisor.ts';
+import { Work } from './work.ts';
+
+const SAVE_STATS_MS = 10_000;
+
+export async function assemble(options: Options): Promise<Parts> {
+  const events = new Events();
+  const work = new Work();
+  const store = await openStore(options.dir);
+  const meter = new Meter(store.database);
+  const supervisor = new Supervisor({
+    valueSize: largestValue(options),
+    serve: serveCapabilities(storageCapability(store)),
+    locateRuntime: () =>
+      locateRuntime(options.runtime, {
+        policy: options.policy,
+        signal: work.closing,
+        onProgress: (progress) => events.emit('progress', progress),
+      }),
+    observer: {
+      log: ({ name }, level, message) => events.emit('log', { plugin: name, level, message }),
+      stray: (error) => events.emit('pluginError', error),
+      called(plugin, failed) {
+        const counters = meter.of(plugin);
+        counters.calls++;
+        if (failed) counters.errors++;
+      },
+      used(plugin, cpuMs, memoryBytes) {
+        const counters = meter.of(plugin);
+        counters.cpuMs += cpuMs;
+        if (memoryBytes !== undefined) counters.memoryBytes = memoryBytes;
+      },
+      lost: (plugin) => meter.of(plugin).restarts++,
+      breached(plugin, error) {
+        meter.of(plugin).breaches++;
+        discipline.breached(plugin, error);
+      },
+      broughtDown: (plugin) => discipline.broughtDown(plugin),
+    },
+  });
+  const catalog = new Catalog(options, store.database, supervisor);
+  const discipline: Discipline = new Discipline(
+    options.quarantine,
+    store.database,
+    catalog,
+    events,
+  );
+  const dispatcher = new Dispatcher(options.hooks, catalog, supervisor, events);
+  catalog.onChange((name, before, after) => {
+    if (!after) meter.forget(name);
+    const { state = 'uninstalled' as const, reason } = after ? summarize(after) : {};
+    if (state !== (before ? summarize(before).state : 'uninstalled'))
+      events.emit('state', { plugin: name, state, reason });
+  });
+  work.repeat(SAVE_STATS_MS, async () => {
+    if (meter.dirty) await supervisor.measure().then(() => meter.save());
+  });
+  const parts = { options, events, work, store, meter, supervisor, catalog, dispatcher };
+  try {
+    await catalog.load();
+  } catch (error) {
+    await dismantle(parts);
+    throw error;
+  }
+  return parts;
+}
+
+export async function dismantle({ work, supervisor, catalog, meter, store }: Parts): Promise<void> {
+  await work.finish(() => supervisor.close());
+  await catalog.settled();
+  await meter.save();
+  await store.close();
+}
+
+function largestValue(options: Options): number {
+  const names = ['', ...Object.keys(options.plugins)];
+  return Math.max(...names.map((name) => envelopeLimits(confinementOf(options, name).limits).size));
+}

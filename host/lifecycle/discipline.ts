@@ -1,0 +1,75 @@
+import { messageOf, type PlugpenError } from '../../sdk/errors.ts';
+import type { Events } from '../events.ts';
+import type { Options } from '../options.ts';
+import type { Database } from '../store/database.ts';
+import { addBreach } from '../store/health.ts';
+import { readRecord, setOwnRunner, setState } from '../store/plugins.ts';
+import type { Plugin } from '../supervisor/plugin.ts';
+import type { Catalog } from './catalog.ts';
+
+interface Charges {
+  breaches: PlugpenError[];
+  broughtDown: boolean;
+}
+
+/** What follows for a plugin that breaks limits. Its next call waits until that is on record. */
+export class Discipline {
+  readonly #rule: Options['quarantine'];
+  readonly #database: Database;
+  readonly #catalog: Catalog;
+  readonly #events: Events;
+  readonly #unrecorded = new Map<Plugin, Charges>();
+
+  constructor(rule: Options['quarantine'], database: Database, catalog: Catalog, events: Events) {
+    this.#rule = rule;
+    this.#database = database;
+    this.#catalog = catalog;
+    this.#events = events;
+  }
+
+  breached(plugin: Plugin, error: PlugpenError): void {
+    this.#chargesOf(plugin)?.breaches.push(error);
+  }
+
+  broughtDown(plugin: Plugin): void {
+    const charges = this.#chargesOf(plugin);
+    if (charges) charges.broughtDown = true;
+  }
+
+  #chargesOf(plugin: Plugin): Charges | undefined {
+    if (plugin.program.trial) return undefined;
+    const known = this.#unrecorded.get(plugin);
+    if (known) return known;
+    const charges: Charges = { breaches: [], broughtDown: false };
+    this.#unrecorded.set(plugin, charges);
+    // This waits for the isolate to end, by when it is known whether that took its runner too.
+    this.#catalog
+      .change(plugin.name, () => this.#record(plugin, charges))
+      .catch((error: unknown) => {
+        const message = `A breach by the plugin "${plugin.name}" went unrecorded: ${messageOf(error)}`;
+        this.#events.emit('warning', { plugin: plugin.name, message });
+      });
+    return charges;
+  }
+
+  #record(plugin: Plugin, charges: Charges): Promise<void> {
+    this.#unrecorded.delete(plugin);
+    const { name } = plugin;
+    return this.#database.transaction(async (sql) => {
+      const record = await readRecord(sql, name);
+      // A new version does not answer for the old one.
+      if (record?.manifest.version !== plugin.program.manifest.version) return;
+      if (charges.broughtDown) await setOwnRunner(sql, name);
+      for (const breach of charges.breaches) {
+        const count = await addBreach(sql, name, this.#rule.windowMs);
+        if (count < this.#rule.breaches || record.state !== 'enabled') continue;
+        await setState(
+          sql,
+          name,
+          'quarantined',
+          `${count} breaches of its limits, the last of them: ${breach.message}`,
+        );
+      }
+    });
+  }
+}
