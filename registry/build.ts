@@ -1,18 +1,20 @@
 import { parseManifest } from '../sdk/manifest.ts';
 import { parseOrThrow } from '../sdk/parse.ts';
-import type { Artifact, Origin, Progress } from './artifact.ts';
-import { Budget, MB } from './budget.ts';
+import type { Artifact, Lock, Origin, Progress } from './artifact.ts';
+import { MB } from './budget.ts';
 import { bundle } from './bundle/bundle.ts';
+import { checkBundled } from './contents/bundled.ts';
 import type { PackageFiles } from './contents/files.ts';
 import { readLocal } from './contents/local.ts';
 import { readPublished } from './contents/published.ts';
-import { RegistryClient } from './fetch/client.ts';
 import { decodePackageJson, dependencyFieldsSchema } from './package-json.ts';
 import type { SourcePolicy } from './policy.ts';
+import { denial } from './rules.ts';
+import { runSession } from './session.ts';
 import type { Source } from './source.ts';
-import { runTask } from './task.ts';
 import { printable } from './text.ts';
 import { edgesOf } from './tree/edges.ts';
+import { LockedTree } from './tree/locked.ts';
 import { keyOf, lockOf, type TreeNode } from './tree/node.ts';
 import { resolveTree, type TreeContext } from './tree/resolve.ts';
 
@@ -22,6 +24,10 @@ export interface BuildOptions {
   downloadsDir: string;
   /** The build makes its own folder under this one, and removes it. */
   stagingDir: string;
+  /** Builds exactly this tree. The lock is not trusted: policy still applies to each package. */
+  lock?: Lock | undefined;
+  /** Writes nothing to the download cache. */
+  dryRun?: boolean | undefined;
   signal?: AbortSignal | undefined;
   onProgress?: ((progress: Progress) => void) | undefined;
 }
@@ -29,17 +35,20 @@ export interface BuildOptions {
 /** Fetches, verifies and bundles a plugin with its dependencies. None of their code runs. */
 export function buildArtifact(source: Source, options: BuildOptions): Promise<Artifact> {
   const { policy, downloadsDir, stagingDir, onProgress = (): void => undefined } = options;
-  const { timeoutMs, ...limits } = policy.installLimits;
-  return runTask({ signal: options.signal, timeoutMs }, async ({ signal, fail }) => {
-    const budget = new Budget(limits);
-    const client = new RegistryClient({ policy, budget, signal, downloadsDir });
-    const context = { client, budget, signal, fail, onProgress };
+  const limits = policy.installLimits;
+  return runSession({ policy, limits, downloadsDir, signal: options.signal }, async (session) => {
+    const { client, budget, signal } = session;
+    const locked = options.lock && new LockedTree(options.lock);
+    const context = { ...session, policy, locked, onProgress };
 
     const { files, origin, ...hash } = await readPlugin(source, context);
     const json = decodePackageJson(files.get('package.json'), 'MANIFEST_INVALID', 'package.json');
     const manifest = parseManifest(json);
     const { name, version } = manifest;
     const subject = keyOf(manifest);
+    const denied = denial(manifest, policy);
+    if (denied) throw denied;
+    checkBundled(files, subject, policy);
     const fields = parseOrThrow(dependencyFieldsSchema, json, 'MANIFEST_INVALID', 'package.json');
     // A folder is read without its node_modules, so what it would bundle has to be fetched.
     if (![...files.keys()].some((file) => file.startsWith('node_modules/'))) {
@@ -53,7 +62,7 @@ export function buildArtifact(source: Source, options: BuildOptions): Promise<Ar
     onProgress({ step: 'bundle', subject });
     const code = await bundle(root, stagingDir, signal);
     budget.spend('bundleMb', Buffer.byteLength(code) / MB, subject);
-    await client.saveDownloads();
+    if (!options.dryRun) await client.saveDownloads();
     return { manifest, origin, lock: { ...hash, ...lockOf(root) }, code };
   });
 }
@@ -71,5 +80,7 @@ async function readPlugin(
   context.onProgress({ step: 'resolve', subject: `${name}@${range}` });
   const release = await context.client.release(name, range);
   const origin: Origin = { kind: 'registry', registry: release.registry, range };
-  return { ...(await readPublished(release, context)), origin };
+  const { files, integrity } = await readPublished(release, context);
+  context.locked?.checkPluginHash(keyOf(release), integrity);
+  return { files, integrity, origin };
 }

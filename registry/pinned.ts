@@ -1,14 +1,20 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { messageOf, PlugpenError } from '../sdk/errors.ts';
-import { Budget } from './budget.ts';
 import { readArchive } from './contents/archive.ts';
-import { type OnBytes, RegistryClient } from './fetch/client.ts';
+import type { OnBytes } from './fetch/client.ts';
 import type { SourcePolicy } from './policy.ts';
-import { runTask } from './task.ts';
+import { runSession } from './session.ts';
 
 /** Room for a Node binary, whatever the policy allows a plugin. */
-const LIMITS = { packages: 1, files: 50_000, downloadMb: 512, unpackedMb: 1024, bundleMb: 0 };
+const LIMITS = {
+  packages: 1,
+  files: 50_000,
+  downloadMb: 512,
+  unpackedMb: 1024,
+  compressionRatio: 100,
+  bundleMb: 0,
+};
 
 export interface PinnedPackage {
   name: string;
@@ -31,10 +37,9 @@ export function unpackPinned(
   intoDir: string,
   { policy, onProgress, keep, ...options }: UnpackOptions,
 ): Promise<void> {
-  return runTask(options, async ({ signal }) => {
+  const session = { ...options, policy: withoutRules(policy), limits: LIMITS };
+  return runSession(session, async ({ client, budget, signal }) => {
     const subject = `${name}@${version}`;
-    const budget = new Budget(LIMITS);
-    const client = new RegistryClient({ policy, budget, signal });
     const release = await client.release(name, version);
     const dist = { tarball: release.dist.tarball, integrity };
     const { bytes } = await client.tarball({ ...release, dist }, onProgress);
@@ -53,4 +58,15 @@ export function unpackPinned(
       throw new PlugpenError('STORE_FAILED', message, { cause });
     }
   });
+}
+
+/** The rules are for choosing among plugins' packages. A pinned hash leaves no choice. */
+function withoutRules({ registries, installLimits }: SourcePolicy): SourcePolicy {
+  return {
+    registries: registries?.map((registry) => ({ ...registry, requireSignatures: false })),
+    deny: [],
+    minReleaseAgeDays: 0,
+    requireSignatures: false,
+    installLimits,
+  };
 }

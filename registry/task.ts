@@ -4,6 +4,7 @@ import { PlugpenError } from '../sdk/errors.ts';
 export interface Task {
   /** Aborted when the task ends, however it does, so that no parallel step outlives it. */
   signal: AbortSignal;
+  /** Ends the task, for a failure in a step that nothing awaits yet. */
   fail(error: unknown): void;
 }
 

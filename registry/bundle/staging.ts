@@ -1,6 +1,7 @@
 import { mkdir, mkdtemp, realpath, rm, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { messageOf, PlugpenError } from '../../sdk/errors.ts';
+import { stagingPrefix } from '../leftovers.ts';
 import type { Module } from './package.ts';
 
 const GLOB_MATCH = /(?<!\.d)\.(?:[cm]?[jt]s|[jt]sx|json|txt)$/;
@@ -23,7 +24,9 @@ export class Staging {
   static async create(parentDir: string): Promise<Staging> {
     try {
       await mkdir(parentDir, { recursive: true });
-      return new Staging(await mkdtemp(path.join(await realpath(parentDir), 'build-')));
+      return new Staging(
+        await mkdtemp(path.join(await realpath(parentDir), await stagingPrefix())),
+      );
     } catch (cause) {
       const message = `Could not make a staging folder: ${messageOf(cause)}`;
       throw new PlugpenError('STORE_FAILED', message, { cause });

@@ -30,12 +30,13 @@ export async function readArchive(
   parser.on('error', (error) => (failure ??= error));
   parser.on('eof', () => (ended = true));
   try {
-    let first = true;
+    let unpacked = 0;
     for await (const chunk of inflate(tarball)) {
       signal.throwIfAborted();
       // The parser would inflate a second layer itself, unseen by the budget.
-      if (first && isGzip(chunk)) throw new Error('it is compressed twice');
-      first = false;
+      if (unpacked === 0 && isGzip(chunk)) throw new Error('it is compressed twice');
+      unpacked += chunk.length;
+      budget.checkGrowth(tarball.length, unpacked, subject);
       budget.spend('unpackedMb', chunk.length / MB, subject);
       if (!ended) parser.write(chunk);
       // Entries are taken here, outside the parser's callbacks, so that a refusal can be thrown.

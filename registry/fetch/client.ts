@@ -3,16 +3,17 @@ import { PlugpenError } from '../../sdk/errors.ts';
 import { type Budget, MB } from '../budget.ts';
 import { readDownload, saveDownload } from '../downloads.ts';
 import { integrityOf, matchesIntegrity, strongestHash } from '../integrity.ts';
-import type { SourcePolicy } from '../policy.ts';
+import type { SigningKey, SourcePolicy } from '../policy.ts';
+import { nameRefusal } from '../rules.ts';
+import { withoutSecrets } from './credentials.ts';
 import { approvedUrl, download } from './http.ts';
 import { type Packument, parsePackument, pickRelease, type Release } from './packument.ts';
-import { approvedRegistries } from './registries.ts';
+import { type Network, networkOf, type Registry, registryFor } from './registries.ts';
+import { KEYS_PATH, keysFrom, verifySignature } from './signatures.ts';
 
-const MAX_PACKUMENT_MB = 64;
-const PACKUMENT_HEADERS = {
-  accept: 'application/vnd.npm.install-v1+json; q=1.0, application/json; q=0.8, */*',
-  'accept-encoding': 'gzip',
-};
+const MAX_METADATA_MB = 64;
+const FULL_FORM = 'application/json';
+const SHORT_FORM = 'application/vnd.npm.install-v1+json; q=1.0, application/json; q=0.8, */*';
 
 export interface ClientOptions {
   policy: SourcePolicy;
@@ -26,6 +27,8 @@ export interface Tarball {
   bytes: Buffer;
   /** Always SHA-512, whichever hash the registry stated. */
   integrity: string;
+  /** Whether the registry's signature was required, and so verified. */
+  signed: boolean;
 }
 
 export type OnBytes = (bytesDone: number, bytesTotal?: number) => void;
@@ -35,43 +38,56 @@ export class RegistryClient {
   readonly #options: ClientOptions;
   readonly #packuments = new Map<string, Promise<Packument>>();
   readonly #unsaved: Tarball[] = [];
-  #registries: Promise<string[]> | undefined;
+  readonly #keys = new Map<Registry, Promise<SigningKey[]>>();
+  #network: Promise<Network> | undefined;
 
   constructor(options: ClientOptions) {
     this.#options = options;
   }
 
+  /** All versions of a package, from the one registry that its name belongs to. */
+  packument(name: string): Promise<Packument> {
+    const packument = this.#packuments.get(name) ?? this.#fetchPackument(name);
+    this.#packuments.set(name, packument);
+    return packument;
+  }
+
   /** Starts a lookup that `release` will need. A failure is reported there. */
   prefetch(name: string): void {
-    this.#packument(name).catch(() => undefined);
+    this.packument(name).catch(() => undefined);
   }
 
   async release(name: string, range: string): Promise<Release> {
     // Picks from packuments already fetched would otherwise run on without a pause or a deadline.
     await nextTurn(undefined, { signal: this.#options.signal });
-    return pickRelease(await this.#packument(name), range);
+    return pickRelease(await this.packument(name), range, this.#options.policy);
   }
 
-  /** The bytes of a release, checked against its hash. */
-  async tarball({ name, version, dist }: Release, onBytes?: OnBytes): Promise<Tarball> {
+  /** The bytes of a release, checked against its hash and any required signature. */
+  async tarball(release: Release, onBytes?: OnBytes): Promise<Tarball> {
+    const { name, version, dist } = release;
     const { budget, signal, downloadsDir } = this.#options;
     const subject = `${name}@${version}`;
-    const registries = await this.#approved();
+    const { registries, transport } = await this.#connect();
     // Checked first, so that what is cached does not change what policy allows.
     const url = approvedUrl(dist.tarball, { registries, subject }).href;
     const stated = strongestHash(dist);
     if (!stated) {
       throw new PlugpenError('INTEGRITY_MISMATCH', `The registry states no hash for ${subject}`);
     }
+    const registry = registryFor(name, registries);
+    const signed = registry.requireSignatures;
+    if (signed) verifySignature(release, stated, await this.#keysOf(registry));
     const cached = downloadsDir && (await readDownload(downloadsDir, stated));
     if (cached) {
       budget.spend('downloadMb', cached.length / MB, subject);
-      return { bytes: cached, integrity: stated };
+      return { bytes: cached, integrity: stated, signed };
     }
     const bytes = await download({
       url,
       subject,
       registries,
+      transport,
       signal,
       headers: {},
       onBytes(added, received, expected) {
@@ -82,7 +98,8 @@ export class RegistryClient {
     if (!matchesIntegrity(bytes, stated)) {
       throw new PlugpenError('INTEGRITY_MISMATCH', `${subject} does not match its hash`);
     }
-    const tarball = { bytes, integrity: stated.startsWith('sha512') ? stated : integrityOf(bytes) };
+    const integrity = stated.startsWith('sha512') ? stated : integrityOf(bytes);
+    const tarball = { bytes, integrity, signed };
     this.#unsaved.push(tarball);
     return tarball;
   }
@@ -95,39 +112,68 @@ export class RegistryClient {
     await Promise.all(unsaved.map((it) => saveDownload(downloadsDir, it.integrity, it.bytes)));
   }
 
-  #approved(): Promise<string[]> {
-    return (this.#registries ??= approvedRegistries(this.#options.policy));
+  /** `error` with no credentials in it, even if a registry echoed them. */
+  async concealing<Result>(work: () => Promise<Result>): Promise<Result> {
+    try {
+      return await work();
+    } catch (error) {
+      throw await this.conceal(error);
+    }
   }
 
-  #packument(name: string): Promise<Packument> {
-    const packument = this.#packuments.get(name) ?? this.#fetchPackument(name);
-    this.#packuments.set(name, packument);
-    return packument;
+  async conceal(error: unknown): Promise<unknown> {
+    const network = await this.#network?.catch(() => undefined);
+    return withoutSecrets(error, network?.registries.flatMap((it) => it.credentials ?? []) ?? []);
+  }
+
+  #connect(): Promise<Network> {
+    return (this.#network ??= networkOf(this.#options.policy));
   }
 
   async #fetchPackument(name: string): Promise<Packument> {
+    const { policy } = this.#options;
+    const refusal = nameRefusal(name, policy);
+    if (refusal) throw refusal;
+    const registry = registryFor(name, (await this.#connect()).registries);
+    // The short form has no release dates.
+    const dated = policy.minReleaseAgeDays > 0 || registry.requireSignatures;
+    const accept = dated ? FULL_FORM : SHORT_FORM;
+    const bytes = await this.#metadata(registry, name.replace('/', '%2f'), name, accept);
+    return parsePackument(bytes, name, registry.url);
+  }
+
+  #keysOf(registry: Registry): Promise<SigningKey[]> {
+    if (registry.keys) return Promise.resolve(registry.keys);
+    const keys =
+      this.#keys.get(registry) ??
+      keysFrom(this.#metadata(registry, KEYS_PATH, 'signing keys', FULL_FORM), registry.url);
+    this.#keys.set(registry, keys);
+    return keys;
+  }
+
+  /** Metadata says what to trust, so no redirect may take it to another registry. */
+  async #metadata(
+    registry: Registry,
+    path: string,
+    subject: string,
+    accept: string,
+  ): Promise<Buffer> {
     const { budget, signal } = this.#options;
-    const registries = await this.#approved();
-    const [registry] = registries;
-    if (!registry) {
-      throw new PlugpenError(
-        'SOURCE_DENIED',
-        `The policy approves no registry to get ${name} from`,
-      );
-    }
-    const bytes = await download({
-      url: registry + name.replace('/', '%2f'),
-      subject: name,
+    const { registries, transport } = await this.#connect();
+    return download({
+      url: registry.url + path,
+      subject,
       registries,
+      only: registry,
+      transport,
       signal,
-      headers: PACKUMENT_HEADERS,
+      headers: { accept, 'accept-encoding': 'gzip' },
       onBytes(added, received) {
-        budget.spend('unpackedMb', added / MB, name);
-        if (received <= MAX_PACKUMENT_MB * MB) return;
-        const message = `The registry's reply for ${name} is larger than ${MAX_PACKUMENT_MB} MB`;
+        budget.spend('unpackedMb', added / MB, subject);
+        if (received <= MAX_METADATA_MB * MB) return;
+        const message = `The registry's reply for ${subject} is larger than ${MAX_METADATA_MB} MB`;
         throw new PlugpenError('REGISTRY_FAILED', message);
       },
     });
-    return parsePackument(bytes, name, registry);
   }
 }

@@ -3,20 +3,38 @@ import { createGunzip } from 'node:zlib';
 import fetch from 'make-fetch-happen';
 import { messageOf, PlugpenError } from '../../sdk/errors.ts';
 import { printable, printableAddress } from '../text.ts';
-import { isApproved } from './registries.ts';
+import type { Transport } from './npm-config.ts';
+import { type Registry, registryAt } from './registries.ts';
 
 const MAX_REDIRECTS = 5;
 const MAX_SOCKETS = 16;
 const IDLE_TIMEOUT_MS = 30_000;
 const RETRY_DELAYS_MS = [200, 1000];
+const MAX_RETRY_AFTER_MS = 30_000;
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
+
+const CREDENTIALS_HINT = 'Give this registry a valid token, under policy.registries or in .npmrc.';
+
+/** A reply that asks for patience. */
+class Busy extends Error {
+  readonly retryAfterMs: number;
+
+  constructor(message: string, retryAfterSeconds: number) {
+    super(message);
+    this.retryAfterMs = Math.min(retryAfterSeconds * 1000, MAX_RETRY_AFTER_MS);
+  }
+}
 
 export interface Request {
   url: string;
   /** What is being fetched, for errors. */
   subject: string;
   headers: Record<string, string>;
-  registries: string[];
+  /** Where the request and its redirects may lead. */
+  registries: Registry[];
+  /** Narrows that to one of them. */
+  only?: Registry;
+  transport: Transport;
   signal: AbortSignal;
   /** Sees the size of each decoded chunk before it is kept, and throws to refuse the reply. */
   onBytes(added: number, received: number, expected: number | undefined): void;
@@ -39,7 +57,8 @@ export async function download(request: Request): Promise<Buffer> {
         const reason = printableAddress(messageOf(error));
         throw new PlugpenError('REGISTRY_FAILED', `Could not fetch ${subject}: ${reason}`);
       }
-      await sleep(delay, undefined, { signal });
+      const asked = error instanceof Busy ? error.retryAfterMs : 0;
+      await sleep(Math.max(delay, asked), undefined, { signal });
     }
   }
 }
@@ -47,13 +66,14 @@ export async function download(request: Request): Promise<Buffer> {
 /** Parses an address that a registry gave for `subject`, or throws `SOURCE_DENIED`. */
 export function approvedUrl(
   address: string,
-  { registries, subject }: Pick<Request, 'registries' | 'subject'>,
+  { registries, only, subject }: Pick<Request, 'registries' | 'only' | 'subject'>,
   base?: URL,
 ): URL {
   const url = URL.canParse(address, base?.href) ? new URL(address, base) : undefined;
-  if (url && isApproved(url, registries)) return url;
+  const registry = url && registryAt(url, registries);
+  if (registry && (!only || registry.url === only.url)) return url;
   const shown = printableAddress(address);
-  const message = `${subject} would come from ${shown}, which is not in an approved registry`;
+  const message = `${subject} would come from ${shown}, which is not in a registry approved for it`;
   throw new PlugpenError('SOURCE_DENIED', message);
 }
 
@@ -68,7 +88,7 @@ async function followRedirects(request: Request): Promise<Buffer> {
       const response = await send(url, request, hop.signal);
       if (response.status === 200) return await readBody(response, request);
       const location = REDIRECTS.has(response.status) && response.headers.get('location');
-      if (!location) throw statusError(response.status, url, request.subject);
+      if (!location) throw statusError(response, url, request.subject);
       url = approvedUrl(location, request, url);
     } finally {
       request.signal.removeEventListener('abort', abort);
@@ -82,9 +102,16 @@ async function followRedirects(request: Request): Promise<Buffer> {
 
 type Response = Awaited<ReturnType<typeof fetch>>;
 
-async function send(url: URL, { headers }: Request, signal: AbortSignal): Promise<Response> {
+async function send(url: URL, request: Request, signal: AbortSignal): Promise<Response> {
+  // Chosen anew on each hop, so that credentials never follow a redirect out of their registry.
+  const authorization = (request.only ?? registryAt(url, request.registries))?.credentials?.header;
   const options: fetch.FetchOptions & { signal: AbortSignal } = {
-    headers: { 'user-agent': 'plugpen', ...headers },
+    ...request.transport,
+    headers: {
+      'user-agent': 'plugpen',
+      ...request.headers,
+      ...(authorization && { authorization }),
+    },
     redirect: 'manual',
     // The client inflates a whole network chunk at once, before anything can count it.
     compress: false,
@@ -118,9 +145,13 @@ function inflate(body: NodeJS.ReadableStream): AsyncIterable<Buffer> {
 }
 
 /** A plain `Error` is worth another attempt; a `PlugpenError` is final. */
-function statusError(status: number, url: URL, subject: string): Error {
+function statusError({ status, headers }: Response, url: URL, subject: string): Error {
   const answer = `${printable(url.origin)} answered with status ${status}`;
-  if (status === 408 || status === 429 || status >= 500) return new Error(answer);
+  if (status === 408 || status === 429 || status >= 500) {
+    return new Busy(answer, Number(headers.get('retry-after')) || 0);
+  }
   const code = status === 404 ? 'PACKAGE_NOT_FOUND' : 'REGISTRY_FAILED';
-  return new PlugpenError(code, `Could not fetch ${subject}: ${answer}`);
+  return new PlugpenError(code, `Could not fetch ${subject}: ${answer}`, {
+    hint: status === 401 || status === 403 ? CREDENTIALS_HINT : undefined,
+  });
 }

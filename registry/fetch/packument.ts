@@ -2,8 +2,10 @@ import pacote from 'pacote';
 import semver from 'semver';
 import { z } from 'zod';
 import { messageOf, PlugpenError } from '../../sdk/errors.ts';
-import { parseOrThrow } from '../../sdk/parse.ts';
+import { boundedArray, parseOrThrow } from '../../sdk/parse.ts';
 import { dependencyFieldsSchema } from '../package-json.ts';
+import type { SourcePolicy } from '../policy.ts';
+import { ageRefusal, listRefusal, type RuledOut } from '../rules.ts';
 import { decodeText, printable } from '../text.ts';
 
 /** `engines` are compared with the sandbox's Node, so that every machine picks alike. */
@@ -13,6 +15,7 @@ const SANDBOX_NODE_VERSION = '24.999.0';
 const packumentSchema = z.object({
   'dist-tags': z.record(z.string(), z.unknown()).default({}),
   versions: z.record(z.string(), z.unknown()).default({}),
+  time: z.record(z.string(), z.unknown()).catch({}),
 });
 
 const platformsSchema = z.union([z.string(), z.array(z.string())]).catch([]);
@@ -28,6 +31,9 @@ const releaseSchema = dependencyFieldsSchema.extend({
     tarball: z.string(),
     integrity: z.string().max(1000).optional(),
     shasum: z.string().max(100).optional(),
+    signatures: boundedArray(z.object({ keyid: z.string(), sig: z.string() }), 16)
+      .optional()
+      .catch(undefined),
   }),
 });
 
@@ -35,7 +41,11 @@ const releaseSchema = dependencyFieldsSchema.extend({
 export type Packument = z.output<typeof packumentSchema> & { name: string; registry: string };
 
 /** What a registry says of one version of a package. */
-export type Release = z.output<typeof releaseSchema> & { registry: string };
+export type Release = z.output<typeof releaseSchema> & {
+  registry: string;
+  /** In milliseconds, or NaN where the registry gives no date. */
+  publishedAt: number;
+};
 
 export function parsePackument(bytes: Buffer, name: string, registry: string): Packument {
   const subject = `The registry's reply for ${name}`;
@@ -48,8 +58,36 @@ export function parsePackument(bytes: Buffer, name: string, registry: string): P
   return { ...parseOrThrow(packumentSchema, value, 'REGISTRY_FAILED', subject), name, registry };
 }
 
-/** The release that npm would pick for a version, a range or a tag. */
-export async function pickRelease(packument: Packument, range: string): Promise<Release> {
+/** The release that npm would pick for a version, a range or a tag, of those that policy allows. */
+export async function pickRelease(
+  packument: Packument,
+  range: string,
+  policy: SourcePolicy,
+): Promise<Release> {
+  const refusalOf = (version: string): RuledOut | undefined => {
+    const found = { name: packument.name, version };
+    return listRefusal(found, policy) ?? ageRefusal(found, dateOf(packument, version), policy);
+  };
+  const preferred = await pickAsNpm(packument, range);
+  const refusal = refusalOf(preferred.version);
+  if (!refusal) return preferred;
+  const allowed = Object.entries(packument.versions).filter(([version]) => !refusalOf(version));
+  // Any other tag means one release, and an older one is no stand-in for it.
+  const fallback = range === 'latest' ? `<=${preferred.version}` : range;
+  const rest = { ...packument, versions: Object.fromEntries(allowed) };
+  const release = await pickAsNpm(rest, fallback).catch(() => undefined);
+  // An entry may state another version than the one it is listed under.
+  if (!release || refusalOf(release.version)) throw refusal;
+  return release;
+}
+
+/** Whether `version` can answer a request for `range`. A tag can stand for any version. */
+export function fitsRange(version: string, range: string): boolean {
+  const isTag = semver.validRange(range, true) === null;
+  return isTag || range === '*' || semver.satisfies(version, range, true);
+}
+
+async function pickAsNpm(packument: Packument, range: string): Promise<Release> {
   const { name, registry } = packument;
   const wanted = `${name}@${printable(range)}`;
   const subject = `The registry's entry for ${wanted}`;
@@ -63,13 +101,16 @@ export async function pickRelease(packument: Packument, range: string): Promise<
       throw new PlugpenError('REGISTRY_FAILED', message);
     });
   const release = parseOrThrow(releaseSchema, picked, 'REGISTRY_FAILED', subject);
-  const isTag = semver.validRange(range, true) === null;
-  const fits = isTag || range === '*' || semver.satisfies(release.version, range, true);
-  if (release.name !== name || !fits) {
+  if (release.name !== name || !fitsRange(release.version, range)) {
     const message = `${subject} describes ${printable(release.name)}@${release.version}`;
     throw new PlugpenError('INTEGRITY_MISMATCH', message);
   }
-  return { ...release, registry };
+  return { ...release, registry, publishedAt: dateOf(packument, release.version) };
+}
+
+function dateOf({ time }: Packument, version: string): number {
+  const date = time[version];
+  return typeof date === 'string' ? Date.parse(date) : NaN;
 }
 
 /** Options under which pacote finds the packument in its cache and has no other source. */

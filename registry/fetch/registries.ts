@@ -1,46 +1,58 @@
-import { createRequire } from 'node:module';
-import path from 'node:path';
-import { messageOf, PlugpenError } from '../../sdk/errors.ts';
-import type { SourcePolicy } from '../policy.ts';
-import { printable } from '../text.ts';
+import type { SigningKey, SourcePolicy } from '../policy.ts';
+import { RuledOut } from '../rules.ts';
+import { bearer, type Credentials, npmCredentials } from './credentials.ts';
+import { loadNpmConfig, registriesOf, type Transport, transportOf } from './npm-config.ts';
 
-/** The URLs of the approved registries, each ending in a slash. */
-export async function approvedRegistries(policy: SourcePolicy): Promise<string[]> {
-  const urls = policy.registries?.map((registry) => registry.url) ?? [await npmRegistry()];
-  return urls.map((text) => {
-    const { origin, pathname } = new URL(text);
-    return origin + (pathname.endsWith('/') ? pathname : `${pathname}/`);
+/** An approved registry. */
+export interface Registry {
+  /** Ends in a slash, and holds no credentials. */
+  url: string;
+  scopes: string[] | undefined;
+  credentials: Credentials | undefined;
+  requireSignatures: boolean;
+  keys: SigningKey[] | undefined;
+}
+
+export interface Network {
+  registries: Registry[];
+  transport: Transport;
+}
+
+/** The policy's registries, or else npm's, with what npm knows of how to reach them. */
+export async function networkOf(policy: SourcePolicy): Promise<Network> {
+  const config = await loadNpmConfig();
+  const listed: NonNullable<SourcePolicy['registries']> = policy.registries ?? registriesOf(config);
+  const registries = listed.map(({ token, scopes, keys, ...entry }) => {
+    const url = new URL(entry.url);
+    return {
+      url: url.origin + url.pathname.replace(/\/?$/, '/'),
+      scopes: scopes?.map((scope) => scope.toLowerCase()),
+      credentials: token ? bearer(token) : npmCredentials(url, config),
+      requireSignatures: entry.requireSignatures ?? policy.requireSignatures,
+      keys,
+    };
   });
+  return { registries, transport: transportOf(config) };
 }
 
-/** Whether `url` lies within one of `registries`: same scheme, host and port, under its path. */
-export function isApproved(url: URL, registries: string[]): boolean {
+/** The one registry that may be asked for `name`. There is no second choice. */
+export function registryFor(name: string, registries: Registry[]): Registry {
+  const [scope = ''] = name.toLowerCase().split('/');
+  const registry =
+    registries.find(({ scopes }) => scopes?.includes(scope)) ??
+    registries.find(({ scopes }) => !scopes);
+  if (!registry) throw new RuledOut(`The policy approves no registry to get ${name} from`);
+  return registry;
+}
+
+/** The innermost registry in which `url` lies: same scheme, host and port, under its path. */
+export function registryAt<Found extends { url: string }>(
+  url: URL,
+  registries: Found[],
+): Found | undefined {
   // Some servers decode or drop these before they resolve "..".
-  const climbs = /(?:\/|%2f|%5c)(?:\.|%2e){2}(?:\/|%2f|%5c|;|$)/i.test(url.pathname);
-  return !climbs && registries.some((registry) => url.href.startsWith(registry));
-}
-
-async function npmRegistry(): Promise<string> {
-  const { default: Config } = await import('@npmcli/config');
-  const require = createRequire(import.meta.url);
-  try {
-    const config = new Config({
-      ...require('@npmcli/config/lib/definitions'),
-      npmPath: path.dirname(require.resolve('@npmcli/config')),
-      argv: [],
-      // Loading writes to the environment that it is given.
-      env: { ...process.env },
-    });
-    await config.load();
-    const registry: unknown = config.get('registry');
-    if (typeof registry === 'string' && /^https?:/.test(registry) && URL.canParse(registry)) {
-      return registry;
-    }
-    throw new Error('"registry" is not an http or https URL');
-  } catch (error) {
-    const message = `Could not read npm's configuration: ${printable(messageOf(error))}`;
-    throw new PlugpenError('REGISTRY_FAILED', message, {
-      hint: 'Correct the .npmrc file, or name a registry under policy.registries.',
-    });
-  }
+  if (/(?:\/|%2f|%5c)(?:\.|%2e){2}(?:\/|%2f|%5c|;|$)/i.test(url.pathname)) return undefined;
+  return registries
+    .filter((registry) => url.href.startsWith(registry.url))
+    .toSorted((a, b) => b.url.length - a.url.length)[0];
 }

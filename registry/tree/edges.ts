@@ -74,6 +74,6 @@ function registryTarget(alias: string, spec: string): npa.Result | undefined {
 }
 
 /** Stricter than npm's rule for old names, as a name becomes part of a URL and of a path. */
-function isPackageName(name: string): boolean {
+export function isPackageName(name: string): boolean {
   return name.length <= 214 && PACKAGE_NAME.test(name);
 }

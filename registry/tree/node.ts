@@ -37,7 +37,7 @@ export function nodesOf(root: TreeNode): TreeNode[] {
 
 export function lockOf(root: TreeNode): Lock {
   const packages: Lock['packages'] = {};
-  for (const node of nodesOf(root)) {
+  for (const node of nodesOf(root).toSorted((a, b) => (keyOf(a) < keyOf(b) ? -1 : 1))) {
     const { name, version, download } = node;
     if (download) packages[keyOf(node)] = { name, version, ...download, dependencies: keys(node) };
   }
@@ -45,5 +45,6 @@ export function lockOf(root: TreeNode): Lock {
 }
 
 function keys(node: TreeNode): Record<string, string> {
-  return Object.fromEntries([...node.links].map(([alias, target]) => [alias, keyOf(target)]));
+  const links = [...node.links].toSorted(([a], [b]) => (a < b ? -1 : 1));
+  return Object.fromEntries(links.map(([alias, target]) => [alias, keyOf(target)]));
 }

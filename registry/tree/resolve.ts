@@ -1,19 +1,20 @@
 import semver from 'semver';
 import { PlugpenError } from '../../sdk/errors.ts';
 import type { Progress } from '../artifact.ts';
-import type { Budget } from '../budget.ts';
+import { checkBundled } from '../contents/bundled.ts';
 import { readPublished } from '../contents/published.ts';
-import type { RegistryClient } from '../fetch/client.ts';
 import type { Release } from '../fetch/packument.ts';
+import type { SourcePolicy } from '../policy.ts';
+import { RuledOut } from '../rules.ts';
+import type { Session } from '../session.ts';
 import { type Edge, edgesOf } from './edges.ts';
+import type { LockedTree } from './locked.ts';
 import { chainOf, keyOf, type TreeNode } from './node.ts';
 
-export interface TreeContext {
-  client: RegistryClient;
-  budget: Budget;
-  signal: AbortSignal;
-  /** Ends the whole install, for a failure in a step that nothing awaits yet. */
-  fail(error: unknown): void;
+export interface TreeContext extends Session {
+  policy: SourcePolicy;
+  /** Makes every choice, when the tree has to match a lock. */
+  locked?: LockedTree | undefined;
   onProgress(progress: Progress): void;
 }
 
@@ -23,7 +24,7 @@ export interface TreeContext {
  * not depend on which reply came first.
  */
 export async function resolveTree(root: TreeNode, context: TreeContext): Promise<void> {
-  const { client, budget, onProgress } = context;
+  const { client, budget, policy, locked, onProgress } = context;
   const nodes = [root];
   const lookups = new Set<string>();
   const downloads: Promise<void>[] = [];
@@ -31,18 +32,27 @@ export async function resolveTree(root: TreeNode, context: TreeContext): Promise
 
   lookAhead(root);
   for (const node of nodes) {
-    for (const edge of node.edges.filter(isFetched)) {
-      const target = await choose(node, edge).catch((error) => blame(node, error, edge.optional));
+    for (const edge of wantedBy(node)) {
+      const chosen = locked ? follow(locked, node, edge) : choose(node, edge);
+      const target = await chosen.catch((error) => blame(node, error, edge.optional && !locked));
       if (target) node.links.set(edge.alias, target);
     }
   }
   await Promise.all(downloads);
+  if (locked) return locked.verify(root, nodes);
   dropMissing(nodes);
   if (root.missing) throw root.missing;
   linkOptionalPeers(nodes.filter((node) => !node.missing));
 
+  function wantedBy(node: TreeNode): Edge[] {
+    return node.edges.filter((edge) => (locked ? locked.targetOf(node, edge) : isFetched(edge)));
+  }
+
   function lookAhead(node: TreeNode): void {
-    for (const { name } of node.edges.filter(isFetched)) {
+    for (const edge of wantedBy(node)) {
+      const { name } = locked?.targetOf(node, edge) ?? edge;
+      // A lock's link to the plugin itself needs no registry.
+      if (locked && name === root.name) continue;
       if (lookups.has(name)) continue;
       lookups.add(name);
       budget.spend('packages', 1, name);
@@ -57,6 +67,17 @@ export async function resolveTree(root: TreeNode, context: TreeContext): Promise
     // Such a package holds a binary for one platform, and the sandbox is none of them.
     if (edge.optional && release.os.length + release.cpu.length > 0) return undefined;
     return nodes.find((other) => keyOf(other) === keyOf(release)) ?? add(release, node);
+  }
+
+  async function follow(
+    lock: LockedTree,
+    node: TreeNode,
+    edge: Edge,
+  ): Promise<TreeNode | undefined> {
+    const target = lock.targetOf(node, edge);
+    if (!target) return undefined;
+    const known = nodes.find((other) => keyOf(other) === keyOf(target));
+    return known ?? add(await client.release(target.name, target.version), node);
   }
 
   function add(release: Release, parent: TreeNode): TreeNode {
@@ -76,6 +97,8 @@ export async function resolveTree(root: TreeNode, context: TreeContext): Promise
   async function fill(node: TreeNode, release: Release): Promise<void> {
     try {
       const { files, integrity } = await readPublished(release, context);
+      locked?.checkHash(keyOf(node), integrity);
+      checkBundled(files, keyOf(node), policy);
       node.files = files;
       node.download = { registry: release.registry, integrity };
     } catch (error) {
@@ -106,7 +129,7 @@ function satisfying(nodes: TreeNode[], { name, range }: Edge): TreeNode | undefi
     .toSorted((a, b) => semver.rcompare(a.version, b.version, true))[0];
 }
 
-/** Throws `error` with the chain added, but notes a package not found: it may be optional. */
+/** Throws `error` with the chain added, but notes a package that may yet prove optional. */
 function blame(node: TreeNode, error: unknown, optional: boolean): undefined {
   if (!(error instanceof PlugpenError)) throw error;
   const { code, message, hint, cause } = error;
@@ -114,7 +137,7 @@ function blame(node: TreeNode, error: unknown, optional: boolean): undefined {
   const explained = message.includes(chain)
     ? error
     : new PlugpenError(code, `${message} (through ${chain})`, { hint, cause });
-  if (code !== 'PACKAGE_NOT_FOUND') throw explained;
+  if (code !== 'PACKAGE_NOT_FOUND' && !(error instanceof RuledOut)) throw explained;
   if (!optional) node.missing ??= explained;
 }
 

@@ -4,7 +4,7 @@ import path from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { pruneDownloads } from '../../registry/downloads.ts';
-import { approvedRegistries, isApproved } from '../../registry/fetch/registries.ts';
+import { networkOf, registryAt } from '../../registry/fetch/registries.ts';
 import { integrityOf } from '../../registry/integrity.ts';
 import { tempDir, writeFolder } from '../support/packages.ts';
 import {
@@ -57,7 +57,7 @@ test.each([
   ['https://npm.example.com/a/..%2fb', false],
   ['https://me@npm.example.com/a/x', false],
 ])('%s within the registry: %s', (url, expected) => {
-  expect(isApproved(new URL(url), ['https://npm.example.com/a/'])).toBe(expected);
+  expect(Boolean(registryAt(new URL(url), [{ url: 'https://npm.example.com/a/' }]))).toBe(expected);
 });
 
 test("the default registry is npm's, and reading it leaves the environment alone", async () => {
@@ -67,10 +67,10 @@ test("the default registry is npm's, and reading it leaves the environment alone
   vi.stubEnv('npm_config_userconfig', path.join(home, 'npmrc'));
   vi.stubEnv('npm_config_registry', undefined);
   const before = { ...process.env };
-  expect(await approvedRegistries(policy)).toEqual(['https://npm.example.com/file/']);
+  expect((await networkOf(policy)).registries[0]?.url).toBe('https://npm.example.com/file/');
   expect({ ...process.env }).toEqual(before);
   vi.stubEnv('npm_config_registry', 'https://npm.example.com/env/');
-  expect(await approvedRegistries(policy)).toEqual(['https://npm.example.com/env/']);
+  expect((await networkOf(policy)).registries[0]?.url).toBe('https://npm.example.com/env/');
 });
 
 test('an empty list approves no registry', async () => {

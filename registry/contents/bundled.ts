@@ -1,0 +1,20 @@
+import { readPackageJson } from '../package-json.ts';
+import type { SourcePolicy } from '../policy.ts';
+import { denial, listRefusal, RuledOut } from '../rules.ts';
+import { printable } from '../text.ts';
+import type { PackageFiles } from './files.ts';
+
+const BUNDLED = /^(?:node_modules\/((?:@[^/]+\/)?[^/]+)\/)+package\.json$/;
+
+/** Applies the allow and deny lists to the packages that came inside `carrier`. */
+export function checkBundled(files: PackageFiles, carrier: string, policy: SourcePolicy): void {
+  if (!policy.allow && policy.deny.length === 0) return;
+  for (const [file, bytes] of files) {
+    const folder = BUNDLED.exec(file)?.[1];
+    if (!folder) continue;
+    const { name = folder, version } = readPackageJson(bytes, printable(`${carrier}/${file}`));
+    const refusal =
+      listRefusal({ name, version }, policy) ?? denial({ name: folder, version }, policy);
+    if (refusal) throw new RuledOut(`${refusal.message}, and is bundled in ${carrier}`);
+  }
+}

@@ -1,0 +1,68 @@
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import { z } from 'zod';
+import { messageOf, PlugpenError } from '../../sdk/errors.ts';
+import { printableAddress } from '../text.ts';
+
+const optionalText = z.string().min(1).optional().catch(undefined);
+
+const transportSchema = z
+  .object({
+    ca: z
+      .union([z.string(), z.array(z.string())])
+      .optional()
+      .catch(undefined),
+    strictSSL: z.boolean().catch(true),
+    proxy: optionalText,
+    httpsProxy: optionalText,
+    noProxy: optionalText,
+  })
+  // As in npm, `https-proxy` serves both schemes. With neither, the client reads the environment.
+  .transform(({ httpsProxy, proxy, ...rest }) => ({ ...rest, proxy: httpsProxy ?? proxy }));
+
+/** How to reach a registry: whom to trust for TLS, and which proxy to use. */
+export type Transport = z.output<typeof transportSchema>;
+
+/** npm's settings from its files and the environment, with `${NAME}` replaced. */
+export type NpmConfig = Record<string, unknown>;
+
+export async function loadNpmConfig(): Promise<NpmConfig> {
+  const { default: Config } = await import('@npmcli/config');
+  const require = createRequire(import.meta.url);
+  try {
+    const config = new Config({
+      ...require('@npmcli/config/lib/definitions'),
+      npmPath: path.dirname(require.resolve('@npmcli/config')),
+      argv: [],
+      // Loading writes to the environment that it is given.
+      env: { ...process.env },
+    });
+    await config.load();
+    return config.flat;
+  } catch (error) {
+    throw badNpmConfig(messageOf(error));
+  }
+}
+
+export function transportOf(config: NpmConfig): Transport {
+  return transportSchema.parse(config);
+}
+
+/** npm's default registry, then those of its `@scope:registry` settings. */
+export function registriesOf(config: NpmConfig): { url: string; scopes?: string[] }[] {
+  const scopeKeys = Object.keys(config).filter((key) => /^@[^/:]+:registry$/.test(key));
+  return ['registry', ...scopeKeys].map((key) => {
+    const url = config[key];
+    if (typeof url !== 'string' || !/^https?:/.test(url) || !URL.canParse(url)) {
+      throw badNpmConfig(`"${key}" is not an http or https URL`);
+    }
+    return key === 'registry' ? { url } : { url, scopes: [key.slice(0, key.indexOf(':'))] };
+  });
+}
+
+export function badNpmConfig(reason: string): PlugpenError {
+  const message = `Could not read npm's configuration: ${printableAddress(reason)}`;
+  return new PlugpenError('REGISTRY_FAILED', message, {
+    hint: 'Correct the .npmrc file, or the npm_config_ variable.',
+  });
+}
