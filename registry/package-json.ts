@@ -38,6 +38,7 @@ const packageJsonSchema = z.object({
   module: optionalText,
   exports: z.unknown().optional(),
   imports: z.unknown().optional(),
+  gypfile: z.unknown().optional(),
   sideEffects: z.unknown().optional(),
   browser: z
     .union([z.string(), z.record(z.string(), z.union([z.string(), z.boolean()]))])

@@ -32,8 +32,6 @@ const OPTIONS = {
     __filename: '"/index.js"',
     __dirname: '"/"',
   },
-  // With this given, and source maps off, esbuild follows no path that a package names.
-  tsconfigRaw: {},
   logLevel: 'silent',
 } satisfies BuildOptions;
 
@@ -77,8 +75,10 @@ async function build(
   staging: Staging,
   signal: AbortSignal,
 ): Promise<string> {
-  const plugins = [packagesPlugin(entry, staging)];
-  const builder = await context({ ...OPTIONS, format, plugins, absWorkingDir: staging.dir });
+  // With this given, and source maps off, esbuild follows no path that a package names.
+  const tsconfigRaw = { compilerOptions: entry.pkg.tsconfig.emit };
+  const options = { ...OPTIONS, format, tsconfigRaw, absWorkingDir: staging.dir };
+  const builder = await context({ ...options, plugins: [packagesPlugin(entry, staging, options)] });
   const cancel = (): void => void builder.cancel();
   signal.addEventListener('abort', cancel);
   try {
@@ -119,6 +119,8 @@ function problemsIn(error: unknown): Message[] {
 function explain(error: unknown, subject: string, staging: Staging): PlugpenError {
   const problems = problemsIn(error);
   const ours = problems.flatMap(({ detail }) => (detail instanceof PlugpenError ? [detail] : []));
+  const diskFault = ours.find(({ code }) => code === 'STORE_FAILED');
+  if (diskFault) return diskFault;
   const lines = ours.length > 0 ? ours.map(messageOf) : problems.map(describe);
   const shown = [...new Set(lines)].slice(0, MAX_PROBLEMS_SHOWN).join('; ') || messageOf(error);
   const message = `Could not bundle ${subject}: ${shown.replaceAll(staging.dir, '')}`;

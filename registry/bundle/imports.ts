@@ -1,8 +1,9 @@
 import { isBuiltin } from 'node:module';
 import { posix } from 'node:path';
 import { HOST_PACKAGE } from '../tree/edges.ts';
+import { ADDON_HINT, isAddon } from './addons.ts';
 import type { Module, Package } from './package.ts';
-import { matchExports, matchSubpath } from './subpaths.ts';
+import { matchExports, matchKey, matchSubpath } from './subpaths.ts';
 
 /** Packages whose only job is to find and load a compiled addon. */
 const ADDON_LOADERS = new Set([
@@ -30,17 +31,28 @@ export type Resolution =
 const ADDON: Unresolved = {
   kind: 'unresolved',
   reason: 'needs a native addon, and those cannot run in the sandbox',
-  hint: 'Use a package that is written in JavaScript or WebAssembly instead.',
+  hint: ADDON_HINT,
 };
 
 /** What an import means. Only the packages in memory are searched, never the disk. */
 export function resolveImport(from: Module, specifier: string, style: ImportStyle): Resolution {
-  const { pkg, file } = from;
+  const found = search(from, specifier, style);
+  // What an addon lacks is its binary, which no declared dependency would mend.
+  const lacksBinary = found.kind === 'unresolved' && found !== ADDON && isAddon(from.pkg);
+  return lacksBinary
+    ? { ...found, reason: `${found.reason}. That package ${ADDON.reason}`, hint: ADDON_HINT }
+    : found;
+}
+
+function search({ pkg, file }: Module, specifier: string, style: ImportStyle): Resolution {
+  // No map of any package has a say in these.
+  if (specifier.split('/')[0] === HOST_PACKAGE) return resolveBare(pkg, specifier, style);
   if (isRelative(specifier)) return resolveFile(pkg, posix.join(posix.dirname(file), specifier));
   if (specifier.startsWith('#')) {
     const { dir, json } = pkg.scopeOf(file, (scope) => scope.imports);
     const target = firstMatch(style, (it) => matchSubpath(json.imports, specifier, it));
-    if (!target) return unresolved('is not in the "imports" of its package.json');
+    const unmapped = unresolved('is not in the "imports" of its package.json');
+    if (!target) return resolveByTsconfig(pkg, specifier) ?? unmapped;
     if (isRelative(target)) return resolveFile(pkg, posix.join(dir, target));
     return resolveBare(pkg, target, style);
   }
@@ -50,7 +62,19 @@ export function resolveImport(from: Module, specifier: string, style: ImportStyl
     if (isRelative(replacement)) return resolveFile(pkg, posix.normalize(replacement));
     if (!isBuiltin(specifier)) return resolveBare(pkg, replacement, style);
   }
-  return resolveBare(pkg, specifier, style);
+  return resolveByTsconfig(pkg, specifier) ?? resolveBare(pkg, specifier, style);
+}
+
+/** The file that `paths` or `baseUrl` gives a name, if it is in the package. */
+function resolveByTsconfig(pkg: Package, specifier: string): Resolution | undefined {
+  if (isBuiltin(specifier) || /^(?:node:|\/)/.test(specifier)) return undefined;
+  const { baseUrl, paths: { dir = '.', patterns = {} } = {} } = pkg.tsconfig;
+  const match = matchKey(patterns, specifier);
+  const targets = match ? (patterns[match.pattern] ?? []).map(match.fill) : [];
+  if (baseUrl !== undefined) targets.push(specifier);
+  return targets
+    .map((target) => resolveFile(pkg, posix.join(baseUrl ?? dir, target)))
+    .find((found) => found.kind === 'file' && !/\.d\.[cm]?ts$/.test(found.file));
 }
 
 /** What a package offers at a subpath such as "." or "./feature". */

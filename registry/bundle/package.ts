@@ -3,6 +3,7 @@ import type { PackageFiles } from '../contents/files.ts';
 import { type PackageJson, readPackageJson } from '../package-json.ts';
 import { printable } from '../text.ts';
 import { keyOf, nodesOf, type TreeNode } from '../tree/node.ts';
+import { readTsconfig, type Tsconfig } from './tsconfig.ts';
 
 const EXTENSIONS = ['.js', '.json', '.ts', '.tsx', '.mjs', '.cjs', '.jsx', '.mts', '.cts', '.node'];
 
@@ -12,6 +13,8 @@ export class Package {
   readonly key: string;
   readonly files: PackageFiles;
   readonly json: PackageJson;
+  /** Only the plugin's own has a say. */
+  readonly tsconfig: Tsconfig;
   readonly links = new Map<string, Package>();
   /** The imports that the package declares it can do without. */
   readonly optional = new Set<string>();
@@ -23,6 +26,7 @@ export class Package {
     this.key = key;
     this.files = files;
     this.outer = outer;
+    this.tsconfig = outer ? { emit: {} } : readTsconfig(files);
     this.json = this.#jsonIn('.') ?? {};
   }
 

@@ -1,9 +1,25 @@
-import type { OnLoadArgs, OnLoadResult, OnResolveArgs, OnResolveResult, Plugin } from 'esbuild';
+import { join, posix, relative, sep } from 'node:path';
+import type {
+  BuildOptions,
+  OnLoadArgs,
+  OnLoadResult,
+  OnResolveArgs,
+  OnResolveResult,
+  Plugin,
+} from 'esbuild';
 import { PlugpenError } from '../../sdk/errors.ts';
 import { printable } from '../text.ts';
+import { canBeWatched, isAddon, watcherOf } from './addons.ts';
 import { leavesPackage, resolveImport, type Unresolved } from './imports.ts';
 import type { Module } from './package.ts';
-import { globFolders, loaderOf, sourceOf, unguardedImports } from './sources.ts';
+import {
+  computedImports,
+  mayComputeImports,
+  nowhere,
+  type Probe,
+  unguardedImports,
+} from './probes.ts';
+import { loaderOf, sourceOf } from './sources.ts';
 import type { Staging } from './staging.ts';
 
 /** The names by which generated modules reach the function that wraps the bundle. */
@@ -28,7 +44,7 @@ const GENERATED = new Map<string, (path: string) => string>([
  * Answers every import and every load from memory. Each callback gives a result or throws, as one
  * that returned nothing would send esbuild to the disk.
  */
-export function packagesPlugin(entry: Module, staging: Staging): Plugin {
+export function packagesPlugin(entry: Module, staging: Staging, options: BuildOptions): Plugin {
   const unguarded = new Map<string, Promise<Set<string>>>();
   return {
     name: 'plugpen',
@@ -42,12 +58,19 @@ export function packagesPlugin(entry: Module, staging: Staging): Plugin {
     const { kind, path: specifier, importer } = args;
     if (kind === 'entry-point') return { namespace: 'entry', path: 'plugin' };
     if (args.namespace === 'entry') return { path: staging.pathOf(entry) };
+    if (args.namespace === 'addon') return { path: join(staging.dir, importer) };
     if (kind === 'require-resolve') return { path: specifier, external: true };
     const from = moduleAt(importer);
     const found = resolveImport(from, specifier, kind === 'require-call' ? 'require' : 'import');
     if (found.kind === 'supplied') return { namespace: 'supplied', path: found.name };
     if (found.kind === 'empty') return { namespace: 'empty', path: `${from.pkg.key}/${specifier}` };
     if (found.kind === 'file') {
+      if (found.pkg !== from.pkg && isAddon(found.pkg) && canBeWatched(found)) {
+        return {
+          namespace: 'addon',
+          path: relative(staging.dir, staging.pathOf(found)).replaceAll(sep, '/'),
+        };
+      }
       const pure = found.pkg !== entry.pkg && found.pkg.json.sideEffects === false;
       return { path: staging.pathOf(found), sideEffects: !pure };
     }
@@ -58,7 +81,7 @@ export function packagesPlugin(entry: Module, staging: Staging): Plugin {
   }
 
   async function isGuarded({ importer, path: specifier }: OnResolveArgs): Promise<boolean> {
-    const specifiers = unguarded.get(importer) ?? unguardedImports(moduleAt(importer));
+    const specifiers = unguarded.get(importer) ?? unguardedImports(probeOf(importer));
     unguarded.set(importer, specifiers);
     return !(await specifiers).has(specifier);
   }
@@ -66,6 +89,7 @@ export function packagesPlugin(entry: Module, staging: Staging): Plugin {
   async function load({ namespace, path, with: attributes }: OnLoadArgs): Promise<OnLoadResult> {
     const generate = GENERATED.get(namespace);
     if (generate) return { contents: generate(JSON.stringify(path)) };
+    if (namespace === 'addon') return { contents: watcherOf(moduleAt(join(staging.dir, path))) };
     const module = moduleAt(path);
     const { pkg, file } = module;
     if (attributes['type'] === 'bytes') return { contents: pkg.files.get(file), loader: 'binary' };
@@ -75,13 +99,22 @@ export function packagesPlugin(entry: Module, staging: Staging): Plugin {
         hint: "Import it with { type: 'text' } or with { type: 'bytes' }.",
       });
     }
-    const contents = sourceOf(module);
-    const isData = loader === 'text' || loader === 'json';
-    for (const folder of new Set(isData ? [] : globFolders(module, contents))) {
-      if (leavesPackage(folder)) throw outside();
+    if (loader === 'text' || loader === 'json') return { contents: sourceOf(module), loader };
+    const probe = probeOf(path);
+    const { contents } = probe;
+    const patterns = mayComputeImports(contents) ? await computedImports(probe) : [];
+    if (patterns.length === 0) return { contents, loader, resolveDir: await nowhere(probe) };
+    // The module gets its place in staging only once all of its patterns are known to stay there.
+    for (const folder of new Set(patterns.map((pattern) => folderOf(pattern, module)))) {
       await staging.expose({ pkg, file: folder });
     }
     return { contents, loader };
+  }
+
+  function probeOf(location: string): Probe {
+    const module = moduleAt(location);
+    const loader = loaderOf(module.file) ?? 'js';
+    return { name: nameOf(module), location, contents: sourceOf(module), loader, options };
   }
 
   /** The boundary: computed imports skip `resolve`, but nothing skips this. */
@@ -90,6 +123,15 @@ export function packagesPlugin(entry: Module, staging: Staging): Plugin {
     if (!module) throw outside();
     return module;
   }
+}
+
+/** The folder, relative to the package, in which esbuild starts to look for a pattern. */
+function folderOf(pattern: string, from: Module): string {
+  const [fixed = ''] = pattern.split('*');
+  const folder = posix.join(posix.dirname(from.file), fixed.slice(0, fixed.lastIndexOf('/')));
+  // A backslash is an escape in the quoted pattern, or a separator on Windows.
+  if (!leavesPackage(folder) && !pattern.includes('\\')) return folder;
+  throw refusal(from, pattern, { kind: 'unresolved', reason: 'is outside its package' });
 }
 
 function refusal(from: Module, specifier: string, { reason, hint }: Unresolved): PlugpenError {

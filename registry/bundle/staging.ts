@@ -2,9 +2,12 @@ import { mkdir, mkdtemp, realpath, rm, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { messageOf, PlugpenError } from '../../sdk/errors.ts';
 import { stagingPrefix } from '../leftovers.ts';
+import { printable } from '../text.ts';
 import type { Module } from './package.ts';
 
 const GLOB_MATCH = /(?<!\.d)\.(?:[cm]?[jt]s|[jt]sx|json|txt)$/;
+/** Faults that lie with a package's paths, not with the disk. */
+const BAD_PATH = new Set(['EEXIST', 'EISDIR', 'ENAMETOOLONG', 'ENOTDIR', 'ERR_INVALID_ARG_VALUE']);
 /** esbuild reads these itself, wherever it lists a folder. */
 const CONFIG_FILE = /(?:^|\/)(?:package|[jt]sconfig)\.json$|(?:^|\/)\.pnp\./i;
 
@@ -28,8 +31,7 @@ export class Staging {
         await mkdtemp(path.join(await realpath(parentDir), await stagingPrefix())),
       );
     } catch (cause) {
-      const message = `Could not make a staging folder: ${messageOf(cause)}`;
-      throw new PlugpenError('STORE_FAILED', message, { cause });
+      throw diskFault(cause);
     }
   }
 
@@ -50,6 +52,8 @@ export class Staging {
   async expose({ pkg, file: folder }: Module): Promise<void> {
     // Keeps the application's own package.json from having a say.
     await this.#standIn(path.join(this.dir, 'package.json'), '{}');
+    // A pattern that matches nothing fails when it runs, but a missing folder fails the build.
+    await mkdir(path.join(this.dir, pkg.key, folder), { recursive: true }).catch(explain);
     const prefix = folder === '.' ? '' : `${folder}/`;
     for (const file of pkg.files.keys()) {
       if (!file.startsWith(prefix) || !GLOB_MATCH.test(file) || CONFIG_FILE.test(file)) continue;
@@ -59,7 +63,8 @@ export class Staging {
 
   async remove(): Promise<void> {
     await Promise.allSettled(this.#standIns.values());
-    await rm(this.dir, { recursive: true, force: true, maxRetries: 3 });
+    // A folder that stays is swept once this process has ended, and must not hide the outcome.
+    await rm(this.dir, { recursive: true, force: true, maxRetries: 3 }).catch(() => undefined);
   }
 
   #register(module: Module, suffix: string): string {
@@ -71,8 +76,21 @@ export class Staging {
   #standIn(location: string, contents: string): Promise<void> {
     const written =
       this.#standIns.get(location) ??
-      mkdir(path.dirname(location), { recursive: true }).then(() => writeFile(location, contents));
+      mkdir(path.dirname(location), { recursive: true })
+        .then(() => writeFile(location, contents))
+        .catch(explain);
     this.#standIns.set(location, written);
     return written;
   }
+}
+
+function explain(cause: NodeJS.ErrnoException): never {
+  if (!BAD_PATH.has(cause.code ?? '')) throw diskFault(cause);
+  const message = `A computed import covers a path that no disk can hold (${cause.code})`;
+  throw new PlugpenError('BUILD_FAILED', message, { cause });
+}
+
+function diskFault(cause: unknown): PlugpenError {
+  const message = `Could not write to the staging folder: ${printable(messageOf(cause))}`;
+  return new PlugpenError('STORE_FAILED', message, { cause });
 }

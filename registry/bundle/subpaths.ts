@@ -16,12 +16,22 @@ export function matchExports(
  */
 export function matchSubpath(map: unknown, key: string, conditions: string[]): string | undefined {
   if (!isObject(map)) return undefined;
-  if (Object.hasOwn(map, key)) return pickTarget(map[key], conditions, 0) ?? undefined;
+  const match = matchKey(map, key);
+  const target = match && pickTarget(map[match.pattern], conditions, 0);
+  return match && typeof target === 'string' ? match.fill(target) : undefined;
+}
+
+/** The most specific key of `map` that fits `key`. `fill` puts its star's text into a target. */
+export function matchKey(
+  map: object,
+  key: string,
+): { pattern: string; fill(target: string): string } | undefined {
+  if (Object.hasOwn(map, key)) return { pattern: key, fill: (target) => target };
   const [pattern] = Object.keys(map)
     .filter((candidate) => starIn(key, candidate) !== undefined)
     .toSorted((a, b) => b.indexOf('*') - a.indexOf('*') || b.length - a.length);
   if (pattern === undefined) return undefined;
-  return pickTarget(map[pattern], conditions, 0)?.split('*').join(starIn(key, pattern));
+  return { pattern, fill: (target) => target.split('*').join(starIn(key, pattern)) };
 }
 
 /** What the star of `pattern` stands for in `key`. */

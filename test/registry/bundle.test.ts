@@ -200,3 +200,93 @@ test('a syntax error gives its place, and no control characters', async () => {
   expect(message).toContain('p@1.0.0: index.js:2:7: ');
   expect(message).not.toContain('\x1b');
 });
+
+const UP = `${'../'.repeat(40)}DIR/`;
+
+test.each([
+  ['index.js', `(require)('\\x2e./${UP}' + x + '.json')`],
+  ['index.js', `requir\\u0065('${UP}' + x + '.json')`],
+  ['index.js', `require('./l/' + x); requir\\u0065('.' + './${UP}' + x + '.json')`],
+  ['index.js', `try { require('gone') } catch {} module.require /**/ ('${UP}' + x + '.json')`],
+  ['index.js', `import(/* a * b */ \`${UP.replaceAll('.', '\\u{2e}')}\${x}.json\`)`],
+  [
+    'index.ts',
+    `enum E { a = '../', b = a + a + a + a, c = b + b + b + b, d = c + c + c + c }
+    requir\\u0065(E.d + 'DIR/' + x + '.json')`,
+  ],
+])('a computed import in %s does not list a folder outside: %s', async (main, source) => {
+  // esbuild parses the package.json of each folder that it lists, and would complain of this one.
+  const dir = writeFolder({ 'package.json': '{ s3cret', 'secret.json': '1' });
+  const files = plugin('', { main }, { [main]: source.replace('DIR', dir.slice(1)) });
+  const { message } = await refusal(build(files), 'BUILD_FAILED');
+  expect(message).toMatch(/is outside its package|Could not resolve require/);
+  expect(message).not.toMatch(/s3cret|package\.json|leaves its package/);
+});
+
+test('a computed import works in any spelling, and fails at run time if nothing matches', async () => {
+  const source = `const n = ['a'][0]; module.exports = [(require)(('\\x2e/l/' + n) + '.js')];
+    try { require('./absent/' + n) } catch { module.exports.push('absent') }`;
+  expect(await evaluate(build(plugin(source, {}, says('l/a.js'))))).toEqual(['l/a.js', 'absent']);
+});
+
+test('a module with too many dots to contain is refused', async () => {
+  const { message } = await refusal(build(plugin(`'${'../'.repeat(50_001)}'`)), 'BUILD_FAILED');
+  expect(message).toContain('index.js has more than 100000 dots');
+});
+
+test('no map, alias or bundled package replaces a supplied module', async () => {
+  const source = `module.exports = [require('plugpen/sdk').name, require('buffer').name]`;
+  const fields = {
+    browser: { 'plugpen/sdk': './fake.js', buffer: 'fake' },
+    imports: { 'plugpen/sdk': './fake.js', buffer: './fake.js' },
+    dependencies: { plugpen: 'npm:dep@1', buffer: 'npm:dep@1' },
+  };
+  const bundled = {
+    'node_modules/plugpen/package.json': '{}',
+    ...says('node_modules/plugpen/sdk.js'),
+  };
+  const dep = library('dep', source, fields, { ...says('fake.js'), ...bundled });
+  const artifact = withDependency(`module.exports = require('dep')`, dep);
+  expect(await evaluate(artifact)).toEqual(['plugpen/sdk', 'node:buffer']);
+});
+
+test.each<[Record<string, unknown>, Files]>([
+  [{ gypfile: true }, {}],
+  [{}, { 'binding.gyp': '' }],
+  [{}, { 'prebuilds/a.node': '' }],
+  [{ optionalDependencies: { 'dep-linux-x64': '1' } }, {}],
+])('an addon known by %j %j is named if it fails to load', async (fields, files) => {
+  const using = (source: string) =>
+    withDependency(`export { default } from 'dep'`, library('dep', source, fields, files));
+  await expect(evaluate(using(`throw new Error('no binding')`))).rejects.toThrow(
+    /dep@1\.0\.0 is a native addon.*WebAssembly.*no binding/,
+  );
+  expect(await evaluate(using('module.exports = 1'))).toBe(1);
+  expect((await refusal(using(`require('./build/a')`), 'BUILD_FAILED')).hint).toContain(
+    'WebAssembly',
+  );
+});
+
+test("the plugin's tsconfig shapes what is emitted, and where names lead", async () => {
+  const files = {
+    'tsconfig.json': `{ // comment
+      "extends": ["./config/base", "../outside.json", "./tsconfig.json"],
+      "compilerOptions": { "jsx": "react", "jsxFactory": "h", "useDefineForClassFields": false, } }`,
+    'config/base.json': JSON.stringify({
+      compilerOptions: {
+        experimentalDecorators: true,
+        paths: {
+          '@/*': ['../../*', '../src/*'],
+          'plugpen/sdk': ['../src/h.ts'],
+          os: ['../src/h.ts'],
+        },
+      },
+    }),
+    'src/h.ts': 'export const h = (tag: string) => tag',
+    'main.tsx': `import { h } from '@/h'; import sdk from 'plugpen/sdk'; import os from 'os';
+      let seen; class A { @((_: unknown, key: unknown) => { seen = key }) m() {} field?: string }
+      export default [<b />, seen, 'field' in new A(), sdk.name, os.name]`,
+  };
+  const artifact = build(plugin('', { main: 'main.tsx' }, files));
+  expect(await evaluate(artifact)).toEqual(['b', 'm', false, 'plugpen/sdk', 'node:os']);
+});

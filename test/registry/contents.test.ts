@@ -79,3 +79,9 @@ test.each([{ unpackedMb: 1 }, { files: 2 }, { bundleMb: 1 }])('%o is enforced', 
     expect(message).toContain(Object.keys(limits)[0]);
   }
 });
+
+test('a large archive that compresses too well is refused', async () => {
+  const file = saved(await tarballOf(plugin('', {}, { zeros: Buffer.alloc(20 << 20) })));
+  expect((await refusal(build(file), 'PACKAGE_TOO_LARGE')).message).toContain('compressionRatio');
+  expect((await build(file, { limits: { compressionRatio: 2000 } })).manifest.name).toBe('p');
+});

@@ -179,3 +179,12 @@ test('a download is reused until it is damaged, and pruned once no lock uses it'
   expect(await pruneDownloads(downloadsDir, [])).toEqual({ count: 1, bytes: size });
   expect(readdirSync(downloadsDir)).toEqual([]);
 });
+
+test('a registry that asks for patience is tried again', async () => {
+  let attempts = 0;
+  const registry = await registryWith({
+    serve: (it, bytes) =>
+      attempts++ ? it.end(bytes) : it.writeHead(429, { 'retry-after': '1' }).end(),
+  });
+  expect(await evaluate(build(user, registry))).toBe(1);
+});

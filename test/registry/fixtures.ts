@@ -14,7 +14,7 @@ import { PlugpenError } from '../../sdk/errors.ts';
 import { type Files, packageFiles, tarballOf, tempDir, writeFolder } from '../support/packages.ts';
 
 type Fields = Record<string, unknown>;
-type Options = Partial<BuildOptions> & { url?: string; limits?: Fields };
+type Options = Partial<BuildOptions> & { url?: string; limits?: Fields; rules?: Fields };
 
 export const library = (name: string, source: string, fields: Fields = {}, files: Files = {}) =>
   packageFiles({ name, ...fields }, { 'index.js': source, ...files });
@@ -23,14 +23,14 @@ export const plugin = (source: string, fields: Fields = {}, files: Files = {}) =
   library('p', source, { plugpen: {}, ...fields }, files);
 
 /** Without `url`, no registry is approved. */
-export const policyFor = (url?: string, installLimits?: Fields) =>
-  z.object(sourcePolicyShape).parse({ registries: url ? [{ url }] : [], installLimits });
+export const policyFor = (url?: string, installLimits?: Fields, rules?: Fields) =>
+  z.object(sourcePolicyShape).parse({ registries: url ? [{ url }] : [], installLimits, ...rules });
 
 /** Builds a spec, or a folder of files. */
-export function build(from: string | Files, { url, limits, ...options }: Options = {}) {
+export function build(from: string | Files, { url, limits, rules, ...options }: Options = {}) {
   const dir = tempDir();
   return buildArtifact(parseSource(typeof from === 'string' ? from : writeFolder(from), dir), {
-    policy: policyFor(url, limits),
+    policy: policyFor(url, limits, rules),
     downloadsDir: path.join(dir, 'downloads'),
     stagingDir: path.join(dir, 'staging'),
     ...options,
@@ -58,23 +58,30 @@ export async function refusal(promise: Promise<unknown>, code: string): Promise<
 
 export async function startServer(handler: RequestListener) {
   const requests: string[] = [];
+  const authorizations: (string | undefined)[] = [];
   const server = createServer((request, response) => {
+    authorizations.push(request.headers.authorization);
     requests.push(request.url!);
     handler(request, response);
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => server.close().closeAllConnections());
-  return { url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/`, requests };
+  return {
+    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/`,
+    requests,
+    authorizations,
+  };
 }
 
 export interface Faults {
   /** Overrides what the registry says of the release, and of its tarball. */
   release?: Fields;
   dist?: Fields;
+  releasedAt?: string;
   serve?: (response: ServerResponse, bytes: Buffer) => unknown;
 }
 
-/** A registry under `/npm/` that holds one version of each package, and lies as it is told to. */
+/** A registry under `/npm/` that lies as it is told to. */
 export async function startFaultyRegistry() {
   const routes = new Map<string, (response: ServerResponse) => unknown>();
   const server = await startServer((request, response) => {
@@ -82,15 +89,24 @@ export async function startFaultyRegistry() {
     return route ? route(response) : response.writeHead(404).end();
   });
   const url = `${server.url}npm/`;
-  async function publish(files: Files, { release, dist, serve }: Faults = {}) {
+  const packuments = new Map<string, { versions: Fields; time: Fields }>();
+  async function publish(files: Files, { release, dist, releasedAt, serve }: Faults = {}) {
     const manifest = { ...JSON.parse(files['package.json'] as string), ...release };
     const { name, version } = manifest;
     const bytes = await tarballOf(files);
-    manifest.dist = { tarball: `${url}${name}.tgz`, integrity: integrityOf(bytes), ...dist };
-    const packument = { name, 'dist-tags': { latest: version }, versions: { [version]: manifest } };
-    routes.set(name, (response) => response.end(JSON.stringify(packument)));
-    routes.set(`${name}.tgz`, (response) => (serve ? serve(response, bytes) : response.end(bytes)));
+    const tarball = version === '1.0.0' ? `${name}.tgz` : `${name}-${version}.tgz`;
+    manifest.dist = { tarball: url + tarball, integrity: integrityOf(bytes), ...dist };
+    const earlier = packuments.get(name);
+    const packument = {
+      name,
+      'dist-tags': { latest: version },
+      versions: { ...earlier?.versions, [version]: manifest },
+      time: { ...earlier?.time, [version]: releasedAt },
+    };
+    packuments.set(name, packument);
+    routes.set(name.replace('/', '%2f'), (response) => response.end(JSON.stringify(packument)));
+    routes.set(tarball, (response) => (serve ? serve(response, bytes) : response.end(bytes)));
     return bytes;
   }
-  return { url, requests: server.requests, routes, publish };
+  return { ...server, url, routes, publish };
 }

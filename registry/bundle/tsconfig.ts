@@ -1,0 +1,83 @@
+import { posix } from 'node:path';
+import { parse } from 'jsonc-parser';
+import { z } from 'zod';
+import { PlugpenError } from '../../sdk/errors.ts';
+import { boundedArray } from '../../sdk/parse.ts';
+import { MB } from '../budget.ts';
+import type { PackageFiles } from '../contents/files.ts';
+import { decodeText, printable } from '../text.ts';
+
+const MAX_TSCONFIG_MB = 1;
+const MAX_TSCONFIG_FILES = 16;
+const MAX_LISTED = 32;
+
+const text = z.string().optional().catch(undefined);
+const flag = z.boolean().optional().catch(undefined);
+
+/** The options that change what is emitted. None of them names a file. */
+const emitSchema = z.object({
+  experimentalDecorators: flag,
+  useDefineForClassFields: flag,
+  verbatimModuleSyntax: flag,
+  target: text,
+  jsx: z.enum(['react', 'react-jsx', 'react-jsxdev']).optional().catch(undefined),
+  jsxFactory: text,
+  jsxFragmentFactory: text,
+  jsxImportSource: text,
+});
+
+const pathsSchema = z.record(z.string(), boundedArray(z.string(), MAX_LISTED));
+
+const tsconfigSchema = z
+  .object({
+    extends: z.union([z.string(), boundedArray(z.string(), MAX_LISTED)]).catch([]),
+    compilerOptions: emitSchema
+      .extend({ baseUrl: text, paths: pathsSchema.optional().catch(undefined) })
+      .catch({}),
+  })
+  .catch({ extends: [], compilerOptions: {} });
+
+/** What a package's tsconfig.json asks for. Folders are relative to the package. */
+export interface Tsconfig {
+  emit: z.output<typeof emitSchema>;
+  baseUrl?: string;
+  paths?: { dir: string; patterns: z.output<typeof pathsSchema> };
+}
+
+/** Reads from memory, so an `extends` that leaves the package finds nothing and is ignored. */
+export function readTsconfig(files: PackageFiles): Tsconfig {
+  const config: Tsconfig = { emit: {} };
+  const seen = new Set<string>();
+  apply('tsconfig.json');
+  return config;
+
+  function apply(file: string): void {
+    const bytes = files.get(file);
+    if (!bytes || seen.has(file)) return;
+    if (seen.add(file).size > MAX_TSCONFIG_FILES) {
+      throw refusal('tsconfig.json', `extends ${MAX_TSCONFIG_FILES} files or more`);
+    }
+    const dir = posix.dirname(file);
+    const json = tsconfigSchema.parse(decode(file, bytes));
+    for (const base of [json.extends].flat().filter((it) => it.startsWith('.'))) {
+      apply(posix.join(dir, base.endsWith('.json') ? base : `${base}.json`));
+    }
+    const { baseUrl, paths, ...emit } = json.compilerOptions;
+    Object.assign(config.emit, emit);
+    if (baseUrl !== undefined) config.baseUrl = posix.join(dir, baseUrl);
+    if (paths) config.paths = { dir, patterns: paths };
+  }
+}
+
+function decode(file: string, bytes: Buffer): unknown {
+  if (bytes.length > MAX_TSCONFIG_MB * MB) throw refusal(file, `is over ${MAX_TSCONFIG_MB} MB`);
+  try {
+    return parse(decodeText(bytes));
+  } catch {
+    throw refusal(file, 'is nested too deeply');
+  }
+}
+
+function refusal(file: string, reason: string): PlugpenError {
+  return new PlugpenError('BUILD_FAILED', `${printable(file)} ${reason}`);
+}
