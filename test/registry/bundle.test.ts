@@ -223,7 +223,7 @@ test.each([
   expect(message).not.toMatch(/s3cret|package\.json|leaves its package/);
 });
 
-test('a computed import works in any spelling, and fails at run time if nothing matches', async () => {
+test('a computed import may be disguised, and fails at run time if nothing matches', async () => {
   const source = `const n = ['a'][0]; module.exports = [(require)(('\\x2e/l/' + n) + '.js')];
     try { require('./absent/' + n) } catch { module.exports.push('absent') }`;
   expect(await evaluate(build(plugin(source, {}, says('l/a.js'))))).toEqual(['l/a.js', 'absent']);
@@ -235,7 +235,8 @@ test('a module with too many dots to contain is refused', async () => {
 });
 
 test('no map, alias or bundled package replaces a supplied module', async () => {
-  const source = `module.exports = [require('plugpen/sdk').name, require('buffer').name]`;
+  const source = `module.exports = [require('plugpen/sdk').name,
+    require('buffer').name]`;
   const fields = {
     browser: { 'plugpen/sdk': './fake.js', buffer: 'fake' },
     imports: { 'plugpen/sdk': './fake.js', buffer: './fake.js' },
@@ -284,7 +285,8 @@ test("the plugin's tsconfig shapes what is emitted, and where names lead", async
     }),
     'src/h.ts': 'export const h = (tag: string) => tag',
     'main.tsx': `import { h } from '@/h'; import sdk from 'plugpen/sdk'; import os from 'os';
-      let seen; class A { @((_: unknown, key: unknown) => { seen = key }) m() {} field?: string }
+      let seen;
+      class A { @((_: unknown, key: unknown) => { seen = key }) m() {} field?: string }
       export default [<b />, seen, 'field' in new A(), sdk.name, os.name]`,
   };
   const artifact = build(plugin('', { main: 'main.tsx' }, files));
