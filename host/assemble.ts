@@ -4,9 +4,11 @@ import { storageCapability } from './capabilities/storage.ts';
 import { Events } from './events.ts';
 import { Dispatcher } from './hooks/dispatcher.ts';
 import { Catalog } from './lifecycle/catalog.ts';
-import { summarize } from './lifecycle/describe.ts';
 import { Discipline } from './lifecycle/discipline.ts';
+import { Follower } from './lifecycle/follower.ts';
 import { Meter } from './lifecycle/meter.ts';
+import { Peers } from './lifecycle/peers.ts';
+import { sweepLeftovers } from './manage/sweep.ts';
 import { confinementOf, type Options } from './options.ts';
 import type { Parts } from './parts.ts';
 import { locateRuntime } from './runtime/locate.ts';
@@ -14,6 +16,7 @@ import { openStore } from './store/store.ts';
 import { Supervisor } from './supervisor/supervisor.ts';
 import { Work } from './work.ts';
 
+const FOLLOW_MS = 100;
 const SAVE_STATS_MS = 10_000;
 
 export async function assemble(options: Options): Promise<Parts> {
@@ -61,16 +64,35 @@ export async function assemble(options: Options): Promise<Parts> {
   const dispatcher = new Dispatcher(options.hooks, catalog, supervisor, events);
   catalog.onChange((name, before, after) => {
     if (!after) meter.forget(name);
-    const { state = 'uninstalled' as const, reason } = after ? summarize(after) : {};
-    if (state !== (before ? summarize(before).state : 'uninstalled'))
+    const { state, reason } =
+      after?.status ?? ({ state: 'uninstalled', reason: undefined } as const);
+    if (state !== (before?.status.state ?? 'uninstalled'))
       events.emit('state', { plugin: name, state, reason });
   });
   work.repeat(SAVE_STATS_MS, async () => {
     if (meter.dirty) await supervisor.measure().then(() => meter.save());
   });
-  const parts = { options, events, work, store, meter, supervisor, catalog, dispatcher };
+  const peers = new Peers(store.database);
+  const follower = new Follower(store.database, catalog, peers);
+  const parts = {
+    options,
+    events,
+    work,
+    store,
+    meter,
+    supervisor,
+    catalog,
+    peers,
+    follower,
+    dispatcher,
+  };
   try {
-    await catalog.load();
+    await sweepLeftovers(parts);
+    await follower.start();
+    work.repeat(FOLLOW_MS, async () => {
+      if (catalog.anyHeld) await sweepLeftovers(parts);
+      await follower.look();
+    });
   } catch (error) {
     await dismantle(parts);
     throw error;
@@ -78,10 +100,18 @@ export async function assemble(options: Options): Promise<Parts> {
   return parts;
 }
 
-export async function dismantle({ work, supervisor, catalog, meter, store }: Parts): Promise<void> {
+export async function dismantle({
+  work,
+  supervisor,
+  catalog,
+  follower,
+  meter,
+  store,
+}: Parts): Promise<void> {
   await work.finish(() => supervisor.close());
   await catalog.settled();
   await meter.save();
+  await follower.stop();
   await store.close();
 }
 

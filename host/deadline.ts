@@ -1,9 +1,18 @@
-/** Waits for `work`, but no longer than `ms`, and leaves no timer behind. */
-export async function waitAtMost(ms: number, work: Promise<unknown>): Promise<void> {
-  let timer: NodeJS.Timeout | undefined;
+/** Waits for `work`, but no longer than `ms` or until `signal`, and leaves no timer behind. */
+export async function waitAtMost(
+  ms: number,
+  work: Promise<unknown>,
+  signal?: AbortSignal,
+): Promise<void> {
+  if (signal?.aborted) return;
+  let giveUp = (): void => {};
+  const patience = new Promise<void>((resolve) => (giveUp = resolve));
+  const timer = setTimeout(giveUp, ms);
+  signal?.addEventListener('abort', giveUp);
   try {
-    await Promise.race([work, new Promise((resolve) => (timer = setTimeout(resolve, ms)))]);
+    await Promise.race([work, patience]);
   } finally {
     clearTimeout(timer);
+    signal?.removeEventListener('abort', giveUp);
   }
 }

@@ -1,8 +1,7 @@
 import type { Progress } from '../registry/artifact.ts';
 import type { PlugpenError } from '../sdk/errors.ts';
 import type { LogLevel } from '../sdk/messages.ts';
-
-export type PluginState = 'enabled' | 'disabled' | 'quarantined';
+import type { PluginState } from './lifecycle/status.ts';
 
 /** What an application can listen to with `host.on`. Text from plugins has no control characters. */
 export interface HostEvents {

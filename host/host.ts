@@ -1,6 +1,7 @@
 import type { Hooks } from '../sdk/hooks.ts';
 import { assemble, dismantle } from './assemble.ts';
-import { Caller } from './caller.ts';
+import { Caller } from './manage/caller.ts';
+import { waitAtMost } from './deadline.ts';
 import type { HostEvents } from './events.ts';
 import { runAction } from './hooks/actions.ts';
 import type { CallArguments, CallDetails, CallResult } from './hooks/types.ts';
@@ -15,6 +16,8 @@ import {
 import { type HostOptions, parseOptions } from './options.ts';
 import type { Parts } from './parts.ts';
 import { trace } from './tracing.ts';
+
+const CATCH_UP_MS = 500;
 
 /** Opens the store. No runner or isolate starts until a plugin is needed. */
 export async function createHost<H extends Hooks = Record<never, never>>(
@@ -56,9 +59,10 @@ export class Host<H extends Hooks = Hooks> {
   run(plugin: string, action: string, input?: unknown): Promise<unknown> {
     const { work, catalog, supervisor } = this.#parts;
     return work.run(() =>
-      trace.action({ plugin, action }, async () =>
-        runAction(supervisor, catalog.require(plugin).plugin, action, input),
-      ),
+      trace.action({ plugin, action }, async () => {
+        if (catalog.find(plugin)?.status.state !== 'enabled') await this.#catchUp();
+        return runAction(supervisor, catalog.require(plugin).plugin, action, input);
+      }),
     );
   }
 
@@ -69,17 +73,16 @@ export class Host<H extends Hooks = Hooks> {
 
   /** The installed plugins, in install order. */
   list(): Promise<PluginSummary[]> {
-    return this.#parts.work.run(() => this.#parts.catalog.all().map(summarize));
+    return this.#read(({ catalog }) => catalog.all().map(summarize));
   }
 
   info(plugin: string): Promise<PluginInfo> {
-    return this.#parts.work.run(() => describe(this.#parts, plugin));
+    return this.#read((parts) => describe(parts, plugin));
   }
 
   /** What each plugin has used, measured now. */
   stats(): Promise<PluginStats[]> {
-    const { work, catalog } = this.#parts;
-    return work.run(async () => catalog.all().map(await statsReader(this.#parts)));
+    return this.#read(async (parts) => parts.catalog.all().map(await statsReader(parts)));
   }
 
   /** Listens to the host, until the returned function is called. */
@@ -93,5 +96,14 @@ export class Host<H extends Hooks = Hooks> {
   /** Lets running calls finish for a moment, stops the plugins, and leaves no process or handle. */
   close(): Promise<void> {
     return (this.#closed ??= dismantle(this.#parts));
+  }
+
+  #read<T>(read: (parts: Parts) => T | Promise<T>): Promise<T> {
+    return this.#parts.work.run(() => this.#catchUp().then(() => read(this.#parts)));
+  }
+
+  /** Takes in another process's changes now. What the host knows will do if that is slow or fails. */
+  #catchUp(): Promise<void> {
+    return waitAtMost(CATCH_UP_MS, this.#parts.follower.catchUp()).catch(() => {});
   }
 }

@@ -3,9 +3,9 @@ import { z } from 'zod';
 import { sourcePolicyShape } from '../registry/policy.ts';
 import type { Hook, Hooks, Schema } from '../sdk/hooks.ts';
 import { defaultLimits, type Limits } from '../sdk/limits.ts';
-import { handlerNameSchema, packageNameSchema } from '../sdk/manifest.ts';
+import { handlerNameSchema, packageNameSchema, versionSchema } from '../sdk/manifest.ts';
 import { parseOrThrow } from '../sdk/parse.ts';
-import { callerRightsSchema } from './policy/callers.ts';
+import { callerRightsSchema } from './manage/authority.ts';
 import { runtimeOptionsSchema } from './runtime/options.ts';
 
 const count = z.int().positive();
@@ -55,7 +55,7 @@ const optionsSchema = z.strictObject({
     .string()
     .min(1)
     .transform((dir) => path.resolve(dir)),
-  app: z.strictObject({ name: z.string().min(1), version: z.string().min(1) }).optional(),
+  app: z.strictObject({ name: z.string().min(1), version: versionSchema }).optional(),
   hooks: z.record(handlerNameSchema, hookSchema).default({}),
   policy: z
     .strictObject({
@@ -107,4 +107,8 @@ export function confinementOf(
 
 export function downloadsDir(options: Options): string {
   return path.join(options.dir, 'downloads');
+}
+
+export function stagingDir(options: Options): string {
+  return path.join(options.dir, 'staging');
 }

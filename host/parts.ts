@@ -1,7 +1,9 @@
 import type { Events } from './events.ts';
 import type { Dispatcher } from './hooks/dispatcher.ts';
 import type { Catalog } from './lifecycle/catalog.ts';
+import type { Follower } from './lifecycle/follower.ts';
 import type { Meter } from './lifecycle/meter.ts';
+import type { Peers } from './lifecycle/peers.ts';
 import type { Options } from './options.ts';
 import type { Store } from './store/store.ts';
 import type { Supervisor } from './supervisor/supervisor.ts';
@@ -16,5 +18,7 @@ export interface Parts {
   meter: Meter;
   supervisor: Supervisor;
   catalog: Catalog;
+  peers: Peers;
+  follower: Follower;
   dispatcher: Dispatcher;
 }

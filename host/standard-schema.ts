@@ -1,5 +1,5 @@
 import type { Schema, SchemaIssue } from '../sdk/hooks.ts';
-import { escapeControls } from './text.ts';
+import { escapeControls } from '../sdk/text.ts';
 
 const MAX_ISSUES_SHOWN = 3;
 

@@ -18,6 +18,8 @@ export const pluginCodes = [
   'QUOTA_EXCEEDED',
   'EXPORTS_MISMATCH',
   'MEMORY_LIMIT',
+  'STORE_FAILED',
+  'INTERRUPTED',
 ] as const satisfies ErrorCode[];
 
 export function failureOf(error: PlugpenError): Failure {

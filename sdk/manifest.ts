@@ -1,5 +1,8 @@
+import valid from 'semver/functions/valid.js';
+import validRange from 'semver/ranges/valid.js';
 import { z } from 'zod';
-import { parseOrThrow } from './parse.ts';
+import { PlugpenError } from './errors.ts';
+import { closest, parseOrThrow } from './parse.ts';
 
 const MAX_ENTRIES = 500;
 
@@ -11,13 +14,19 @@ export const packageNameSchema = z
     'expected an npm package name in lower case, such as "reading-time" or "@acme/notes"',
   );
 
-const versionSchema = z
+export const versionSchema = z
   .string()
   .max(256)
   .regex(
     /^(?:0|[1-9]\d{0,14})(?:\.(?:0|[1-9]\d{0,14})){2}(?:-[\da-z.-]+)?(?:\+[\da-z.-]+)?$/i,
     'expected a version such as "1.0.0"',
-  );
+  )
+  .refine((version) => valid(version) !== null, 'expected a version that follows semver');
+
+const rangeSchema = z.string().max(256);
+const requiredRangeSchema = rangeSchema.refine((range) => validRange(range) !== null, {
+  error: 'expected a version range such as "^1.2.0"',
+});
 
 /** The name of a hook or an action. */
 export const handlerNameSchema = z
@@ -47,11 +56,15 @@ export const manifestSchema = z.object({
   name: packageNameSchema,
   version: versionSchema,
   description: z.string().max(2000).optional(),
+  /** The versions of applications, and of `plugpen`, that it works with. */
+  engines: z.record(z.string().max(214), rangeSchema).default({}),
   plugpen: z.strictObject(
     {
       hooks: named(hookSchema).default({}),
       actions: named(actionSchema).default({}),
       permissions: permissionsSchema.default({}),
+      /** Other plugins that it needs, with the versions that will do. */
+      requires: named(requiredRangeSchema, packageNameSchema).default({}),
     },
     {
       error: (issue) =>
@@ -66,13 +79,29 @@ export type Permissions = z.output<typeof permissionsSchema>;
 
 /** Reads a manifest from a parsed package.json, or throws `MANIFEST_INVALID`. */
 export function parseManifest(packageJson: unknown): Manifest {
+  refuseMisspeltField(packageJson);
   return parseOrThrow(manifestSchema, packageJson, 'MANIFEST_INVALID', 'package.json');
 }
 
-function named<Entry extends z.ZodType>(entry: Entry): z.ZodRecord<z.ZodString, Entry> {
-  return z
-    .record(handlerNameSchema, entry)
-    .refine((entries) => Object.keys(entries).length <= MAX_ENTRIES, {
-      error: `expected at most ${MAX_ENTRIES} entries`,
-    });
+/** Other fields of package.json are none of our business, but this one is worth a guess. */
+function refuseMisspeltField(packageJson: unknown): void {
+  const fields = Object.keys(Object(packageJson));
+  const typed = fields.includes('plugpen')
+    ? undefined
+    : closest(
+        'plugpen',
+        fields.filter((field) => /^[\w-]{1,20}$/.test(field)),
+      );
+  if (typed === undefined) return;
+  const message = `package.json is not valid: plugpen: missing (did you mean it by "${typed}"?)`;
+  throw new PlugpenError('MANIFEST_INVALID', message);
+}
+
+function named<Entry extends z.ZodType>(
+  entry: Entry,
+  key: z.ZodString = handlerNameSchema,
+): z.ZodRecord<z.ZodString, Entry> {
+  return z.record(key, entry).refine((entries) => Object.keys(entries).length <= MAX_ENTRIES, {
+    error: `expected at most ${MAX_ENTRIES} entries`,
+  });
 }

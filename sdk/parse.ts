@@ -1,5 +1,7 @@
+import { distance } from 'fastest-levenshtein';
 import { z } from 'zod';
 import { type ErrorCode, PlugpenError } from './errors.ts';
+import { escapeControls } from './text.ts';
 
 const MAX_PROBLEMS_SHOWN = 5;
 
@@ -12,7 +14,9 @@ export function parseOrThrow<Schema extends z.ZodType>(
 ): z.output<Schema> {
   const result = schema.safeParse(input);
   if (result.success) return result.data;
-  const problems = result.error.issues.slice(0, MAX_PROBLEMS_SHOWN).map(describeIssue);
+  // Parsed again, because asking for better messages slows down the parse that succeeds.
+  const { issues } = schema.safeParse(input, { error: explainUnknownKeys }).error ?? result.error;
+  const problems = issues.slice(0, MAX_PROBLEMS_SHOWN).map(describeIssue);
   throw new PlugpenError(code, `${subject} is not valid: ${problems.join('; ')}`);
 }
 
@@ -21,9 +25,29 @@ export function boundedArray<Item>(item: z.ZodType<Item>, max: number): z.ZodTyp
   return z.array(z.unknown()).max(max).pipe(z.array(item));
 }
 
+/** The name in `known` that `word` is most likely a misspelling of. */
+export function closest(word: string, known: string[]): string | undefined {
+  const typed = word.slice(0, 100).toLowerCase();
+  const [best] = known
+    .map((name) => ({ name, away: distance(typed, name.toLowerCase()) }))
+    .sort((a, b) => a.away - b.away);
+  return best && best.away <= Math.max(1, best.name.length / 3) ? best.name : undefined;
+}
+
+function explainUnknownKeys(issue: z.core.$ZodRawIssue): string | undefined {
+  if (issue.code !== 'unrecognized_keys' || !(issue.inst instanceof z.ZodObject)) return undefined;
+  const known = Object.keys(issue.inst.shape);
+  const explain = (key: string): string => {
+    const meant = closest(key, known);
+    const advice = meant ? `did you mean "${meant}"?` : `expected ${known.join(', ')}`;
+    return `unknown key ${JSON.stringify(key.slice(0, 50))} (${advice})`;
+  };
+  return issue.keys.slice(0, 3).map(explain).join(', ');
+}
+
 function describeIssue(issue: z.core.$ZodIssue): string {
   const path = z.core.toDotPath(issue.path).slice(0, 300);
   const cause = issue.code === 'invalid_key' ? issue.issues[0] : issue;
   const message = (cause ?? issue).message.slice(0, 300);
-  return path ? `${path}: ${message}` : message;
+  return escapeControls(path ? `${path}: ${message}` : message);
 }

@@ -45,6 +45,8 @@ type HookHandlers<A extends Api, P> = [A['hooks']] extends [never]
 export interface PluginDefinition<A extends Api = UnknownApi, P extends Places<A> = object> {
   /** Runs once, before the install is committed. If it fails, nothing is installed. */
   install?(ctx: Context): unknown;
+  /** Runs when its data is from another version. If it fails, the old code and data stay. */
+  migrate?(change: { from: string }, ctx: Context): unknown;
   /** Runs each time the plugin's isolate starts, before any handler. */
   start?(ctx: Context): unknown;
   stop?(ctx: Context): unknown;

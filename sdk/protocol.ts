@@ -50,7 +50,7 @@ const id = z.int().nonnegative();
 const text = z.string().max(MAX_TEXT_LENGTH);
 
 const failure = z.strictObject({
-  code: z.enum([...pluginCodes, 'CPU_LIMIT', 'TIMEOUT', 'PLUGIN_CRASHED', 'INTERRUPTED']),
+  code: z.enum([...pluginCodes, 'CPU_LIMIT', 'TIMEOUT', 'PLUGIN_CRASHED']),
   message: text,
   stack: text.optional(),
 });

@@ -1,28 +1,34 @@
 import { createInterface } from 'node:readline';
 import { type Plan, PlugpenError } from '../index.ts';
-import { fields, originText, treeLines } from './format.ts';
+import { newGrants } from '../manage/plan.ts';
+import { type Field, fields, originText, treeLines } from './format.ts';
 import type { Session } from './session.ts';
 
 /** Shows a plan, and asks if it has a new grant. With nobody to ask, it fails and never waits. */
 export async function askConsent(plan: Plan, session: Session): Promise<boolean> {
   session.output.note(planText(plan));
-  const wanted = plan.grants.filter((grant) => grant.isNew).map((grant) => grant.id);
+  const wanted = plan.action === 'uninstall' ? ['its removal'] : newGrants(plan);
   if (session.flags.yes || wanted.length === 0) return true;
   if (process.stdin.isTTY && process.stderr.isTTY) return confirm('Approve?', session);
-  const message = `${plan.name}@${plan.version} asks for ${wanted.join(', ')}.`;
+  const message = `${plan.name}@${plan.version} needs consent for ${wanted.join(', ')}.`;
   throw new PlugpenError('APPROVAL_REQUIRED', message, {
     hint: 'Review the plan, then add --yes, or run the command in a terminal to be asked.',
   });
 }
 
 /** The grants come last, so that a long tree cannot push them away from the question. */
-function planText({ name, version, description, origin, dependencies, grants }: Plan): string {
-  return fields(`${name}@${version}`, [
-    ['Description', description ?? ''],
-    ['From', originText(origin)],
-    ['Dependencies', treeLines(dependencies)],
+export function planText(plan: Plan): string {
+  const { action, name, version, previousVersion, grants } = plan;
+  if (action === 'uninstall') return `${name}@${version} is to be uninstalled, and its data kept`;
+  const from = action === 'update' ? ` (now ${previousVersion})` : '';
+  const own = fields(`${name}@${version}${from}`, [
+    ['Description', plan.description ?? ''],
+    ['From', originText(plan.origin)],
+    ['Dependencies', treeLines(plan.dependencies)],
+    ...plan.warnings.map((warning): Field => ['Warning', warning]),
     ['Grants', grants.map((grant) => `${grant.isNew ? '(new) ' : ''}${grant.description}`)],
   ]);
+  return [...plan.requirements.map(planText), own].join('\n');
 }
 
 async function confirm(question: string, { output, signal }: Session): Promise<boolean> {

@@ -1,6 +1,6 @@
 import type { Origin } from '../../registry/artifact.ts';
 import { printable } from '../../registry/text.ts';
-import type { Dependency } from '../lifecycle/plan.ts';
+import type { Dependency } from '../lifecycle/dependency-tree.ts';
 import type { StorageUsage } from '../store/spaces.ts';
 
 /** A label and its lines. One with no lines is shown as "none". */

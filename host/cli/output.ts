@@ -1,5 +1,5 @@
 import { clearLine, cursorTo } from 'node:readline';
-import { escapeControls } from '../text.ts';
+import { escapeControls } from '../../sdk/text.ts';
 import { toJson } from './json.ts';
 
 /** The only way to the terminal. Whatever it writes has its control characters spelled out. */

@@ -1,13 +1,16 @@
-import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { PlugpenError } from '../index.ts';
+import { version } from '../version.ts';
+import { addAudit } from './commands/audit.ts';
 import { addCall } from './commands/call.ts';
+import { addDoctor } from './commands/doctor.ts';
 import { addInfo } from './commands/info.ts';
 import { addInstall } from './commands/install.ts';
 import { addList } from './commands/list.ts';
 import { addRun } from './commands/run.ts';
 import { addRuntime } from './commands/runtime.ts';
 import { addStates } from './commands/states.ts';
+import { addSync } from './commands/sync.ts';
 import { addUninstall } from './commands/uninstall.ts';
 import { failureOf, failureText } from './failure.ts';
 import { examples } from './format.ts';
@@ -22,6 +25,9 @@ const COMMANDS = [
   addInfo,
   addRun,
   addCall,
+  addSync,
+  addAudit,
+  addDoctor,
   addRuntime,
 ];
 const USAGE_STATUS = 2;
@@ -44,7 +50,7 @@ export async function runProgram(
 
   try {
     await program.parseAsync(argv);
-    return 0;
+    return session.status;
   } catch (error) {
     if (signal.aborted) return fail(interruption(), Number(signal.reason));
     if (!(error instanceof CommanderError)) return fail(error, 1);
@@ -53,7 +59,6 @@ export async function runProgram(
 }
 
 function createProgram(output: Output): Command {
-  const { version } = createRequire(import.meta.url)('plugpen/package.json') as { version: string };
   return new Command('plugpen')
     .description('Install untrusted npm plugins, run each in its own isolate, and remove them.')
     .version(version, '-v, --version', 'print the version')

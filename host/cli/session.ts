@@ -20,6 +20,8 @@ export class Session {
   readonly progress: ProgressDisplay;
   /** Aborts on Ctrl-C. */
   readonly signal: AbortSignal;
+  /** The exit status of a command that ends without an error. */
+  status = 0;
   #options: Promise<Options> | undefined;
 
   constructor(flags: Flags, output: Output, signal: AbortSignal) {

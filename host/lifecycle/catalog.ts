@@ -1,18 +1,15 @@
-import { PlugpenError } from '../../sdk/errors.ts';
 import { confinementOf, type Options } from '../options.ts';
+import { readCode } from '../store/bundles.ts';
 import type { Database } from '../store/database.ts';
-import {
-  notInstalled,
-  type PluginRecord,
-  readCode,
-  readRecord,
-  readRecords,
-} from '../store/plugins.ts';
+import { notInstalled, type PluginRecord, readRecord, readRecords } from '../store/plugins.ts';
 import { Plugin, type Program } from '../supervisor/plugin.ts';
 import type { Supervisor } from '../supervisor/supervisor.ts';
+import { withDependants } from './requirements.ts';
+import { refusalOf, type Status, statusReader } from './status.ts';
 
 export interface Installed {
   record: PluginRecord;
+  status: Status;
   plugin: Plugin;
 }
 
@@ -35,7 +32,12 @@ export class Catalog {
   }
 
   async load(): Promise<void> {
-    for (const record of await readRecords(this.#database)) this.#put(record);
+    const records = await readRecords(this.#database);
+    this.#adopt(new Map(records.map((record) => [record.name, record])));
+  }
+
+  find(name: string): Installed | undefined {
+    return this.#installed.get(name);
   }
 
   require(name: string): Installed {
@@ -49,22 +51,48 @@ export class Catalog {
     return [...this.#installed.values()].sort((a, b) => a.record.position - b.record.position);
   }
 
+  /** `names` and the plugins that require them, in the order in which to stop them. */
+  withDependants(names: string[]): string[] {
+    return withDependants(
+      names,
+      [...this.#installed.values()].map(({ record }) => record.manifest),
+    );
+  }
+
+  /** Whether another host says that it is changing a plugin. */
+  get anyHeld(): boolean {
+    for (const { record } of this.#installed.values()) if (record.held) return true;
+    return false;
+  }
+
+  isChanging(name: string): boolean {
+    return this.#changes.has(name);
+  }
+
   onChange(listener: Listener): void {
     this.#listeners.push(listener);
   }
 
   /**
-   * Runs `work` while the plugin is stopped. Calls in flight finish first; new ones wait, and then
-   * go to whatever the store holds, whether or not `work` succeeded.
+   * Runs `work` while these plugins are stopped. Calls in flight finish first; new ones wait, and
+   * then go to whatever the store holds, whether or not `work` succeeded.
    */
-  change<T>(name: string, work: () => Promise<T>): Promise<T> {
-    const turn = (this.#changes.get(name) ?? Promise.resolve()).then(() =>
-      this.#change(name, work),
-    );
-    const forget = (): unknown => this.#changes.get(name) === end && this.#changes.delete(name);
+  async change<T>(names: string[], work: () => Promise<T>): Promise<T> {
+    const earlier = Promise.all(names.map((name) => this.#changes.get(name)));
+    const turn = earlier.then(() => this.#change(names, work));
+    const forget = (): void => {
+      for (const name of names) if (this.#changes.get(name) === end) this.#changes.delete(name);
+    };
     const end: Promise<unknown> = turn.then(forget, forget);
-    this.#changes.set(name, end);
+    for (const name of names) this.#changes.set(name, end);
+    await end;
+    await this.#reviewStatuses();
     return turn;
+  }
+
+  /** Reads these plugins from the store again. */
+  reload(names: string[]): Promise<void> {
+    return this.change(names, async () => {});
   }
 
   /** Resolves when the changes that are queued now have ended. */
@@ -72,42 +100,67 @@ export class Catalog {
     await Promise.all(this.#changes.values());
   }
 
-  async #change<T>(name: string, work: () => Promise<T>): Promise<T> {
-    const old = this.#installed.get(name);
-    let release: ((next: Plugin | undefined) => void) | undefined;
+  async #change<T>(names: string[], work: () => Promise<T>): Promise<T> {
     try {
-      if (old) {
-        old.plugin.successor = new Promise((resolve) => (release = resolve));
-        await this.#supervisor.remove(old.plugin);
+      for (const name of names) {
+        const plugin = this.#installed.get(name)?.plugin;
+        plugin?.suspend();
+        if (plugin) await this.#supervisor.remove(plugin);
       }
       return await work();
     } finally {
-      const record = await readRecord(this.#database, name).catch(() => old?.record);
-      if (record) this.#put(record);
-      else this.#installed.delete(name);
-      for (const listener of this.#listeners) listener(name, old, this.#installed.get(name));
-      release?.(this.#installed.get(name)?.plugin);
+      const records = new Map<string, PluginRecord | undefined>();
+      for (const name of names) {
+        const known = this.#installed.get(name)?.record;
+        records.set(name, await readRecord(this.#database, name).catch(() => known));
+      }
+      this.#adopt(records);
     }
   }
 
-  #put(record: PluginRecord): void {
-    const { limits, isolation } = confinementOf(this.#options, record.name);
+  /** A change to one plugin can make those that require it active or inactive. */
+  async #reviewStatuses(): Promise<void> {
+    const statusOf = statusReader((name) => this.#installed.get(name)?.record, this.#options.app);
+    const outdated = [...this.#installed.values()]
+      .filter(
+        ({ record, status }) =>
+          !this.#changes.has(record.name) && statusOf(record).reason !== status.reason,
+      )
+      .map(({ record }) => record.name);
+    if (outdated.length > 0) await this.reload(this.withDependants(outdated));
+  }
+
+  #adopt(records: Map<string, PluginRecord | undefined>): void {
+    const latest = (name: string): PluginRecord | undefined =>
+      records.has(name) ? records.get(name) : this.#installed.get(name)?.record;
+    const statusOf = statusReader(latest, this.#options.app);
+    const changes = [...records].map(([name, record]) => {
+      const before = this.#installed.get(name);
+      const after = record && this.#entryFor(record, statusOf(record));
+      if (after) this.#installed.set(name, after);
+      else this.#installed.delete(name);
+      return { name, before, after };
+    });
+    for (const { name, before, after } of changes) {
+      before?.plugin.passOn(after?.plugin);
+      for (const listener of this.#listeners) listener(name, before, after);
+    }
+  }
+
+  #entryFor(record: PluginRecord, status: Status): Installed {
+    const { name, manifest, space, bundle } = record;
+    const { limits, isolation } = confinementOf(this.#options, name);
     const program: Program = {
+      manifest,
+      space,
       limits,
       isolation: record.ownRunner ? 'process' : isolation,
-      manifest: record.manifest,
-      space: record.space,
-      readCode: () => readCode(this.#database, record),
+      readCode: () => readCode(this.#database, bundle),
+      requirements: () =>
+        Object.keys(manifest.plugpen.requires).flatMap((other) => this.find(other)?.plugin ?? []),
     };
-    this.#installed.set(record.name, { record, plugin: new Plugin(program, refusalOf(record)) });
+    const plugin = new Plugin(program, refusalOf(name, status));
+    if (record.held) plugin.suspend();
+    return { record, status, plugin };
   }
-}
-
-function refusalOf({ name, state, reason }: PluginRecord): PlugpenError | undefined {
-  if (state === 'enabled') return undefined;
-  if (state === 'disabled')
-    return new PlugpenError('DISABLED', `The plugin "${name}" is disabled.`);
-  return new PlugpenError('QUARANTINED', `The plugin "${name}" is quarantined after ${reason}`, {
-    plugin: name,
-  });
 }

@@ -1,22 +1,20 @@
 import type { Origin } from '../../registry/artifact.ts';
 import type { Limits } from '../../sdk/limits.ts';
 import type { Manifest, Permissions } from '../../sdk/manifest.ts';
-import type { PluginState } from '../events.ts';
 import type { Parts } from '../parts.ts';
-import { readBundleFacts } from '../store/plugins.ts';
+import { readBundleFacts } from '../store/bundles.ts';
 import { type StorageUsage, usageOfAll } from '../store/spaces.ts';
 import type { Installed } from './catalog.ts';
 import type { Reading } from './meter.ts';
-import { type Dependency, dependencyTree } from './plan.ts';
+import { type Dependency, dependencyTree } from './dependency-tree.ts';
+import { dependantsOf } from './requirements.ts';
+import type { Status } from './status.ts';
 
 /** Its texts come from the package, so show them as text. */
-export interface PluginSummary {
+export interface PluginSummary extends Status {
   name: string;
   version: string;
   description: string | undefined;
-  state: PluginState;
-  /** Why it is in that state, unless a caller put it there. */
-  reason: string | undefined;
 }
 
 /** What a plugin has used since it was installed, on all hosts of the store. */
@@ -34,6 +32,13 @@ export interface PluginInfo extends PluginSummary {
   actions: Manifest['plugpen']['actions'];
   permissions: Permissions;
   dependencies: Dependency[];
+  /** The plugins that it requires, with their ranges. */
+  requires: Record<string, string>;
+  requiredBy: string[];
+  /** Whether it was installed only because another plugin requires it. */
+  automatic: boolean;
+  /** What a rollback would go back to. */
+  previousVersion: string | undefined;
   /** `hash` is the SHA-256 of the code. */
   bundle: { hash: string; bytes: number };
   stats: PluginStats;
@@ -42,17 +47,20 @@ export interface PluginInfo extends PluginSummary {
   warnings: string[];
 }
 
-export function summarize({ record }: Installed): PluginSummary {
+export function summarize({ record, status }: Installed): PluginSummary {
   const { name, version, description } = record.manifest;
-  return { name, version, description, state: record.state, reason: record.reason ?? undefined };
+  return { name, version, description, ...status };
 }
 
 export async function describe(parts: Parts, name: string): Promise<PluginInfo> {
   const { catalog, dispatcher, store } = parts;
   const installed = catalog.require(name);
   const { record, plugin } = installed;
-  const { hooks, actions, permissions } = record.manifest.plugpen;
-  const { hash, size, lock } = await readBundleFacts(store.database, record);
+  const { hooks, actions, permissions, requires } = record.manifest.plugpen;
+  const { hash, size, lock } = await readBundleFacts(store.database, record.bundle);
+  const previous = record.previousBundle
+    ? await readBundleFacts(store.database, record.previousBundle)
+    : undefined;
   return structuredClone({
     ...summarize(installed),
     origin: record.origin,
@@ -61,6 +69,13 @@ export async function describe(parts: Parts, name: string): Promise<PluginInfo> 
     actions,
     permissions,
     dependencies: dependencyTree(lock),
+    requires,
+    requiredBy: dependantsOf(
+      name,
+      catalog.all().map((other) => other.record.manifest),
+    ),
+    automatic: record.automatic,
+    previousVersion: previous?.manifest.version,
     bundle: { hash, bytes: size },
     stats: (await statsReader(parts))(installed),
     isolation: plugin.program.isolation,

@@ -3,7 +3,7 @@ import type { Events } from '../events.ts';
 import type { Options } from '../options.ts';
 import type { Database } from '../store/database.ts';
 import { addBreach } from '../store/health.ts';
-import { readRecord, setOwnRunner, setState } from '../store/plugins.ts';
+import { readRecord, updatePlugin } from '../store/plugins.ts';
 import type { Plugin } from '../supervisor/plugin.ts';
 import type { Catalog } from './catalog.ts';
 
@@ -44,7 +44,7 @@ export class Discipline {
     this.#unrecorded.set(plugin, charges);
     // This waits for the isolate to end, by when it is known whether that took its runner too.
     this.#catalog
-      .change(plugin.name, () => this.#record(plugin, charges))
+      .change([plugin.name], () => this.#record(plugin, charges))
       .catch((error: unknown) => {
         const message = `A breach by the plugin "${plugin.name}" went unrecorded: ${messageOf(error)}`;
         this.#events.emit('warning', { plugin: plugin.name, message });
@@ -59,16 +59,12 @@ export class Discipline {
       const record = await readRecord(sql, name);
       // A new version does not answer for the old one.
       if (record?.manifest.version !== plugin.program.manifest.version) return;
-      if (charges.broughtDown) await setOwnRunner(sql, name);
+      if (charges.broughtDown) await updatePlugin(sql, name, { ownRunner: true });
       for (const breach of charges.breaches) {
         const count = await addBreach(sql, name, this.#rule.windowMs);
         if (count < this.#rule.breaches || record.state !== 'enabled') continue;
-        await setState(
-          sql,
-          name,
-          'quarantined',
-          `${count} breaches of its limits, the last of them: ${breach.message}`,
-        );
+        const reason = `${count} breaches of its limits, the last of them ${breach.code}`;
+        await updatePlugin(sql, name, { state: 'quarantined', reason });
       }
     });
   }

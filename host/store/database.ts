@@ -9,11 +9,17 @@ export interface Sql {
   run(statement: string, ...parameters: Parameter[]): Promise<number>;
 }
 
-export interface Database extends Pick<Sql, 'all'> {
+export type Reader = Pick<Sql, 'all'>;
+
+export interface Database extends Reader {
   /** All or nothing, and durable once it resolves. `work` must await nothing but its `sql`. */
   transaction<T>(work: (sql: Sql) => Promise<T>): Promise<T>;
   /** Runs `work` while no other process that shares the store runs any. A crash ends the turn. */
   exclusive<T>(work: () => Promise<T>): Promise<T>;
+  /** Like `exclusive`, but does nothing and gives false if it would have to wait. */
+  exclusiveIfFree(work: () => Promise<unknown>): Promise<boolean>;
+  /** What is wrong with the database's own structures. */
+  problems(): Promise<string[]>;
   /** Clears the files of what was deleted. False if another process's reading prevented that. */
   erase(): Promise<boolean>;
   close(): Promise<void>;

@@ -1,8 +1,8 @@
 /** The keys and values in a space. Keys are kept as UTF-8, so they sort by code point. */
 import { bytesOf, type Encoded, joinEncoded, textOf } from '../../sdk/codec/encoded.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
-import type { Sql } from './database.ts';
-import type { StorageUsage } from './spaces.ts';
+import type { Reader, Sql } from './database.ts';
+import { readSpace, type Space, type StorageUsage } from './spaces.ts';
 
 export interface Entry {
   key: string;
@@ -28,19 +28,20 @@ interface EntryRow {
   bytes: Uint8Array | null;
 }
 
-type Reader = Pick<Sql, 'all'>;
-
 export async function readEntry(
   sql: Reader,
   space: string,
   key: string,
 ): Promise<Entry | undefined> {
-  const [row] = await sql.all<Omit<EntryRow, 'key'>>(
-    'SELECT version, text, bytes FROM entries WHERE space = ? AND key = ?',
-    space,
+  const [row] = await sql.all<Omit<EntryRow, 'key'> | { version: null }>(
+    `SELECT e.version, e.text, e.bytes FROM spaces s
+     LEFT JOIN entries e ON e.space = s.id AND e.key = ? WHERE s.id = ?`,
     Buffer.from(key),
+    space,
   );
-  return row && { key, version: row.version, value: joinEncoded(utf8(row.text), row.bytes) };
+  if (!row) throw spaceGone();
+  if (row.version === null) return undefined;
+  return { key, version: row.version, value: joinEncoded(utf8(row.text), row.bytes) };
 }
 
 export interface Range {
@@ -81,6 +82,7 @@ export async function listEntries(
     ...bounds,
     count,
   );
+  if (rows.length === 0 && !(await readSpace(sql, space))) throw spaceGone();
   const entries = rows.map((row) => ({
     key: utf8(row.key),
     version: row.version,
@@ -91,13 +93,10 @@ export async function listEntries(
 
 /** Applies writes in order. Each is checked before it changes anything, so each is all or nothing. */
 export async function applyWrites(sql: Sql, writes: Write[]): Promise<WriteResult[]> {
-  const spaces = new Map<string, SpaceRow | undefined>();
+  const spaces = new Map<string, Space | undefined>();
   const results: WriteResult[] = [];
   for (const write of writes) {
-    if (!spaces.has(write.space)) {
-      const select = 'SELECT keys, bytes, version FROM spaces WHERE id = ?';
-      spaces.set(write.space, (await sql.all<SpaceRow>(select, write.space))[0]);
-    }
+    if (!spaces.has(write.space)) spaces.set(write.space, await readSpace(sql, write.space));
     const space = spaces.get(write.space);
     results.push(space ? await applyWrite(sql, space, write) : spaceGone());
   }
@@ -109,11 +108,7 @@ export async function applyWrites(sql: Sql, writes: Write[]): Promise<WriteResul
   return results;
 }
 
-interface SpaceRow extends StorageUsage {
-  version: number;
-}
-
-async function applyWrite(sql: Sql, space: SpaceRow, write: Write): Promise<WriteResult> {
+async function applyWrite(sql: Sql, space: Space, write: Write): Promise<WriteResult> {
   const after = { keys: space.keys, bytes: space.bytes };
   const rows = [];
   for (const change of write.changes) {

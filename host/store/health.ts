@@ -1,6 +1,6 @@
 /** What each plugin has used and done wrong, over all runs and all hosts. */
 import { z } from 'zod';
-import type { Sql } from './database.ts';
+import type { Reader, Sql } from './database.ts';
 
 export interface Counters {
   calls: number;
@@ -16,7 +16,7 @@ export interface HealthRow extends Counters {
   memoryBytes: number;
 }
 
-export async function readHealth(sql: Pick<Sql, 'all'>): Promise<Map<string, HealthRow>> {
+export async function readHealth(sql: Reader): Promise<Map<string, HealthRow>> {
   const rows = await sql.all<HealthRow>(
     `SELECT plugin, calls, errors, cpu_ms AS "cpuMs", restarts, breaches, memory_bytes AS "memoryBytes" FROM health`,
   );

@@ -1,152 +1,135 @@
-/** Installed plugins and their bundles. */
-import { createHash, randomUUID } from 'node:crypto';
-import {
-  type Artifact,
-  type Lock,
-  lockSchema,
-  type Origin,
-  originSchema,
-} from '../../registry/artifact.ts';
+/** The records of installed plugins. */
+import type { Origin } from '../../registry/artifact.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
-import { type Manifest, parseManifest } from '../../sdk/manifest.ts';
-import type { Sql } from './database.ts';
+import type { Manifest } from '../../sdk/manifest.ts';
+import { parseHeading } from './bundles.ts';
+import type { Reader, Sql } from './database.ts';
+import { nextRevision } from './meta.ts';
 
 export type StoredState = 'enabled' | 'disabled' | 'quarantined';
 
-export interface PluginRecord {
-  name: string;
+/** The fields of a record that can be changed. */
+export interface RecordFields {
   /** Install order. */
   position: number;
-  /** Changes whenever the record does. */
-  revision: string;
+  bundle: string;
+  previousBundle: string | null;
+  space: string;
+  state: StoredState;
+  reason: string | null;
+  /** Whether it was installed only because another plugin requires it. */
+  automatic: boolean;
+  /** Whether it has ever brought a runner down. */
+  ownRunner: boolean;
+  /** Whether some host is changing it now, so that all others should let its calls wait. */
+  held: boolean;
+}
+
+export interface PluginRecord extends RecordFields {
+  name: string;
+  /** The store's revision at the record's last change. */
+  revision: number;
   /** What was approved. Its hooks and permissions are the plugin's grants. */
   manifest: Manifest;
   origin: Origin;
-  bundle: string;
-  space: string;
   installedAt: number;
-  state: StoredState;
-  reason: string | null;
-  /** Whether it has ever brought a runner down. */
-  ownRunner: boolean;
 }
 
-export interface BundleFacts {
-  /** SHA-256 of the code, in hexadecimal. */
-  hash: string;
-  size: number;
-  lock: Lock;
-}
+const COLUMNS = {
+  position: 'position',
+  bundle: 'bundle',
+  previousBundle: 'previous_bundle',
+  space: 'space',
+  state: 'state',
+  reason: 'reason',
+  automatic: 'automatic',
+  ownRunner: 'own_runner',
+  held: 'held',
+} satisfies Record<keyof RecordFields, string>;
 
-type Reader = Pick<Sql, 'all'>;
+const SELECT = `SELECT name, revision, manifest, origin, installed_at AS "installedAt",
+  ${Object.entries(COLUMNS)
+    .map(([field, column]) => `${column} AS "${field}"`)
+    .join(', ')}
+  FROM plugins JOIN bundles ON bundles.id = plugins.bundle`;
 
-interface PluginRow extends Omit<
-  PluginRecord,
-  'manifest' | 'origin' | 'installedAt' | 'ownRunner'
-> {
-  manifest: string;
-  origin: string;
-  installed_at: number;
-  own_runner: number;
-}
+type Flag = 'automatic' | 'ownRunner' | 'held';
+type Row = Omit<PluginRecord, Flag | 'manifest' | 'origin'> &
+  Record<Flag, number> &
+  Record<'manifest' | 'origin', string>;
 
+/** In install order. */
 export async function readRecords(sql: Reader): Promise<PluginRecord[]> {
-  return (await sql.all<PluginRow>('SELECT * FROM plugins ORDER BY position')).map(recordOf);
+  return (await sql.all<Row>(`${SELECT} ORDER BY position`)).map(recordOf);
 }
 
 export async function readRecord(sql: Reader, name: string): Promise<PluginRecord | undefined> {
-  const [row] = await sql.all<PluginRow>('SELECT * FROM plugins WHERE name = ?', name);
+  const [row] = await sql.all<Row>(`${SELECT} WHERE name = ?`, name);
   return row && recordOf(row);
 }
 
-export async function insertPlugin(sql: Sql, artifact: Artifact, space: string): Promise<void> {
-  const { manifest, origin } = artifact;
+export async function readRevisions(sql: Reader): Promise<Map<string, number>> {
+  const rows = await sql.all<{ name: string; revision: number }>(
+    'SELECT name, revision FROM plugins',
+  );
+  return new Map(rows.map((row) => [row.name, row.revision]));
+}
+
+export async function insertPlugin(
+  sql: Sql,
+  name: string,
+  bundle: string,
+  space: string,
+): Promise<void> {
   await sql.run(
-    `INSERT INTO plugins (name, position, revision, manifest, origin, bundle, space, installed_at)
-     VALUES (?, (SELECT COALESCE(MAX(position), 0) + 1 FROM plugins), ?, ?, ?, ?, ?, ?)`,
-    manifest.name,
-    randomUUID(),
-    JSON.stringify(manifest),
-    JSON.stringify(origin),
-    await insertBundle(sql, artifact),
+    `INSERT INTO plugins (name, position, revision, bundle, space, installed_at)
+     VALUES (?, (SELECT COALESCE(MAX(position), 0) + 1 FROM plugins), ?, ?, ?, ?)`,
+    name,
+    await nextRevision(sql),
+    bundle,
     space,
     Date.now(),
   );
-  await sql.run('INSERT INTO health (plugin) VALUES (?)', manifest.name);
+  await sql.run('INSERT INTO health (plugin) VALUES (?)', name);
 }
 
-export async function setState(
+export async function updatePlugin(
   sql: Sql,
   name: string,
-  state: StoredState,
-  reason?: string,
+  fields: Partial<RecordFields>,
 ): Promise<void> {
-  const update = 'UPDATE plugins SET state = ?, reason = ?, revision = ? WHERE name = ?';
-  await sql.run(update, state, reason ?? null, randomUUID(), name);
+  const changes = Object.entries(fields);
+  const assignments = changes.map(([field]) => `, ${COLUMNS[field as keyof RecordFields]} = ?`);
+  const values = changes.map(([, value]) => (typeof value === 'boolean' ? Number(value) : value));
+  const update = `UPDATE plugins SET revision = ?${assignments.join('')} WHERE name = ?`;
+  await sql.run(update, await nextRevision(sql), ...values, name);
 }
 
-export async function setOwnRunner(sql: Sql, name: string): Promise<void> {
-  await sql.run(
-    'UPDATE plugins SET own_runner = 1, revision = ? WHERE name = ?',
-    randomUUID(),
-    name,
-  );
+export async function releaseHolds(sql: Sql): Promise<void> {
+  for (const { name } of await sql.all<{ name: string }>(
+    'SELECT name FROM plugins WHERE held = 1',
+  )) {
+    await updatePlugin(sql, name, { held: false });
+  }
 }
 
 export async function deletePlugin(sql: Sql, name: string): Promise<void> {
+  await nextRevision(sql);
   await sql.run('DELETE FROM plugins WHERE name = ?', name);
   await sql.run('DELETE FROM health WHERE plugin = ?', name);
-  await sql.run('DELETE FROM bundles WHERE plugin = ?', name);
-}
-
-export async function readCode(sql: Reader, record: PluginRecord): Promise<string> {
-  const [row] = await sql.all<{ code: Uint8Array }>(
-    'SELECT code FROM bundles WHERE id = ?',
-    record.bundle,
-  );
-  if (!row) throw notInstalled(record.name);
-  return new TextDecoder().decode(row.code);
-}
-
-export async function readBundleFacts(sql: Reader, record: PluginRecord): Promise<BundleFacts> {
-  const [row] = await sql.all<{ hash: string; size: number; lock: string }>(
-    'SELECT hash, size, lock FROM bundles WHERE id = ?',
-    record.bundle,
-  );
-  if (!row) throw notInstalled(record.name);
-  return { hash: row.hash, size: row.size, lock: lockSchema.parse(JSON.parse(row.lock)) };
-}
-
-export async function readLocks(sql: Reader): Promise<Lock[]> {
-  const rows = await sql.all<{ lock: string }>('SELECT lock FROM bundles');
-  return rows.map((row) => lockSchema.parse(JSON.parse(row.lock)));
 }
 
 export function notInstalled(name: string): PlugpenError {
   return new PlugpenError('NOT_INSTALLED', `The plugin "${name}" is not installed.`);
 }
 
-function recordOf({ manifest, origin, installed_at, own_runner, ...row }: PluginRow): PluginRecord {
+function recordOf(row: Row): PluginRecord {
+  const { automatic, ownRunner, held } = row;
   return {
     ...row,
-    manifest: parseManifest(JSON.parse(manifest)),
-    origin: originSchema.parse(JSON.parse(origin)),
-    installedAt: installed_at,
-    ownRunner: own_runner !== 0,
+    ...parseHeading(row),
+    automatic: !!automatic,
+    ownRunner: !!ownRunner,
+    held: !!held,
   };
-}
-
-async function insertBundle(sql: Sql, artifact: Artifact): Promise<string> {
-  const id = randomUUID();
-  const code = Buffer.from(artifact.code);
-  await sql.run(
-    'INSERT INTO bundles (id, plugin, hash, size, lock, code) VALUES (?, ?, ?, ?, ?, ?)',
-    id,
-    artifact.manifest.name,
-    createHash('sha256').update(code).digest('hex'),
-    code.length,
-    JSON.stringify(artifact.lock),
-    code,
-  );
-  return id;
 }

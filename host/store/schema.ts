@@ -1,21 +1,35 @@
 import { PlugpenError } from '../../sdk/errors.ts';
-import type { Database, Sql } from './database.ts';
+import type { Database, Reader } from './database.ts';
 
 /** Each entry takes a store from the version at its index to the next. Released ones never change. */
 const migrations: string[][] = [
   [
+    `CREATE TABLE meta (revision BIGINT NOT NULL, unswept INTEGER NOT NULL)`,
+    `INSERT INTO meta VALUES (0, 0)`,
+    `CREATE TABLE hosts (id TEXT PRIMARY KEY, seen BIGINT NOT NULL, settled BIGINT NOT NULL)`,
     `CREATE TABLE plugins (
       name TEXT PRIMARY KEY,
       position BIGINT NOT NULL,
-      revision TEXT NOT NULL,
-      manifest TEXT NOT NULL,
-      origin TEXT NOT NULL,
+      revision BIGINT NOT NULL DEFAULT 0,
       bundle TEXT NOT NULL,
+      previous_bundle TEXT,
       space TEXT NOT NULL,
       installed_at BIGINT NOT NULL,
       state TEXT NOT NULL DEFAULT 'enabled',
       reason TEXT,
-      own_runner INTEGER NOT NULL DEFAULT 0
+      automatic INTEGER NOT NULL DEFAULT 0,
+      own_runner INTEGER NOT NULL DEFAULT 0,
+      held INTEGER NOT NULL DEFAULT 0
+    )`,
+    `CREATE TABLE kept (plugin TEXT PRIMARY KEY, space TEXT NOT NULL, source TEXT NOT NULL)`,
+    `CREATE TABLE audit (
+      id BIGINT PRIMARY KEY,
+      at BIGINT NOT NULL,
+      caller TEXT NOT NULL,
+      operation TEXT NOT NULL,
+      subject TEXT NOT NULL,
+      outcome TEXT NOT NULL,
+      detail TEXT NOT NULL
     )`,
     `CREATE TABLE health (
       plugin TEXT PRIMARY KEY,
@@ -30,14 +44,18 @@ const migrations: string[][] = [
     `CREATE TABLE bundles (
       id TEXT PRIMARY KEY,
       plugin TEXT NOT NULL,
+      manifest TEXT NOT NULL,
+      origin TEXT NOT NULL,
       hash TEXT NOT NULL,
       size BIGINT NOT NULL,
+      handlers TEXT NOT NULL,
       lock TEXT NOT NULL,
       code BLOB NOT NULL
     )`,
     `CREATE TABLE spaces (
       id TEXT PRIMARY KEY,
       plugin TEXT NOT NULL,
+      written_by TEXT NOT NULL,
       keys BIGINT NOT NULL,
       bytes BIGINT NOT NULL,
       version BIGINT NOT NULL
@@ -64,7 +82,7 @@ export async function migrate(database: Database): Promise<void> {
   });
 }
 
-async function versionOf(sql: Pick<Sql, 'all'>): Promise<number> {
+async function versionOf(sql: Reader): Promise<number> {
   const [row] = await sql.all<{ user_version: number }>('PRAGMA user_version');
   const version = row?.user_version ?? 0;
   if (version <= migrations.length) return version;

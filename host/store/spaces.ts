@@ -3,35 +3,96 @@
  * refers to yet, so its writes and the new code take effect in the same transaction.
  */
 import { randomUUID } from 'node:crypto';
-import type { Sql } from './database.ts';
+import type { Reader, Sql } from './database.ts';
 
 export interface StorageUsage {
   keys: number;
   bytes: number;
 }
 
-export async function createSpace(sql: Sql, plugin: string): Promise<string> {
+export interface Space extends StorageUsage {
+  /** Rises with every write. */
+  version: number;
+  /** The plugin's version whose format the data is in. */
+  writtenBy: string;
+}
+
+/** Data that outlived its plugin. */
+export interface Kept {
+  plugin: string;
+  space: string;
+  /** The registry or path that the plugin came from. */
+  source: string;
+}
+
+/** Makes an empty space, or a copy of `original`. */
+export async function createSpace(
+  sql: Sql,
+  plugin: string,
+  writtenBy: string,
+  original?: string,
+): Promise<string> {
   const id = randomUUID();
-  await sql.run('INSERT INTO spaces VALUES (?, ?, 0, 0, 0)', id, plugin);
+  if (original === undefined) {
+    await sql.run('INSERT INTO spaces VALUES (?, ?, ?, 0, 0, 0)', id, plugin, writtenBy);
+    return id;
+  }
+  await sql.run(
+    'INSERT INTO spaces SELECT ?, plugin, ?, keys, bytes, version FROM spaces WHERE id = ?',
+    id,
+    writtenBy,
+    original,
+  );
+  await sql.run(
+    'INSERT INTO entries SELECT ?, key, version, size, text, bytes FROM entries WHERE space = ?',
+    id,
+    original,
+  );
   return id;
 }
 
-export async function usageOf(sql: Pick<Sql, 'all'>, space: string): Promise<StorageUsage> {
-  const [row] = await sql.all<StorageUsage>('SELECT keys, bytes FROM spaces WHERE id = ?', space);
-  return { keys: row?.keys ?? 0, bytes: row?.bytes ?? 0 };
+export async function readSpace(sql: Reader, id: string): Promise<Space | undefined> {
+  const select = 'SELECT keys, bytes, version, written_by AS "writtenBy" FROM spaces WHERE id = ?';
+  return (await sql.all<Space>(select, id))[0];
 }
 
-export async function usageOfAll(sql: Pick<Sql, 'all'>): Promise<Map<string, StorageUsage>> {
+export async function setWrittenBy(sql: Sql, id: string, version: string): Promise<void> {
+  await sql.run('UPDATE spaces SET written_by = ? WHERE id = ?', version, id);
+}
+
+export async function usageOf(sql: Reader, id: string): Promise<StorageUsage> {
+  const { keys = 0, bytes = 0 } = (await readSpace(sql, id)) ?? {};
+  return { keys, bytes };
+}
+
+export async function usageOfAll(sql: Reader): Promise<Map<string, StorageUsage>> {
   const rows = await sql.all<StorageUsage & { id: string }>('SELECT id, keys, bytes FROM spaces');
   return new Map(rows.map(({ id, keys, bytes }) => [id, { keys, bytes }]));
 }
 
-/** Deletes the spaces that nothing refers to. Only for the holder of the store's exclusive turn. */
-export async function dropUnusedSpaces(sql: Sql): Promise<void> {
-  const unused = await sql.all<{ id: string }>(
-    'SELECT id FROM spaces WHERE id NOT IN (SELECT space FROM plugins)',
+export async function readKept(sql: Reader): Promise<Map<string, Kept>> {
+  const rows = await sql.all<Kept>('SELECT plugin, space, source FROM kept');
+  return new Map(rows.map((row) => [row.plugin, row]));
+}
+
+export async function keep(sql: Sql, { plugin, space, source }: Kept): Promise<void> {
+  await sql.run('INSERT INTO kept VALUES (?, ?, ?)', plugin, space, source);
+}
+
+export async function forgetKept(sql: Sql, plugin: string): Promise<void> {
+  await sql.run('DELETE FROM kept WHERE plugin = ?', plugin);
+}
+
+export async function unusedSpaces(sql: Reader): Promise<string[]> {
+  const rows = await sql.all<{ id: string }>(
+    'SELECT id FROM spaces WHERE id NOT IN (SELECT space FROM plugins UNION SELECT space FROM kept)',
   );
-  for (const { id } of unused) {
+  return rows.map((row) => row.id);
+}
+
+/** Only for the holder of the store's exclusive turn, since another's trial has such a space. */
+export async function dropUnusedSpaces(sql: Sql): Promise<void> {
+  for (const id of await unusedSpaces(sql)) {
     await sql.run('DELETE FROM entries WHERE space = ?', id);
     await sql.run('DELETE FROM spaces WHERE id = ?', id);
   }

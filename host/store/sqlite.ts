@@ -67,12 +67,25 @@ class SqliteDatabase implements Database {
   exclusive<T>(work: () => Promise<T>): Promise<T> {
     return this.#turns(async () => {
       await whenFree(EXCLUSIVE_WAIT_MS, () => this.#lock.run('BEGIN IMMEDIATE'));
-      try {
-        return await work();
-      } finally {
-        await this.#lock.run('ROLLBACK').catch(() => {});
-      }
+      return this.#thenUnlock(work);
     });
+  }
+
+  async exclusiveIfFree(work: () => Promise<unknown>): Promise<boolean> {
+    if (this.#turns.activeCount + this.#turns.pendingCount > 0) return false;
+    return this.#turns(async () => {
+      const locked = await this.#lock.run('BEGIN IMMEDIATE').then(
+        () => true,
+        () => false,
+      );
+      if (locked) await this.#thenUnlock(work);
+      return locked;
+    });
+  }
+
+  async problems(): Promise<string[]> {
+    const rows = await this.all<{ integrity_check: string }>('PRAGMA integrity_check(10)');
+    return rows.map((row) => row.integrity_check).filter((line) => line !== 'ok');
   }
 
   async erase(): Promise<boolean> {
@@ -89,6 +102,14 @@ class SqliteDatabase implements Database {
     return this.#writes(() => {
       for (const connection of [this.#lock, this.#reader, this.#writer]) connection.close();
     });
+  }
+
+  async #thenUnlock<T>(work: () => Promise<T>): Promise<T> {
+    try {
+      return await work();
+    } finally {
+      await this.#lock.run('ROLLBACK').catch(() => {});
+    }
   }
 }
 

@@ -1,6 +1,6 @@
 import { PlugpenError } from '../../sdk/errors.ts';
 import type { RunnerFailure } from '../../sdk/protocol.ts';
-import { escapeControls } from '../text.ts';
+import { escapeControls } from '../../sdk/text.ts';
 
 /** The error for a failure that a runner reported. `doing` names the handler, where there is one. */
 export function pluginError(plugin: string, failure: RunnerFailure, doing?: string): PlugpenError {

@@ -4,7 +4,7 @@ import { PlugpenError } from '../../sdk/errors.ts';
 import { failureOf } from '../../sdk/failure.ts';
 import { hostCallsSize } from '../../sdk/limits.ts';
 import type { HostApi, Notice, RunnerFailure } from '../../sdk/protocol.ts';
-import { escapeControls } from '../text.ts';
+import { escapeControls } from '../../sdk/text.ts';
 import { pluginError } from './errors.ts';
 import type { Instance } from './instance.ts';
 import type { Observer, Serve } from './observer.ts';

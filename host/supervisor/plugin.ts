@@ -13,6 +13,8 @@ export interface Program {
   /** A run of lifecycle functions, apart from the plugins that serve calls. It has no `start`. */
   trial?: boolean;
   readCode(): Promise<string>;
+  /** The plugins that start before it and stop after it. */
+  requirements?(): Plugin[];
 }
 
 /** One version of a plugin with one configuration. Any change makes a new one. */
@@ -24,11 +26,23 @@ export class Plugin {
   readonly refusal: PlugpenError | undefined;
   /** Set while it is being replaced or removed. Calls wait for it, then go to what it gives. */
   successor: Promise<Plugin | undefined> | undefined;
+  /** Calls that wait for it to start or to be replaced. */
+  waiting = 0;
+  #passOn: ((next: Plugin | undefined) => void) | undefined;
 
   constructor(program: Program, refusal?: PlugpenError) {
     this.refusal = refusal;
     this.name = program.manifest.name;
     this.program = program;
     this.valueLimits = valueLimits(program.limits);
+  }
+
+  /** Makes new calls wait until `passOn`. */
+  suspend(): void {
+    this.successor ??= new Promise((resolve) => (this.#passOn = resolve));
+  }
+
+  passOn(next: Plugin | undefined): void {
+    this.#passOn?.(next);
   }
 }

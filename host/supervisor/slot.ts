@@ -15,8 +15,6 @@ export interface Resident {
 /** Starts and stops the isolates of one plugin, so that there is never more than one. */
 export class Slot {
   readonly plugin: Plugin;
-  /** Calls that wait for the plugin to start or to be replaced. */
-  waiting = 0;
   readonly #pool: Pool;
   readonly #observer: Observer;
   #resident: Resident | undefined;
@@ -36,7 +34,7 @@ export class Slot {
 
   get full(): boolean {
     const running = this.#resident?.instance.flights.size ?? 0;
-    return this.waiting + running >= this.plugin.program.limits.queuedCalls;
+    return this.plugin.waiting + running >= this.plugin.program.limits.queuedCalls;
   }
 
   /** Rejects with a `RunnerDeath` that is worth a retry, or with a `PlugpenError`. */

@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import type { Encoded } from '../../sdk/codec/encoded.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import { waitAtMost } from '../deadline.ts';
@@ -15,6 +16,7 @@ import { type Resident, Slot } from './slot.ts';
 const MAX_ATTEMPTS = 12;
 const MAX_STEPS = 256;
 const CLOSE_WAIT_MS = 3000;
+const CHANGE_WAIT_MS = 30_000;
 const REVIEW_MS = 10_000;
 
 /** Takes calls to plugins: it starts them when needed, and retries what a dead runner dropped. */
@@ -23,11 +25,12 @@ export class Supervisor {
   readonly #observer: Observer;
   readonly #slots = new Map<Plugin, Slot>();
   readonly #reviews = setInterval(() => this.#review(), REVIEW_MS).unref();
-  #closed = false;
+  readonly #closing = new AbortController();
 
   constructor(options: PoolOptions) {
     this.#pool = new Pool(options);
     this.#observer = options.observer;
+    setMaxListeners(0, this.#closing.signal);
   }
 
   /** Calls `plugins[from]`, and in the same trip as many of the next as its runner holds. */
@@ -39,11 +42,14 @@ export class Supervisor {
   ): Promise<Progress> {
     let plugin = plugins[from] as Plugin;
     for (let attempts = 0; attempts < MAX_ATTEMPTS; attempts++) {
-      if (this.#closed) throw hostClosed();
+      if (this.#closing.signal.aborted) throw hostClosed();
       const lost = call.lost?.get(plugin);
       if (lost) return this.#failed(plugin, lost);
       if (plugin.successor) {
-        const next = await this.#wait(plugin, plugin.successor);
+        if (plugin.waiting >= plugin.program.limits.queuedCalls)
+          return this.#failed(plugin, queueFull(plugin));
+        const next = await waitFor(plugin, this.#successorOf(plugin));
+        if (next === plugin) return this.#failed(plugin, interrupted(plugin.name));
         if (!next) return absent(notInstalled(plugin.name));
         plugin = next;
         attempts--;
@@ -55,7 +61,7 @@ export class Supervisor {
       if (slot.full) return this.#failed(plugin, queueFull(plugin));
       const resident = slot.ready;
       try {
-        if (!resident) await this.#wait(plugin, slot.start());
+        if (!resident) await waitFor(plugin, this.#startInOrder(plugin));
         else if (!resident.instance.targets.has(call.target))
           return absent(noHandler(plugin, call));
         else {
@@ -76,17 +82,21 @@ export class Supervisor {
     return this.#failed(plugin, interrupted(plugin.name));
   }
 
-  /** Starts the plugin, and gives the targets that it has handlers for. */
-  async start(plugin: Plugin): Promise<Set<string>> {
-    const slot = this.#slotOf(plugin);
-    for (let attempts = 0; !slot.ready; attempts++) {
-      if (attempts === MAX_ATTEMPTS) throw plugin.refusal ?? interrupted(plugin.name);
-      await slot.start().catch((error: unknown) => {
+  /** Starts the plugin or its successor, and gives the targets that it has handlers for. */
+  async start(first: Plugin): Promise<Set<string>> {
+    let plugin: Plugin | undefined = first;
+    for (let attempts = 0; attempts < MAX_ATTEMPTS; attempts++) {
+      if (plugin.successor) plugin = await this.#successorOf(plugin);
+      if (!plugin) throw notInstalled(first.name);
+      if (plugin.refusal) throw plugin.refusal;
+      const resident = this.#slots.get(plugin)?.ready;
+      if (resident) return resident.instance.targets;
+      await this.#startInOrder(plugin).catch((error: unknown) => {
         const final = finalError(error);
         if (final) throw final;
       });
     }
-    return slot.ready.instance.targets;
+    throw interrupted(first.name);
   }
 
   /** Stops a plugin that takes no more calls, once those in flight have finished. */
@@ -106,11 +116,12 @@ export class Supervisor {
   }
 
   async close(): Promise<void> {
-    this.#closed = true;
+    this.#closing.abort();
     clearInterval(this.#reviews);
-    const stopAll = (): Promise<unknown> =>
-      Promise.all([...this.#slots.values()].map((slot) => slot.stop(0)));
-    await waitAtMost(CLOSE_WAIT_MS, this.measure().then(stopAll));
+    await waitAtMost(
+      CLOSE_WAIT_MS,
+      this.measure().then(() => this.#stopAll()),
+    );
     await this.#pool.close();
   }
 
@@ -120,14 +131,42 @@ export class Supervisor {
     return slot;
   }
 
-  async #wait<T>(plugin: Plugin, work: Promise<T>): Promise<T> {
-    const slot = this.#slots.get(plugin) ?? { waiting: 0 };
-    slot.waiting++;
-    try {
-      return await work;
-    } finally {
-      slot.waiting--;
+  async #startInOrder(plugin: Plugin): Promise<void> {
+    for (const required of plugin.program.requirements?.() ?? []) await this.start(required);
+    if (!plugin.successor) await this.#slotOf(plugin).start();
+  }
+
+  /** The plugin itself, if whoever is changing it takes too long. */
+  async #successorOf(plugin: Plugin): Promise<Plugin | undefined> {
+    const patienceMs = CHANGE_WAIT_MS + 4 * plugin.program.limits.timeoutMs;
+    let next: Plugin | undefined = plugin;
+    const passed = plugin.successor?.then((successor) => (next = successor));
+    await waitAtMost(
+      Math.min(patienceMs, 2 ** 31 - 1),
+      Promise.resolve(passed),
+      this.#closing.signal,
+    );
+    if (this.#closing.signal.aborted) throw hostClosed();
+    return next;
+  }
+
+  /** Stops every plugin, each before those that it requires. */
+  #stopAll(): Promise<unknown> {
+    const slots = [...this.#slots.values()];
+    const dependants = new Map(slots.map((slot) => [slot.plugin, [] as Slot[]]));
+    for (const slot of slots) {
+      for (const required of slot.plugin.program.requirements?.() ?? [])
+        dependants.get(required)?.push(slot);
     }
+    const stops = new Map<Slot, Promise<void>>();
+    const stop = (slot: Slot): Promise<void> => {
+      const stopping =
+        stops.get(slot) ??
+        Promise.all((dependants.get(slot.plugin) ?? []).map(stop)).then(() => slot.stop(0));
+      stops.set(slot, stopping);
+      return stopping;
+    };
+    return Promise.all(slots.map(stop));
   }
 
   #stepsFrom(first: Resident, plugins: readonly Plugin[], from: number, call: Call): Instance[] {
@@ -160,6 +199,15 @@ export class Supervisor {
   /** Suspects that have behaved go back to the shared runner with their next call. */
   #review(): void {
     for (const slot of this.#slots.values()) if (this.#pool.cleared(slot.plugin)) void slot.stop();
+  }
+}
+
+async function waitFor<T>(plugin: Plugin, work: Promise<T>): Promise<T> {
+  plugin.waiting++;
+  try {
+    return await work;
+  } finally {
+    plugin.waiting--;
   }
 }
 

@@ -33,6 +33,8 @@ function infoText(info: PluginInfo): string {
     ['Actions', actions],
     ['Permissions', permissions],
     ['Dependencies', treeLines(info.dependencies)],
+    ['Requires', Object.entries(info.requires).map(([name, range]) => `${name}@${range}`)],
+    ['Required by', info.requiredBy],
     ['Bundle', `${sizeText(info.bundle.bytes)}, SHA-256 ${info.bundle.hash}`],
     ['Storage', `${usageText(stats.storage)} of ${storageMb} MB`],
     ['Calls', `${stats.calls}, of which ${stats.errors} failed`],

@@ -21,10 +21,10 @@ export function addList(program: Command, session: Session): void {
 function listText(plugins: PluginSummary[]): string {
   return table([
     ['NAME', 'VERSION', 'STATE', 'DESCRIPTION'],
-    ...plugins.map(({ name, version, state, description = '' }) => [
+    ...plugins.map(({ name, version, state, reason, description = '' }) => [
       name,
       version,
-      state,
+      reason ? `${state}: ${reason}` : state,
       description,
     ]),
   ]);

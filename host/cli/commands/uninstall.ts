@@ -8,11 +8,24 @@ export function addUninstall(program: Command, session: Session): void {
     .command('uninstall')
     .description('remove a plugin with its data, grants and downloads')
     .argument('<plugin>', 'the name of an installed plugin')
+    .option('--keep-data', 'keep its data for a later install, until it is purged')
+    .option('--cascade', 'also uninstall the plugins that require it')
     .addHelpText('after', examples('plugpen uninstall my-plugin'))
+    .action(async (name: string, flags: { keepData?: boolean; cascade?: boolean }) => {
+      const report = await session.withHost((_host, caller) => caller.uninstall(name, flags));
+      const all = [...report.others, report];
+      for (const warning of all.flatMap(({ warnings }) => warnings)) session.warn(warning);
+      session.report(report, all.map(reportText).join('\n'));
+    });
+
+  program
+    .command('purge')
+    .description('delete the data that an uninstall kept')
+    .argument('<plugin>', 'the name that the plugin had')
+    .addHelpText('after', examples('plugpen purge my-plugin'))
     .action(async (name: string) => {
-      const report = await session.withHost((_host, caller) => caller.uninstall(name));
-      for (const warning of report.warnings) session.warn(warning);
-      session.report(report, reportText(report));
+      const usage = await session.withHost((_host, caller) => caller.purge(name));
+      session.report(usage, `Deleted ${usageText(usage)}`);
     });
 }
 
@@ -20,7 +33,7 @@ function reportText(report: UninstallReport): string {
   const { count, bytes } = report.downloads;
   return fields(`Uninstalled ${report.name}@${report.version}`, [
     ['Bundle', sizeText(report.bundleBytes)],
-    ['Storage', usageText(report.storage)],
+    ['Storage', `${usageText(report.storage)}${report.keptData ? ', kept' : ''}`],
     ['Grants', report.grants],
     ['Downloads', `${countText(count, 'package')}, ${sizeText(bytes)}`],
   ]);

@@ -26,7 +26,7 @@ test('lists, describes and uninstalls a plugin with its data', async () => {
   const cwd = await projectWithSample();
   await plugpen(cwd, ['run', 'sample', 'count']);
   expect((await plugpen(cwd, ['list'])).stdout).toMatch(/^sample +1.0.0 +enabled/m);
-  expect(resultOf(await plugpen(cwd, ['--json', 'info', 'sample'])).storage.keys).toBe(1);
+  expect(resultOf(await plugpen(cwd, ['--json', 'info', 'sample'])).stats.storage.keys).toBe(1);
   expect((await plugpen(cwd, ['uninstall', 'sample', '--yes'])).stdout).toMatch(/Storage +1 key,/);
   expect(resultOf(await plugpen(cwd, ['list', '--json']))).toEqual([]);
   expect(errorOf(await plugpen(cwd, ['info', 'sample', '--json'])).code).toBe('NOT_INSTALLED');

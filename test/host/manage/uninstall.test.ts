@@ -13,7 +13,7 @@ import {
   startAction,
   startHost,
 } from '../../support/host.ts';
-import { packageFiles } from '../../support/packages.ts';
+import { packageFiles, writeFolder } from '../../support/packages.ts';
 import { startVerdaccio } from '../../support/verdaccio.ts';
 
 test('leaves none of its bytes, in the database or its log, and gives the space back', async () => {
@@ -83,4 +83,54 @@ test('takes the plugin out of its hooks without failing a call', async () => {
   await uninstalled;
   results.add(await host.call('h', 0));
   expect({ results: [...results], errors }).toEqual({ results: [11, 10], errors: [] });
+});
+
+test.each([
+  ['throws', 'throw new Error("no")'],
+  ['spins', 'for (;;);'],
+  ['hangs', 'await new Promise(() => {})'],
+])('completes when uninstall() %s, also for a disabled plugin', async (_, body) => {
+  const limits = { cpuMs: 200, timeoutMs: 1500 };
+  const { admin, host } = await startAction(
+    '',
+    { limits },
+    { more: `async uninstall() { ${body} }` },
+  );
+  await admin.disable('p');
+  expect((await admin.uninstall('p')).warnings).toEqual([expect.stringContaining('"p"')]);
+  expect(await host.list()).toEqual([]);
+});
+
+test('completes without a runtime', async () => {
+  const { dir } = await startAction('', {}, { more: 'uninstall() {}' });
+  const { admin, host } = await startHost({ dir, runtime: { node: path.join(dir, 'missing') } });
+  expect((await admin.uninstall('p')).warnings).toHaveLength(1);
+  expect(await host.list()).toEqual([]);
+});
+
+test('keeps data for the same source, for another only with consent, and purges it', async () => {
+  const body = `return ctx.storage.update('k', (old) => old ?? input);`;
+  const files = actionPlugin('p', body, { more: `uninstall: (ctx) => ctx.storage.delete('k')` });
+  const [mine, theirs] = [writeFolder(files), writeFolder(files)];
+  const { host, admin, dir } = await startHost();
+  const grantsFrom = async (folder) =>
+    (await admin.install(folder, { dryRun: true })).grants.map(({ id }) => id);
+  await admin.install(mine, { approve });
+  await host.run('p', 'go', 'precious');
+  expect(await admin.uninstall('p', { keepData: true })).toMatchObject({
+    keptData: true,
+    storage: { keys: 1 },
+  });
+
+  expect([await grantsFrom(mine), await grantsFrom(theirs)]).toEqual([
+    ['storage'],
+    ['storage', 'takeover'],
+  ]);
+  await admin.install(mine, { approve });
+  expect(await host.run('p', 'go')).toBe('precious');
+  expect((await failure(admin.purge('p'))).code).toBe('NOT_INSTALLED');
+
+  await admin.uninstall('p', { keepData: true });
+  expect(await admin.purge('p')).toMatchObject({ keys: 1 });
+  expect([filesHolding(dir, 'precious'), await grantsFrom(theirs)]).toEqual([[], ['storage']]);
 });

@@ -1,0 +1,52 @@
+import type { Command } from 'commander';
+import { examples, table } from '../format.ts';
+import { readInput } from '../input.ts';
+import type { Session } from '../session.ts';
+import { type ChangeFlags, changeOptions, DRY_RUN, outcomeText } from './install.ts';
+
+export function addSync(program: Command, session: Session): void {
+  program
+    .command('outdated')
+    .description('list the plugins that have a newer version')
+    .addHelpText('after', examples('plugpen outdated'))
+    .action(async () => {
+      const rows = await session.withHost((_host, caller) =>
+        caller.outdated({ signal: session.signal }),
+      );
+      for (const { name, problem } of rows) if (problem) session.warn(`${name}: ${problem}`);
+      const lines = rows.map(({ name, current, wanted = '?', latest = '?' }) => [
+        name,
+        current,
+        wanted,
+        latest,
+      ]);
+      session.report(
+        rows,
+        rows.length > 0
+          ? table([['NAME', 'CURRENT', 'WANTED', 'LATEST'], ...lines])
+          : 'All up to date',
+      );
+    });
+
+  program
+    .command('export')
+    .description('print the installed plugins with their locks, as JSON')
+    .addHelpText('after', examples('plugpen export > plugins.json'))
+    .action(async () =>
+      session.output.json(await session.withHost((_host, caller) => caller.export())),
+    );
+
+  program
+    .command('sync')
+    .description('make the installed plugins match an export')
+    .argument('<file>', 'what `plugpen export` printed, or - for standard input')
+    .option(...DRY_RUN)
+    .addHelpText('after', examples('plugpen sync plugins.json --yes'))
+    .action(async (file: string, flags: ChangeFlags) => {
+      const set = await readInput(file === '-' ? file : `@${file}`, {}, session.signal);
+      const plans = await session.withHost((_host, caller) =>
+        caller.sync(set, changeOptions(session, flags)),
+      );
+      session.report(plans, outcomeText(plans, flags));
+    });
+}

@@ -1,0 +1,70 @@
+import { messageOf, PlugpenError } from '../../sdk/errors.ts';
+import { parseManifest } from '../../sdk/manifest.ts';
+import type { Parts } from '../parts.ts';
+import { hashOf, readBundleFacts, readCode } from '../store/bundles.ts';
+import { readKept } from '../store/spaces.ts';
+import { sweep } from './sweep.ts';
+import { checkExports } from './trial.ts';
+import { exclusively } from './turn.ts';
+
+export interface Finding {
+  check: 'runtime' | 'store' | 'bundles' | 'leftovers';
+  ok: boolean;
+  detail: string;
+  /** What to do, if not `ok`. */
+  hint?: string;
+}
+
+/** Each gives what it found, or throws what is wrong. */
+const CHECKS: Record<Finding['check'], (parts: Parts) => Promise<string>> = {
+  async runtime(parts) {
+    const manifest = parseManifest({ name: 'plugpen', version: '0.0.0', plugpen: {} });
+    await checkExports(parts, { manifest, readCode: async () => '() => ({ default: {} })' });
+    return 'A runner starts and runs an isolate.';
+  },
+
+  async store({ store }) {
+    const problems = await store.database.problems();
+    if (problems.length === 0) return 'The database is sound.';
+    throw new PlugpenError('STORE_FAILED', problems.join('; '), {
+      hint: 'Restore the data folder from a backup.',
+    });
+  },
+
+  async bundles({ catalog, store: { database } }) {
+    const damaged: string[] = [];
+    const all = catalog.all();
+    for (const { record } of all) {
+      const { hash } = await readBundleFacts(database, record.bundle);
+      if (hashOf(await readCode(database, record.bundle)) !== hash) damaged.push(record.name);
+    }
+    if (damaged.length === 0) return `Each bundle matches its hash (${all.length} installed).`;
+    throw new PlugpenError('STORE_FAILED', `The bundles of ${damaged.join(', ')} are damaged.`, {
+      hint: 'Uninstall them, keeping their data, and install them again.',
+    });
+  },
+
+  async leftovers(parts) {
+    const { warnings, downloads } = await exclusively(parts, () => sweep(parts));
+    if (warnings.length > 0) throw new PlugpenError('STORE_FAILED', warnings.join('; '));
+    const kept = [...(await readKept(parts.store.database)).keys()];
+    const swept =
+      downloads.count > 0
+        ? `Removed ${downloads.count} unused downloads.`
+        : 'Nothing is left over.';
+    return kept.length > 0 ? `${swept} Data is kept, until purged, for ${kept.join(', ')}.` : swept;
+  },
+};
+
+export async function doctor(parts: Parts): Promise<Finding[]> {
+  const findings: Finding[] = [];
+  for (const check of Object.keys(CHECKS) as Finding['check'][]) {
+    try {
+      findings.push({ check, ok: true, detail: await CHECKS[check](parts) });
+    } catch (error) {
+      if (!(error instanceof PlugpenError)) throw error;
+      findings.push({ check, ok: false, detail: messageOf(error), hint: error.hint });
+    }
+  }
+  return findings;
+}

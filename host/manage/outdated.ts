@@ -1,0 +1,44 @@
+import gt from 'semver/functions/gt.js';
+import pLimit from 'p-limit';
+import { messageOf, PlugpenError } from '../../sdk/errors.ts';
+import type { Operation } from './operation.ts';
+import { sourceToFollow } from './step.ts';
+
+export interface Outdated {
+  name: string;
+  current: string;
+  /** What `update` would install. */
+  wanted: string | undefined;
+  latest: string | undefined;
+  /** Why the registry could not say. */
+  problem?: string;
+}
+
+const LOOKUPS_AT_ONCE = 8;
+
+/** The plugins from a registry that have a newer version which policy allows. */
+export async function outdated({ parts, authority, signal }: Operation): Promise<Outdated[]> {
+  const { lookUpVersions } = await import('../../registry/index.ts');
+  const rows = await pLimit(LOOKUPS_AT_ONCE).map(
+    parts.catalog.all(),
+    async ({ record }): Promise<Outdated[]> => {
+      const source = sourceToFollow(record);
+      if (source.kind !== 'registry' || !authority.mayManage(record.name)) return [];
+      const row = { name: record.name, current: record.manifest.version };
+      try {
+        const found = await lookUpVersions(source.name, source.range, {
+          policy: parts.options.policy,
+          signal,
+        });
+        const newer = [found.wanted, found.latest].some(
+          (version) => version && gt(version, row.current),
+        );
+        return newer ? [{ ...row, ...found }] : [];
+      } catch (error) {
+        if (!(error instanceof PlugpenError) || error.code === 'ABORTED') throw error;
+        return [{ ...row, wanted: undefined, latest: undefined, problem: messageOf(error) }];
+      }
+    },
+  );
+  return rows.flat();
+}

@@ -1,0 +1,134 @@
+import type { Origin } from '../../registry/artifact.ts';
+import { PlugpenError } from '../../sdk/errors.ts';
+import type { Manifest, Permissions } from '../../sdk/manifest.ts';
+import { type Dependency, dependencyTree } from '../lifecycle/dependency-tree.ts';
+import { fits, type Standing, statusReader } from '../lifecycle/status.ts';
+import type { Parts } from '../parts.ts';
+import { type Grant, grantsOf } from './grants.ts';
+import type { Operation } from './operation.ts';
+import { sourceOf, type Step } from './step.ts';
+
+/** What a change would do to one plugin. Its texts come from the package, so show them as text. */
+export interface Plan {
+  /** `none` if the plugin is already as asked. */
+  action: 'install' | 'update' | 'uninstall' | 'none';
+  name: string;
+  version: string;
+  /** The version that is installed now. */
+  previousVersion: string | undefined;
+  description: string | undefined;
+  origin: Origin;
+  dependencies: Dependency[];
+  hooks: string[];
+  permissions: Permissions;
+  /** Each thing that needs consent. `isNew` if the installed version, if any, lacks it. */
+  grants: (Grant & { isNew: boolean })[];
+  /** The plugins that are installed along with it, because it requires them. */
+  requirements: Plan[];
+  warnings: string[];
+}
+
+/** Only `true` approves. */
+export type Approve = (plan: Plan) => boolean | Promise<boolean>;
+
+/** The plan of one step, as it would turn out if all of `together` were done. */
+export function planOf(parts: Parts, step: Step, together: Step[]): Plan {
+  const { manifest, origin, lock } = step.artifact;
+  const granted = new Set(step.installed && grantsOf(step.installed.manifest).map(({ id }) => id));
+  return structuredClone({
+    action: step.installed ? 'update' : 'install',
+    name: manifest.name,
+    version: manifest.version,
+    previousVersion: step.installed?.manifest.version,
+    description: manifest.description,
+    origin,
+    dependencies: dependencyTree(lock),
+    hooks: Object.keys(manifest.plugpen.hooks),
+    permissions: manifest.plugpen.permissions,
+    grants: [...grantsOf(manifest), ...consequencesOf(parts, step, together)].map((grant) => ({
+      ...grant,
+      isNew: !granted.has(grant.id),
+    })),
+    requirements: [],
+    warnings: warningsOf(parts, manifest, together),
+  });
+}
+
+/** The grants in a plan that nobody has agreed to yet. */
+export function newGrants(plan: Plan): string[] {
+  const own = plan.grants.filter((grant) => grant.isNew).map((grant) => grant.id);
+  return [...new Set([...own, ...plan.requirements.flatMap(newGrants)])];
+}
+
+/** Fails unless the plan is within the caller's rights. */
+export function requireRights({ authority }: Operation, plan: Plan): void {
+  for (const { name } of [plan, ...plan.requirements]) authority.requirePlugin(name);
+  for (const grant of newGrants(plan)) authority.requireGrant(grant);
+}
+
+export async function requireApproval(plan: Plan, approve: Approve | undefined): Promise<void> {
+  const what = `${plan.name}@${plan.version}`;
+  if (approve) {
+    if ((await approve(structuredClone(plan))) === true) return;
+    throw new PlugpenError('APPROVAL_REQUIRED', `The plan for ${what} was not approved.`, {
+      hint: 'Nothing was changed. Approve the plan to go ahead.',
+    });
+  }
+  const wanted = newGrants(plan);
+  if (wanted.length > 0)
+    throw new PlugpenError('APPROVAL_REQUIRED', `${what} asks for ${wanted.join(', ')}.`);
+}
+
+/** What needs consent although no manifest asks for it. */
+function consequencesOf({ catalog }: Parts, step: Step, together: Step[]): Grant[] {
+  const { manifest, origin } = step.artifact;
+  const grants: Grant[] = [];
+  const earlier = step.installed ? sourceOf(step.installed.origin) : step.kept?.source;
+  if (earlier !== undefined && !step.rollback && earlier !== sourceOf(origin)) {
+    grants.push({
+      id: 'takeover',
+      description: `take over the data of the "${manifest.name}" from ${earlier}`,
+    });
+  }
+  if (step.automatic && !step.installed) {
+    grants.push({
+      id: 'requirement',
+      description: 'be installed because another plugin requires it',
+    });
+  }
+  const others = catalog
+    .all()
+    .map(({ record }) => record.manifest)
+    .filter(({ name }) => !together.some((other) => other.artifact.manifest.name === name));
+  const broken = others.filter(({ plugpen }) => {
+    const range = Object.hasOwn(plugpen.requires, manifest.name)
+      ? plugpen.requires[manifest.name]
+      : undefined;
+    return (
+      range !== undefined &&
+      step.installed &&
+      fits(step.installed.manifest.version, range) &&
+      !fits(manifest.version, range)
+    );
+  });
+  if (broken.length > 0) {
+    grants.push({
+      id: 'breakage',
+      description: `make inactive: ${broken.map(({ name }) => name).join(', ')}`,
+    });
+  }
+  return grants;
+}
+
+function warningsOf({ catalog, options }: Parts, manifest: Manifest, together: Step[]): string[] {
+  const planned = (name: string): Standing | undefined => {
+    const step = together.find(({ artifact }) => artifact.manifest.name === name);
+    if (!step) return catalog.find(name)?.record;
+    return { name, manifest: step.artifact.manifest, state: 'enabled', reason: null };
+  };
+  const { reason } = statusReader(
+    planned,
+    options.app,
+  )({ name: manifest.name, manifest, state: 'enabled', reason: null });
+  return reason === undefined ? [] : [`"${manifest.name}" will be inactive: ${reason}.`];
+}

@@ -1,0 +1,88 @@
+/** From a source to the steps that would install it. Nothing here changes a plugin or runs its code. */
+import type { Artifact, Lock } from '../../registry/artifact.ts';
+import type { Source } from '../../registry/source.ts';
+import { PlugpenError } from '../../sdk/errors.ts';
+import { downloadsDir, stagingDir } from '../options.ts';
+import { readBundleFacts, readCode } from '../store/bundles.ts';
+import { setUnswept } from '../store/meta.ts';
+import { readKept } from '../store/spaces.ts';
+import type { Operation } from './operation.ts';
+import type { Step } from './step.ts';
+
+const MAX_REQUIREMENTS = 50;
+
+export async function build(
+  operation: Operation,
+  source: Source,
+  how: { dryRun?: boolean | undefined; lock?: Lock },
+): Promise<Artifact> {
+  const { parts, authority, signal, onProgress } = operation;
+  const { options, store } = parts;
+  authority.requireSource(source);
+  if (source.kind === 'registry') authority.requirePlugin(source.name);
+  if (!how.dryRun) await store.database.transaction((sql) => setUnswept(sql, true));
+
+  // pacote and esbuild are slow to load, and most hosts never install anything.
+  const { buildArtifact } = await import('../../registry/index.ts');
+  const folders = { downloadsDir: downloadsDir(options), stagingDir: stagingDir(options) };
+  const artifact = await buildArtifact(source, {
+    ...how,
+    ...folders,
+    policy: options.policy,
+    signal,
+    onProgress,
+  });
+  authority.requirePlugin(artifact.manifest.name);
+  return artifact;
+}
+
+export async function storedArtifact({ parts }: Operation, bundle: string): Promise<Artifact> {
+  const { manifest, origin, lock } = await readBundleFacts(parts.store.database, bundle);
+  return { manifest, origin, lock, code: await readCode(parts.store.database, bundle) };
+}
+
+export async function stepFor(
+  { parts }: Operation,
+  artifact: Artifact,
+  automatic: boolean,
+): Promise<Step> {
+  const { name } = artifact.manifest;
+  const kept = (await readKept(parts.store.database)).get(name);
+  return { artifact, installed: parts.catalog.find(name)?.record, kept, automatic };
+}
+
+/**
+ * Steps for the plugins that `root` requires and that are not installed, each after its own
+ * requirements. One that the registry does not have is left out, and leaves `root` inactive.
+ */
+export async function missingRequirements(
+  operation: Operation,
+  root: Artifact,
+  dryRun: boolean | undefined,
+): Promise<Step[]> {
+  const steps: Step[] = [];
+  const visited = new Set([root.manifest.name]);
+  const visit = async ({ manifest }: Artifact): Promise<void> => {
+    for (const [name, range] of Object.entries(manifest.plugpen.requires)) {
+      if (visited.has(name) || operation.parts.catalog.find(name)) continue;
+      if (visited.add(name).size > MAX_REQUIREMENTS + 1) throw tooMany(root);
+      const artifact = await build(operation, { kind: 'registry', name, range }, { dryRun }).catch(
+        unlessMissing,
+      );
+      if (!artifact) continue;
+      await visit(artifact);
+      steps.push(await stepFor(operation, artifact, true));
+    }
+  };
+  await visit(root);
+  return steps;
+}
+
+function unlessMissing(error: unknown): undefined {
+  if (!(error instanceof PlugpenError) || error.code !== 'PACKAGE_NOT_FOUND') throw error;
+}
+
+function tooMany({ manifest }: Artifact): PlugpenError {
+  const message = `"${manifest.name}" would bring in more than ${MAX_REQUIREMENTS} other plugins.`;
+  return new PlugpenError('PACKAGE_TOO_LARGE', message, { hint: 'Install some of them first.' });
+}

@@ -1,0 +1,114 @@
+import { messageOf } from '../../sdk/errors.ts';
+import { targetOf } from '../../sdk/messages.ts';
+import { dependantsOf } from '../lifecycle/requirements.ts';
+import type { Parts } from '../parts.ts';
+import { readBundleFacts, readCode } from '../store/bundles.ts';
+import type { Sql } from '../store/database.ts';
+import { deletePlugin, type PluginRecord } from '../store/plugins.ts';
+import { createSpace, keep, type StorageUsage, usageOf } from '../store/spaces.ts';
+import { grantsOf } from './grants.ts';
+import type { Operation } from './operation.ts';
+import { sourceOf, type Step } from './step.ts';
+import { runLifecycle } from './trial.ts';
+
+export interface Removal {
+  record: PluginRecord;
+  keepData: boolean;
+}
+
+/** What went. */
+export interface UninstallReport {
+  name: string;
+  version: string;
+  bundleBytes: number;
+  /** What it had stored, which is still there if `keptData`. */
+  storage: StorageUsage;
+  keptData: boolean;
+  grants: string[];
+  downloads: { count: number; bytes: number };
+  /** The plugins that went with it: those that required it, and those that only it required. */
+  others: UninstallReport[];
+  /** What went wrong on the way. None of it kept the plugin from being removed. */
+  warnings: string[];
+}
+
+/** The plugins that came only as requirements, and that these changes leave with no user. */
+export function orphanedBy(
+  { parts, authority }: Operation,
+  removals: Removal[],
+  steps: Step[],
+): Removal[] {
+  const after = new Map(parts.catalog.all().map(({ record }) => [record.name, record.manifest]));
+  for (const { record } of removals) after.delete(record.name);
+  for (const { artifact } of steps) after.set(artifact.manifest.name, artifact.manifest);
+
+  // An update is not asked for in order to delete data, so an orphan of one keeps its own.
+  const losers = [
+    ...removals,
+    ...steps.flatMap(({ installed }) => (installed ? [{ record: installed, keepData: true }] : [])),
+  ];
+  const orphans: Removal[] = [];
+  for (const { record: loser, keepData } of losers) {
+    for (const name of Object.keys(loser.manifest.plugpen.requires)) {
+      const record = parts.catalog.find(name)?.record;
+      if (!record?.automatic || !after.has(name) || !authority.mayManage(name)) continue;
+      if (steps.some((step) => step.artifact.manifest.name === name)) continue;
+      if (dependantsOf(name, [...after.values()]).length > 0) continue;
+      after.delete(name);
+      orphans.push({ record, keepData });
+      losers.push({ record, keepData });
+    }
+  }
+  return orphans;
+}
+
+/** Runs the plugin's `uninstall`, whatever comes of it. It works on a copy, since the removal may yet fail. */
+export async function prepareRemoval(
+  parts: Parts,
+  { record, keepData }: Removal,
+): Promise<UninstallReport> {
+  const { name, manifest, bundle } = record;
+  const { database } = parts.store;
+  const report: UninstallReport = {
+    name,
+    version: manifest.version,
+    bundleBytes: 0,
+    storage: await usageOf(database, record.space),
+    keptData: keepData,
+    grants: grantsOf(manifest).map(({ id }) => id),
+    downloads: { count: 0, bytes: 0 },
+    others: [],
+    warnings: [],
+  };
+  try {
+    const { size, handlers } = await readBundleFacts(database, bundle);
+    report.bundleBytes = size;
+    if (!handlers.includes(targetOf('lifecycle', 'uninstall'))) return report;
+    const space = await database.transaction((sql) =>
+      createSpace(sql, name, manifest.version, record.space),
+    );
+    await runLifecycle(
+      parts,
+      { manifest, space, readCode: () => readCode(database, bundle) },
+      'uninstall',
+    );
+  } catch (error) {
+    report.warnings.push(messageOf(error));
+  }
+  return report;
+}
+
+export async function remove(
+  operation: Operation,
+  sql: Sql,
+  { record, keepData }: Removal,
+): Promise<void> {
+  const { name, space, origin, manifest } = record;
+  await deletePlugin(sql, name);
+  if (keepData) await keep(sql, { plugin: name, space, source: sourceOf(origin) });
+  await operation.audit(
+    sql,
+    name,
+    `${manifest.version} removed${keepData ? ', its data kept' : ''}`,
+  );
+}

@@ -1,0 +1,65 @@
+/** A trial is a short run of a plugin's code, under its limits, that serves no calls. */
+import { PlugpenError } from '../../sdk/errors.ts';
+import { handlerGroups, type LifecycleName, targetOf } from '../../sdk/messages.ts';
+import { escapeControls } from '../../sdk/text.ts';
+import { callPlugin } from '../hooks/chain.ts';
+import { confinementOf } from '../options.ts';
+import type { Parts } from '../parts.ts';
+import { handlerName } from '../supervisor/errors.ts';
+import { Plugin, type Program } from '../supervisor/plugin.ts';
+
+type Subject = Pick<Program, 'manifest' | 'space' | 'readCode'>;
+
+/** Gives the code's handlers, and fails unless they are exactly those that the manifest declares. */
+export async function checkExports(
+  parts: Parts,
+  subject: Omit<Subject, 'space'>,
+): Promise<string[]> {
+  const { name, plugpen } = subject.manifest;
+  // Top-level code has no ctx, and so needs no space.
+  const exported = await withTrial(parts, { ...subject, space: '' }, (plugin) =>
+    parts.supervisor.start(plugin),
+  );
+  const declared = handlerGroups.flatMap((group) =>
+    Object.keys(plugpen[group]).map((key) => targetOf(group, key)),
+  );
+  const undeclared = [...exported].filter(
+    (target) => !declared.includes(target) && !target.startsWith(targetOf('lifecycle', '')),
+  );
+  const problems = [
+    ...declared
+      .filter((target) => !exported.has(target))
+      .map((target) => `${handlerName(target)} is declared but not exported`),
+    ...undeclared.map((target) => `${handlerName(target)} is exported but not declared`),
+  ];
+  if (problems.length === 0) return [...exported];
+  const message = `The code of "${name}" does not match its manifest: ${problems.slice(0, 10).join('; ')}.`;
+  throw new PlugpenError('EXPORTS_MISMATCH', escapeControls(message), { plugin: name });
+}
+
+export async function runLifecycle(
+  parts: Parts,
+  subject: Subject,
+  name: LifecycleName,
+  input?: unknown,
+): Promise<void> {
+  const call = { target: targetOf('lifecycle', name), mode: 'notify' } as const;
+  await withTrial(parts, subject, (plugin) => callPlugin(parts.supervisor, plugin, call, input));
+}
+
+async function withTrial<T>(
+  { options, supervisor }: Parts,
+  subject: Subject,
+  work: (plugin: Plugin) => Promise<T>,
+): Promise<T> {
+  const plugin = new Plugin({
+    ...confinementOf(options, subject.manifest.name),
+    ...subject,
+    trial: true,
+  });
+  try {
+    return await work(plugin);
+  } finally {
+    await supervisor.remove(plugin);
+  }
+}

@@ -1,0 +1,87 @@
+/** Artifacts at rest. A plugin has its current one, and the one before for a rollback. */
+import { createHash, randomUUID } from 'node:crypto';
+import { z } from 'zod';
+import { type Artifact, type Lock, lockSchema, originSchema } from '../../registry/artifact.ts';
+import { PlugpenError } from '../../sdk/errors.ts';
+import { parseManifest } from '../../sdk/manifest.ts';
+import type { Reader, Sql } from './database.ts';
+
+export interface BundleFacts extends Omit<Artifact, 'code'> {
+  /** SHA-256 of the code, in hexadecimal. */
+  hash: string;
+  size: number;
+  /** What the code exports, lifecycle functions included. */
+  handlers: string[];
+}
+
+export function hashOf(code: string): string {
+  return createHash('sha256').update(code).digest('hex');
+}
+
+export async function insertBundle(
+  sql: Sql,
+  { manifest, origin, lock, code }: Artifact,
+  handlers: string[],
+): Promise<string> {
+  const id = randomUUID();
+  const bytes = Buffer.from(code);
+  await sql.run(
+    'INSERT INTO bundles (id, plugin, manifest, origin, hash, size, handlers, lock, code) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)',
+    id,
+    manifest.name,
+    JSON.stringify(manifest),
+    JSON.stringify(origin),
+    hashOf(code),
+    bytes.length,
+    JSON.stringify(handlers),
+    JSON.stringify(lock),
+    bytes,
+  );
+  return id;
+}
+
+export async function readCode(sql: Reader, id: string): Promise<string> {
+  const [row] = await sql.all<{ code: Uint8Array }>('SELECT code FROM bundles WHERE id = ?', id);
+  if (!row) throw gone();
+  return new TextDecoder().decode(row.code);
+}
+
+export async function readBundleFacts(sql: Reader, id: string): Promise<BundleFacts> {
+  const [row] = await sql.all<
+    Record<'manifest' | 'origin' | 'hash' | 'handlers' | 'lock', string> & { size: number }
+  >('SELECT manifest, origin, hash, size, handlers, lock FROM bundles WHERE id = ?', id);
+  if (!row) throw gone();
+  return {
+    ...parseHeading(row),
+    hash: row.hash,
+    size: row.size,
+    handlers: z.array(z.string()).parse(JSON.parse(row.handlers)),
+    lock: lockSchema.parse(JSON.parse(row.lock)),
+  };
+}
+
+export function parseHeading(row: {
+  manifest: string;
+  origin: string;
+}): Pick<Artifact, 'manifest' | 'origin'> {
+  return {
+    manifest: parseManifest(JSON.parse(row.manifest)),
+    origin: originSchema.parse(JSON.parse(row.origin)),
+  };
+}
+
+export async function readLocks(sql: Reader): Promise<Lock[]> {
+  const rows = await sql.all<{ lock: string }>('SELECT lock FROM bundles');
+  return rows.map((row) => lockSchema.parse(JSON.parse(row.lock)));
+}
+
+export async function dropUnusedBundles(sql: Sql): Promise<void> {
+  await sql.run(
+    `DELETE FROM bundles WHERE id NOT IN
+       (SELECT bundle FROM plugins UNION SELECT COALESCE(previous_bundle, bundle) FROM plugins)`,
+  );
+}
+
+function gone(): PlugpenError {
+  return new PlugpenError('NOT_INSTALLED', 'The plugin has just been removed.');
+}

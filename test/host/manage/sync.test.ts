@@ -1,0 +1,61 @@
+import { expect, onTestFinished, test } from 'vitest';
+import { actionPlugin, approve, failure, startHost } from '../../support/host.ts';
+import { packageFiles } from '../../support/packages.ts';
+import { startVerdaccio } from '../../support/verdaccio.ts';
+
+const leaf = (version) =>
+  packageFiles({ name: 'leaf', version }, { 'index.js': `module.exports = '${version}'` });
+const user = (name, version = '1.0.0') =>
+  actionPlugin(name, 'return leaf;', {
+    version,
+    top: `import leaf from 'leaf';`,
+    dependencies: { leaf: '^1' },
+  });
+
+async function exported() {
+  const registry = await startVerdaccio();
+  onTestFinished(() => registry.stop());
+  for (const files of [leaf('1.0.0'), user('one'), user('two')]) await registry.publish(files);
+  const start = (policy = {}) =>
+    startHost({ policy: { registries: [{ url: registry.url }], ...policy } });
+  const source = await start();
+  for (const name of ['one', 'two']) await source.admin.install(name, { approve });
+  await source.admin.disable('two');
+  const set = JSON.parse(JSON.stringify(await source.admin.export()));
+  for (const files of [leaf('1.1.0'), user('one', '1.1.0')]) await registry.publish(files);
+  return { set, start };
+}
+
+test('makes another host match, with the same bundles, order and states', async () => {
+  const { set, start } = await exported();
+  const { host, admin, add } = await start();
+  await admin.install('two', { approve });
+  await add(actionPlugin('surplus', ''));
+
+  expect((await failure(admin.sync(set))).code).toBe('APPROVAL_REQUIRED');
+  const planned = await admin.sync(set, { dryRun: true });
+  expect(planned.map(({ action, name }) => `${action} ${name}`)).toEqual([
+    'install one',
+    'update two',
+    'uninstall surplus',
+  ]);
+  expect(await admin.sync(set, { approve })).toEqual(planned);
+  expect(await admin.export()).toEqual(set);
+  expect(await host.run('one', 'go')).toBe('1.0.0');
+  expect(await admin.sync(set)).toEqual([]);
+  await admin.purge('surplus');
+});
+
+test("changes nothing if a bundle differs, the file is wrong, or this host's policy objects", async () => {
+  const { set, start } = await exported();
+  const { host, admin } = await start();
+  const forged = structuredClone(set);
+  forged.plugins[1].hash = '0'.repeat(64);
+  expect((await failure(admin.sync(forged, { approve }))).code).toBe('INTEGRITY_MISMATCH');
+  expect((await failure(admin.sync({ ...set, format: 2 }, { approve }))).code).toBe(
+    'ARGUMENT_INVALID',
+  );
+  expect(await host.list()).toEqual([]);
+  const strict = await start({ deny: ['leaf@1.0.0'] });
+  expect((await failure(strict.admin.sync(set, { approve }))).code).toBe('SOURCE_DENIED');
+});
