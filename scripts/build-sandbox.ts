@@ -1,9 +1,10 @@
 /**
- * Bundles the runner into one file, with the guest's code inside it as text. A runner then starts
- * quickly and needs the right to read nothing but itself and the addon.
+ * Builds what runs in a runner into one folder, the only one that it may read: the runner with the
+ * guest's code inside it as text, and the platform's units.
  */
-import { mkdir, rename, writeFile } from 'node:fs/promises';
+import { mkdir, readdir, rename, rm, writeFile } from 'node:fs/promises';
 import { build, type BuildOptions } from 'esbuild';
+import { buildUnits } from './platform-units.ts';
 
 const OUTPUT = 'dist/sandbox';
 
@@ -22,7 +23,13 @@ const runner = await bundle({
   define: { GUEST_SOURCE: JSON.stringify(`(() => {'use strict'; ${guest}; return guest.boot})()`) },
 });
 
-await mkdir(OUTPUT, { recursive: true });
+const units = await buildUnits();
+await mkdir(`${OUTPUT}/platform`, { recursive: true });
+for (const [file, code] of units) await replaceFile(`${OUTPUT}/platform/${file}`, code);
+for (const file of await readdir(`${OUTPUT}/platform`)) {
+  if (file.endsWith('.js') && !units.has(file))
+    await rm(`${OUTPUT}/platform/${file}`, { force: true });
+}
 await replaceFile(`${OUTPUT}/runner.cjs`, runner);
 
 async function bundle(options: BuildOptions): Promise<string> {

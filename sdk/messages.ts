@@ -1,4 +1,5 @@
 /** What a runner and the guest code inside an isolate say to each other. */
+import type { Encoded } from './codec/encoded.ts';
 import type { Limits } from './limits.ts';
 
 /** Only primitives and a buffer cross, so a plugin never holds an object of the runner's. */
@@ -9,7 +10,7 @@ export type Deliver = (
   name: string,
   text: string,
   bytes: ArrayBuffer | undefined,
-) => void;
+) => Encoded | void;
 
 /** What a chain does with a handler's result. `answer` is for one handler, and keeps `undefined`. */
 export type Mode = 'filter' | 'first' | 'answer' | 'collect' | 'notify';
@@ -41,7 +42,19 @@ export const FromGuest = {
   clearTimer: 6,
   /** Memory that isolated-vm does not count went past the limit. */
   outOfMemory: 7,
+  /** Asks for the result of the native `name`, as a `NativeResult`. */
+  native: 8,
+  /** Asks for the code of the platform's unit `name`. */
+  unit: 9,
 } as const;
+
+/** A request whose method starts with this is for an asynchronous native, not for the host. */
+export const NATIVE_PREFIX = 'native:';
+export type NativeResult<T> = { value: T } | { error: Error; code: string | undefined };
+
+/** How one unit names another in `require`, and the name under which it finds the guest's core. */
+export const UNIT_PREFIX = 'unit:';
+export const CORE_UNIT = 'core';
 
 /** Parts the message from the stack in the text of a failure. */
 export const STACK_MARK = '\0';

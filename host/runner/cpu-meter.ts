@@ -27,8 +27,12 @@ export class CpuMeter {
     if (reading === undefined) return undefined;
     const used = Math.max(0, reading - this.#reading) * cpuShare();
     this.#reading = reading;
-    this.totalMs += used;
+    return this.add(used, account);
+  }
 
+  /** The same, for time that was spent outside the isolate. */
+  add(used: number, account: CpuAccount | undefined): string | undefined {
+    this.totalMs += used;
     const { cpuMs, backgroundCpuPercent } = this.#limits;
     if (account) {
       account.cpuMs += used;

@@ -1,11 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Encoded, joinEncoded, sizeOf } from '../../sdk/codec/encoded.ts';
 import { hostCallsSize, type Limits } from '../../sdk/limits.ts';
-import { type Deliver, FromGuest, ToGuest } from '../../sdk/messages.ts';
+import { type Deliver, FromGuest, NATIVE_PREFIX, ToGuest } from '../../sdk/messages.ts';
 import type { RunnerFailure, Unloaded, Usage } from '../../sdk/protocol.ts';
 import { type CpuAccount, CpuMeter } from './cpu-meter.ts';
 import type { HostPort } from './host-port.ts';
 import { GuestIsolate } from './isolate.ts';
+import { NativeCalls, unitSource } from './platform.ts';
 import { failureFromGuest, failureFromThrown, Reporter } from './reporter.ts';
 import { Timers } from './timers.ts';
 import { watch, type Watched } from './watchdog.ts';
@@ -34,6 +35,7 @@ export class Sandbox implements Watched {
   readonly #cpu: CpuMeter;
   readonly #timers: Timers;
   readonly #reporter: Reporter;
+  readonly #natives: NativeCalls;
   readonly #calls = new Map<number, Call>();
   /** The call behind each turn that is running or queued, oldest first. */
   readonly #turns: number[] = [];
@@ -52,6 +54,11 @@ export class Sandbox implements Watched {
     this.#cpu = new CpuMeter(limits);
     this.#reporter = new Reporter(instance, limits, host);
     this.#timers = new Timers(limits.timers, (id, call) => this.#send(ToGuest.timer, id, call));
+    this.#natives = new NativeCalls(limits, (call, ms) => {
+      const excess = this.#cpu.add(ms, this.#calls.get(call));
+      if (excess) this.#breach('CPU_LIMIT', excess);
+      return this.alive;
+    });
     this.#isolate = new GuestIsolate({
       memoryMb: limits.memoryMb,
       onMessage: this.#receive,
@@ -190,6 +197,10 @@ export class Sandbox implements Watched {
         return this.#breach('QUOTA_EXCEEDED', 'set too many timers (limits.timers)');
       case FromGuest.clearTimer:
         return this.#timers.clear(id);
+      case FromGuest.native:
+        return this.#natives.run(this.#turns[0] ?? 0, name, value);
+      case FromGuest.unit:
+        return unitSource(name);
       case FromGuest.outOfMemory:
         return this.#outOfMemory();
     }
@@ -209,7 +220,12 @@ export class Sandbox implements Watched {
       return this.#breach('QUOTA_EXCEEDED', 'made too many requests at once (limits.hostCalls)');
     }
     const asked = { instance: this.#instance, call, method: method.slice(0, 64) };
-    const { head: failure, values } = await this.#host.request(asked, args);
+    const { head: failure, values } = method.startsWith(NATIVE_PREFIX)
+      ? {
+          head: null,
+          values: [await this.#natives.runAsync(call, method.slice(NATIVE_PREFIX.length), args)],
+        }
+      : await this.#host.request(asked, args);
     requests.count--;
     requests.size -= size;
     if (failure) void this.#send(ToGuest.reply, id, call, 'failure', JSON.stringify(failure));

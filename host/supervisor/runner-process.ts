@@ -1,6 +1,7 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { createRequire } from 'node:module';
 import type { Socket } from 'node:net';
+import path from 'node:path';
 import { nextTick } from 'node:process';
 import type { Encoded } from '../../sdk/codec/encoded.ts';
 import { messageOf } from '../../sdk/errors.ts';
@@ -57,7 +58,9 @@ export class RunnerProcess {
 
   constructor({ runtime, valueSize, api, onTick, onDeath }: ProcessOptions) {
     const script = createRequire(import.meta.url).resolve('#runner');
-    const permissions = [script, runtime.addon].map((file) => `--allow-fs-read=${file}`);
+    const permissions = [path.dirname(script), runtime.addon].map(
+      (file) => `--allow-fs-read=${file}`,
+    );
     const flags = ['--no-node-snapshot', '--no-warnings', '--permission', '--allow-addons'];
     const child = spawn(runtime.node, [...flags, ...permissions, script, runtime.addon], {
       // Given, because Node would otherwise pass it on from the application's environment.

@@ -6,6 +6,7 @@ import { type Deliver, type GuestSetup, ToGuest } from '../messages.ts';
 import { installConsole } from './console.ts';
 import { type Bundle, loadPlugin, runHandler } from './handlers.ts';
 import { installGuards } from './memory/guards.ts';
+import { installGlobals } from './modules.ts';
 import { checkMemory, connect, noteEntry } from './port.ts';
 import { receiveReply } from './requests.ts';
 import { session } from './session.ts';
@@ -26,6 +27,7 @@ export function boot(
   Object.assign(globalThis, timers);
   installConsole();
   installGuards(session.setup.limits);
+  installGlobals();
   return { load, deliver };
 }
 

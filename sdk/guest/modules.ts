@@ -1,10 +1,62 @@
+/** Supplies modules and globals from the platform, each loaded on first use. */
+import { textOf } from '../codec/encoded.ts';
 import { PlugpenError } from '../errors.ts';
+import { CORE_UNIT, FromGuest, UNIT_PREFIX } from '../messages.ts';
+import { nodeGlobals, nodeModules } from '../platform/node.ts';
+import { webGlobals } from '../platform/web.ts';
 import { definePlugin } from '../plugin.ts';
+import * as core from './core.ts';
+import { ask } from './port.ts';
 
+interface Unit {
+  exports: Record<string, unknown>;
+}
+
+// oxlint-disable-next-line no-eval -- It runs the platform's own code, inside the isolate.
+const evaluate = globalThis.eval;
 const sdk = { definePlugin, PlugpenError };
+const units = new Map<string, Unit>([[CORE_UNIT, { exports: core }]]);
 
-/** The modules that the host supplies to a bundle. */
-export function requireModule(name: string): unknown {
-  if (name === 'plugpen/sdk') return sdk;
-  throw new Error(`The module "${name}" is not available in a plugin.`);
+/** The `require` of a plugin's bundle. */
+export function requireModule(specifier: string): unknown {
+  if (specifier === 'plugpen/sdk') return sdk;
+  const name = String(specifier).replace(/^node:/, '');
+  const unit = Object.hasOwn(nodeModules, name) ? nodeModules[name] : undefined;
+  if (unit !== undefined) return loadUnit(unit).default;
+  throw Object.assign(new Error(`Cannot find module '${specifier}'`), { code: 'MODULE_NOT_FOUND' });
+}
+
+export function installGlobals(): void {
+  for (const [unit, names] of [...Object.entries(webGlobals), ...Object.entries(nodeGlobals)]) {
+    for (const name of names) {
+      const set = (value: unknown): unknown => {
+        Reflect.defineProperty(globalThis, name, { value, writable: true, configurable: true });
+        return value;
+      };
+      Object.defineProperty(globalThis, name, {
+        get: () => set(loadUnit(unit)[name]),
+        set,
+        configurable: true,
+      });
+    }
+  }
+}
+
+function loadUnit(name: string): Unit['exports'] {
+  let unit = units.get(name);
+  if (unit) return unit.exports;
+  units.set(name, (unit = { exports: {} }));
+  try {
+    evaluate(textOf(ask(FromGuest.unit, name, '')))(requireInUnit, unit);
+  } catch (error) {
+    units.delete(name);
+    throw error;
+  }
+  return unit.exports;
+}
+
+function requireInUnit(specifier: string): unknown {
+  return specifier.startsWith(UNIT_PREFIX)
+    ? loadUnit(specifier.slice(UNIT_PREFIX.length))
+    : requireModule(specifier);
 }

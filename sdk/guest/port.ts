@@ -28,6 +28,23 @@ export function connect(withoutWaiting: Deliver, waiting: Deliver, size: number)
 }
 
 export function send(kind: number, id: number, call: number, name = '', value: Encoded = ''): void {
+  if (kind === FromGuest.result || kind === FromGuest.failure) checkMemory();
+  transmit(false, kind, id, call, name, value);
+}
+
+/** Sends a message that has an answer, and waits for it. */
+export function ask(kind: number, name: string, value: Encoded): Encoded {
+  return transmit(true, kind, 0, 0, name, value) ?? '';
+}
+
+function transmit(
+  wait: boolean,
+  kind: number,
+  id: number,
+  call: number,
+  name: string,
+  value: Encoded,
+): Encoded | void {
   const text = typeof value === 'string' ? value : value.text;
   const bytes = typeof value === 'string' ? undefined : (value.bytes.buffer as ArrayBuffer);
   if (typeof id !== 'number' || typeof call !== 'number') refuse();
@@ -37,11 +54,10 @@ export function send(kind: number, id: number, call: number, name = '', value: E
   const size = text.length + (bytes === undefined ? 0 : (apply(byteLength, bytes, []) as number));
   if (size > maxSize) refuse();
 
-  if (kind === FromGuest.result || kind === FromGuest.failure) checkMemory();
   backlog += 1 + size / SIZE_PER_WEIGHT;
-  if (backlog < BACKLOG) return post(kind, id, call, name, text, bytes);
+  if (!wait && backlog < BACKLOG) return post(kind, id, call, name, text, bytes);
   backlog = 0;
-  postAndWait(kind, id, call, name, text, bytes);
+  return postAndWait(kind, id, call, name, text, bytes);
 }
 
 /** Ends the plugin if its WebAssembly has grown past the limit. */

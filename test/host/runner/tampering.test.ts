@@ -4,7 +4,7 @@ import { hook } from '../../../host/index.ts';
 import { actionPlugin, failure, hookPlugin, startAction, startHost } from '../../support/host.ts';
 
 test.runIf(process.platform === 'linux')(
-  'a runner has no environment, and may read only its own two files',
+  'a runner has no environment, and may read only its own files',
   async () => {
     const { go, host } = await startAction('');
     await go();
@@ -16,7 +16,7 @@ test.runIf(process.platform === 'linux')(
       flags.filter((flag) => flag.startsWith('--allow')).map((flag) => flag.replace(/=.*\//, ' ')),
     ).toEqual([
       '--allow-addons',
-      '--allow-fs-read runner.cjs',
+      '--allow-fs-read sandbox',
       expect.stringMatching(/^--allow-fs-read .*\.node$/),
     ]);
   },

@@ -1,0 +1,3 @@
+import type { Natives } from './native.ts';
+
+export const nodeNatives: Natives = { sync: {}, async: {} };
