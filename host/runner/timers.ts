@@ -8,7 +8,8 @@ type Fire = (id: number, call: number) => Promise<void>;
  * that thousands of them cannot crowd out the other plugins' messages.
  */
 export class Timers {
-  readonly #pending = new Map<number, NodeJS.Timeout>();
+  /** How to cancel each timer that is not due yet, by id. */
+  readonly #pending = new Map<number, () => void>();
   readonly #limit: number;
   readonly #fire: Fire;
   /** The call behind each timer that is due, by id. */
@@ -29,12 +30,12 @@ export class Timers {
       this.#due.set(id, call);
       if (!this.#firing) void this.#fireDue();
     };
-    this.#pending.set(id, setTimeout(fire, delayMs > 1 ? Math.min(delayMs, MAX_DELAY_MS) : 1));
+    this.#pending.set(id, schedule(fire, delayMs));
     return true;
   }
 
   clear(id: number): void {
-    clearTimeout(this.#pending.get(id));
+    this.#pending.get(id)?.();
     this.#pending.delete(id);
     this.#due.delete(id);
   }
@@ -52,4 +53,14 @@ export class Timers {
     }
     this.#firing = false;
   }
+}
+
+/** A negative delay stands for `setImmediate`. Gives a function that cancels. */
+function schedule(fire: () => void, delayMs: number): () => void {
+  if (delayMs < 0) {
+    const immediate = setImmediate(fire);
+    return () => clearImmediate(immediate);
+  }
+  const timeout = setTimeout(fire, delayMs > 1 ? Math.min(delayMs, MAX_DELAY_MS) : 1);
+  return () => clearTimeout(timeout);
 }

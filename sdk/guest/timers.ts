@@ -6,6 +6,9 @@ import { session } from './session.ts';
 
 type Callback = (...args: unknown[]) => unknown;
 
+/** The delay that asks the runner for its next turn, without the millisecond that a timer takes. */
+const IMMEDIATE = -1;
+
 const pending = new Map<number, Timeout>();
 let lastId = 0;
 
@@ -16,10 +19,10 @@ class Timeout {
   readonly #delay: number;
   readonly #repeats: boolean;
 
-  constructor(callback: Callback, delay: unknown, args: unknown[], repeats: boolean) {
+  constructor(callback: Callback, delay: number, args: unknown[], repeats: boolean) {
     if (typeof callback !== 'function') throw new TypeError('The callback must be a function.');
     this.#run = () => callback(...args);
-    this.#delay = Number(delay) || 0;
+    this.#delay = delay;
     this.#repeats = repeats;
     this.refresh();
   }
@@ -74,11 +77,19 @@ class Timeout {
 export const fireTimer = Timeout.fire;
 
 function setTimeout(callback: Callback, delay?: unknown, ...args: unknown[]): Timeout {
-  return new Timeout(callback, delay, args, false);
+  return new Timeout(callback, toDelay(delay), args, false);
 }
 
 function setInterval(callback: Callback, delay?: unknown, ...args: unknown[]): Timeout {
-  return new Timeout(callback, delay, args, true);
+  return new Timeout(callback, toDelay(delay), args, true);
+}
+
+function setImmediate(callback: Callback, ...args: unknown[]): Timeout {
+  return new Timeout(callback, IMMEDIATE, args, false);
+}
+
+function toDelay(delay: unknown): number {
+  return Math.max(Number(delay) || 0, 0);
 }
 
 function clearTimeout(timer: unknown): void {
@@ -93,7 +104,9 @@ function queueMicrotask(callback: Callback): void {
 export const timers = {
   setTimeout,
   setInterval,
+  setImmediate,
   clearTimeout,
+  clearImmediate: clearTimeout,
   clearInterval: clearTimeout,
   queueMicrotask,
 };

@@ -1,3 +1,35 @@
+/** Brotli for `zlib`. The effort is fixed here, since the highest takes seconds for a megabyte. */
+import { promisify } from 'node:util';
+import zlib from 'node:zlib';
 import type { Natives } from './native.ts';
 
-export const nodeNatives: Natives = { sync: {}, async: {} };
+const KB = 1024;
+const MB = 1024 * KB;
+
+export const nodeNatives: Natives = {
+  sync: {
+    brotliCompress(args) {
+      const input = bytesUpTo(MB, args);
+      return zlib.brotliCompressSync(input, atQuality(input.length > 64 * KB ? 1 : 5));
+    },
+    brotliDecompress: (args) =>
+      zlib.brotliDecompressSync(bytesUpTo(MB + KB, args), { maxOutputLength: MB }),
+  },
+  async: {
+    brotliCompress: (args) =>
+      promisify(zlib.brotliCompress)(bytesUpTo(16 * MB, args), atQuality(5)),
+    brotliDecompress: (args) =>
+      promisify(zlib.brotliDecompress)(bytesUpTo(16 * MB, args), { maxOutputLength: 16 * MB }),
+  },
+};
+
+function bytesUpTo(limit: number, args: unknown): Uint8Array {
+  if (!(args instanceof Uint8Array)) throw new TypeError('Brotli takes bytes.');
+  if (args.length <= limit) return args;
+  const error = new RangeError(`Brotli takes at most ${limit} bytes in this call.`);
+  throw Object.assign(error, { code: 'ERR_BUFFER_TOO_LARGE' });
+}
+
+function atQuality(quality: number): zlib.BrotliOptions {
+  return { params: { [zlib.constants.BROTLI_PARAM_QUALITY]: quality } };
+}

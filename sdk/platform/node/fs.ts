@@ -1,0 +1,33 @@
+import * as constants from 'unenv/node/internal/fs/constants';
+import { denied, USE_STORAGE } from './common/denied.ts';
+import { withLazy } from './common/lazy.ts';
+
+const NAMES = `appendFile appendFileSync access accessSync chown chownSync chmod chmodSync close
+  closeSync copyFile copyFileSync cp cpSync createReadStream createWriteStream fchown
+  fchownSync fchmod fchmodSync fdatasync fdatasyncSync fstat fstatSync fsync fsyncSync
+  ftruncate ftruncateSync futimes futimesSync glob globSync lchown lchownSync link
+  linkSync lstat lstatSync lutimes lutimesSync mkdir mkdirSync mkdtemp mkdtempSync
+  mkdtempDisposableSync open openSync openAsBlob readdir readdirSync read readSync readv
+  readvSync readFile readFileSync readlink readlinkSync realpath realpathSync rename
+  renameSync rm rmSync rmdir rmdirSync stat statfs statSync statfsSync symlink symlinkSync
+  truncate truncateSync unwatchFile unlink unlinkSync utimes utimesSync watch watchFile
+  writeFile writeFileSync write writeSync writev writevSync Dirent Stats ReadStream
+  WriteStream FileReadStream FileWriteStream Utf8Stream Dir opendir opendirSync`;
+
+const { realpath = {}, realpathSync = {} } = denied('fs', USE_STORAGE, 'realpath realpathSync');
+
+export default withLazy(
+  {
+    ...denied('fs', USE_STORAGE, NAMES),
+    constants: { ...constants },
+    realpath: Object.assign(realpath, { native: realpath }),
+    realpathSync: Object.assign(realpathSync, { native: realpathSync }),
+    existsSync: (): boolean => false,
+    exists: Object.assign(
+      (_: unknown, callback: (exists: boolean) => void): void =>
+        queueMicrotask(() => callback(false)),
+      { [Symbol.for('nodejs.util.promisify.custom')]: async (): Promise<boolean> => false },
+    ),
+  },
+  { promises: () => require('node:fs/promises') },
+);

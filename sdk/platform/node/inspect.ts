@@ -1,0 +1,6 @@
+export {
+  formatWithOptions,
+  format,
+  inspect,
+  stripVTControlCharacters,
+} from 'node-inspect-extracted';

@@ -1,0 +1,17 @@
+import { denied, USE_OWN_CODE } from './common/denied.ts';
+import { unsupported } from './common/errors.ts';
+
+export default {
+  startupSnapshot: { isBuildingSnapshot: (): boolean => false },
+  ...unsupported(
+    'v8',
+    'serialize deserialize Serializer Deserializer DefaultSerializer DefaultDeserializer',
+    'Use structuredClone.',
+  ),
+  ...denied(
+    'v8',
+    USE_OWN_CODE,
+    `setFlagsFromString getHeapStatistics getHeapSpaceStatistics
+    getHeapCodeStatistics getHeapSnapshot writeHeapSnapshot takeCoverage stopCoverage`,
+  ),
+};
