@@ -1,4 +1,5 @@
 import { envelopeLimits } from '../sdk/limits.ts';
+import { Network } from './capabilities/network.ts';
 import { serveCapabilities } from './capabilities/serve.ts';
 import { storageCapability } from './capabilities/storage.ts';
 import { Events } from './events.ts';
@@ -9,6 +10,7 @@ import { Follower } from './lifecycle/follower.ts';
 import { Meter } from './lifecycle/meter.ts';
 import { Peers } from './lifecycle/peers.ts';
 import { sweepLeftovers } from './manage/sweep.ts';
+import { Vault } from './network/vault.ts';
 import { confinementOf, type Options } from './options.ts';
 import type { Parts } from './parts.ts';
 import { locateRuntime } from './runtime/locate.ts';
@@ -24,9 +26,11 @@ export async function assemble(options: Options): Promise<Parts> {
   const work = new Work();
   const store = await openStore(options.dir);
   const meter = new Meter(store.database);
+  const vault = new Vault(store.database, options.secretKey);
+  const network = new Network(vault, options.policy.privateNetworks);
   const supervisor = new Supervisor({
     valueSize: largestValue(options),
-    serve: serveCapabilities(storageCapability(store)),
+    serve: serveCapabilities(storageCapability(store), network.capability),
     locateRuntime: () =>
       locateRuntime(options.runtime, {
         policy: options.policy,
@@ -80,6 +84,8 @@ export async function assemble(options: Options): Promise<Parts> {
     work,
     store,
     meter,
+    vault,
+    network,
     supervisor,
     catalog,
     peers,
@@ -105,10 +111,12 @@ export async function dismantle({
   supervisor,
   catalog,
   follower,
+  network,
   meter,
   store,
 }: Parts): Promise<void> {
   await work.finish(() => supervisor.close());
+  await network.close();
   await catalog.settled();
   await meter.save();
   await follower.stop();

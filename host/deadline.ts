@@ -7,7 +7,7 @@ export async function waitAtMost(
   if (signal?.aborted) return;
   let giveUp = (): void => {};
   const patience = new Promise<void>((resolve) => (giveUp = resolve));
-  const timer = setTimeout(giveUp, ms);
+  const timer = setTimeout(giveUp, Math.min(ms, 2 ** 31 - 1));
   signal?.addEventListener('abort', giveUp);
   try {
     await Promise.race([work, patience]);

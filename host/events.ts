@@ -27,14 +27,23 @@ export class Events {
     return () => void listeners.delete(listener);
   }
 
-  /** A listener that throws must not break off the host's work, so that becomes a process warning. */
   emit<Name extends keyof HostEvents>(name: Name, event: HostEvents[Name]): void {
-    for (const listener of this.#listeners[name] ?? []) {
-      try {
-        listener(event);
-      } catch (error) {
-        process.emitWarning(`A "${name}" listener of a Plugpen host threw: ${String(error)}`);
-      }
-    }
+    for (const listener of this.#listeners[name] ?? []) void callListener(name, listener, event);
+  }
+}
+
+/** A listener that fails must not break off the host's work, so that becomes a process warning. */
+export function callListener<T>(
+  name: string,
+  listener: (event: T) => unknown,
+  event: T,
+): Promise<void> | undefined {
+  const warn = (error: unknown): void =>
+    process.emitWarning(`A "${name}" listener of a Plugpen host threw: ${String(error)}`);
+  try {
+    const result = listener(event);
+    return result instanceof Promise ? result.then(() => {}, warn) : undefined;
+  } catch (error) {
+    return void warn(error);
   }
 }

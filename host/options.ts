@@ -6,6 +6,7 @@ import { defaultLimits, type Limits } from '../sdk/limits.ts';
 import { handlerNameSchema, packageNameSchema, versionSchema } from '../sdk/manifest.ts';
 import { parseOrThrow } from '../sdk/parse.ts';
 import { callerRightsSchema } from './manage/authority.ts';
+import { addressRangeSchema } from './network/addresses.ts';
 import { runtimeOptionsSchema } from './runtime/options.ts';
 
 const count = z.int().positive();
@@ -24,7 +25,11 @@ const limitsSchema = z
     hostCalls: count,
     timers: count,
     logKbPerSecond: z.number().min(4),
+    concurrentCalls: count,
     queuedCalls: count,
+    fetches: count,
+    fetchMb: z.number().positive(),
+    fetchTimeoutMs: milliseconds,
   } satisfies Record<keyof Limits, z.ZodType>)
   .partial();
 
@@ -60,6 +65,8 @@ const optionsSchema = z.strictObject({
   policy: z
     .strictObject({
       ...sourcePolicyShape,
+      /** Addresses off the public internet that plugins may reach, at hosts that they name. */
+      privateNetworks: z.array(addressRangeSchema).default([]),
       callers: z.record(z.string(), callerRightsSchema).default({}),
     })
     .prefault({}),
@@ -76,6 +83,8 @@ const optionsSchema = z.strictObject({
   quarantine: z
     .strictObject({ breaches: count.default(5), windowMs: count.default(600_000) })
     .prefault({}),
+  /** Encrypts plugins' secrets. Use 32 or more random characters, and keep it out of `dir`. */
+  secretKey: z.string().min(32).optional(),
   runtime: runtimeOptionsSchema,
 });
 

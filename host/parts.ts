@@ -1,9 +1,11 @@
+import type { Network } from './capabilities/network.ts';
 import type { Events } from './events.ts';
 import type { Dispatcher } from './hooks/dispatcher.ts';
 import type { Catalog } from './lifecycle/catalog.ts';
 import type { Follower } from './lifecycle/follower.ts';
 import type { Meter } from './lifecycle/meter.ts';
 import type { Peers } from './lifecycle/peers.ts';
+import type { Vault } from './network/vault.ts';
 import type { Options } from './options.ts';
 import type { Store } from './store/store.ts';
 import type { Supervisor } from './supervisor/supervisor.ts';
@@ -16,6 +18,8 @@ export interface Parts {
   work: Work;
   store: Store;
   meter: Meter;
+  vault: Vault;
+  network: Network;
   supervisor: Supervisor;
   catalog: Catalog;
   peers: Peers;

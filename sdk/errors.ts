@@ -30,6 +30,9 @@ export const errorHints = {
   UNKNOWN_HOOK: 'Declare the hook in the options of createHost.',
   UNKNOWN_ACTION: "Use one of the actions in the plugin's manifest.",
   PERMISSION_DENIED: 'Declare the permission in the manifest and install the plugin again.',
+  NETWORK_FAILED: 'Check the address and the connection, then try again.',
+  SECRET_UNAVAILABLE:
+    'Give the host its secretKey (PLUGPEN_SECRET_KEY for the command line), or set the secret again.',
   ARGUMENT_INVALID: 'Correct the argument that the message names.',
   VALUE_INVALID: 'Pass data only: no functions, symbols or cycles.',
   VALUE_TOO_LARGE: 'Pass less at a time, or raise limits.valueMb or limits.valueDepth.',

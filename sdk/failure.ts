@@ -18,6 +18,8 @@ export const pluginCodes = [
   'QUOTA_EXCEEDED',
   'EXPORTS_MISMATCH',
   'MEMORY_LIMIT',
+  'NETWORK_FAILED',
+  'SECRET_UNAVAILABLE',
   'STORE_FAILED',
   'INTERRUPTED',
 ] as const satisfies ErrorCode[];

@@ -20,8 +20,16 @@ export interface Limits {
   /** Timers that are pending at once. */
   timers: number;
   logKbPerSecond: number;
+  /** Calls that are in the isolate at once. Further ones wait in the host. */
+  concurrentCalls: number;
   /** Calls to the plugin that are waiting or running. */
   queuedCalls: number;
+  /** Network requests that are open at once. Further ones wait inside the plugin. */
+  fetches: number;
+  /** The size of one request's body, and of one response's after decompression. */
+  fetchMb: number;
+  /** From the start of a request to the end of its response. */
+  fetchTimeoutMs: number;
 }
 
 export const defaultLimits: Limits = {
@@ -36,7 +44,11 @@ export const defaultLimits: Limits = {
   hostCalls: 128,
   timers: 10_000,
   logKbPerSecond: 64,
+  concurrentCalls: 256,
   queuedCalls: 10_000,
+  fetches: 16,
+  fetchMb: 32,
+  fetchTimeoutMs: 30_000,
 };
 
 export const MB = 2 ** 20;

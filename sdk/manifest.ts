@@ -2,7 +2,8 @@ import valid from 'semver/functions/valid.js';
 import validRange from 'semver/ranges/valid.js';
 import { z } from 'zod';
 import { PlugpenError } from './errors.ts';
-import { closest, parseOrThrow } from './parse.ts';
+import { hostPatternSchema, RESERVED_HEADER } from './hosts.ts';
+import { boundedArray, closest, parseOrThrow } from './parse.ts';
 
 const MAX_ENTRIES = 500;
 
@@ -49,6 +50,22 @@ const actionSchema = z.strictObject({
 
 const permissionsSchema = z.strictObject({
   storage: z.boolean().optional(),
+  network: boundedArray(hostPatternSchema, MAX_ENTRIES).optional(),
+});
+
+/** Where the host puts a secret. The plugin never sees its value. */
+const secretSchema = z.strictObject({
+  host: hostPatternSchema.refine((host) => !host.includes('*'), 'expected one host, with no "*"'),
+  header: z
+    .string()
+    .regex(/^[a-z][\w-]{0,127}$/i, 'expected the name of a header')
+    .refine((header) => !RESERVED_HEADER.test(header), 'expected a header that a request may set'),
+  /** Goes before the secret, as "Bearer " does. */
+  prefix: z
+    .string()
+    .regex(/^[ -~]{0,64}$/, 'expected up to 64 printable ASCII characters')
+    .optional(),
+  description: z.string().max(2000).optional(),
 });
 
 /** The fields of package.json that Plugpen keeps. Others are ignored. */
@@ -63,6 +80,7 @@ export const manifestSchema = z.object({
       hooks: named(hookSchema).default({}),
       actions: named(actionSchema).default({}),
       permissions: permissionsSchema.default({}),
+      secrets: named(secretSchema).default({}),
       /** Other plugins that it needs, with the versions that will do. */
       requires: named(requiredRangeSchema, packageNameSchema).default({}),
     },
@@ -75,6 +93,7 @@ export const manifestSchema = z.object({
 
 export type Manifest = z.output<typeof manifestSchema>;
 export type HookConnection = z.output<typeof hookSchema>;
+export type SecretUse = z.output<typeof secretSchema>;
 export type Permissions = z.output<typeof permissionsSchema>;
 
 /** Reads a manifest from a parsed package.json, or throws `MANIFEST_INVALID`. */

@@ -79,3 +79,11 @@ export interface GuestSetup {
   version: string;
   limits: Limits;
 }
+
+/** The answer to `fetch.start`. Header names are in lower case. */
+export interface ResponseHead {
+  status: number;
+  statusText: string;
+  headers: [name: string, value: string][];
+  hasBody: boolean;
+}

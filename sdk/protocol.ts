@@ -93,7 +93,7 @@ const notice = z.discriminatedUnion('type', [
   /** Whether the instance may be running code for no call, which makes it a suspect in a crash. */
   z.strictObject({ type: z.literal('background'), instance: id, active: z.boolean() }),
   /** The instance broke a limit and is being disposed of. */
-  z.strictObject({ type: z.literal('breach'), instance: id, failure }),
+  z.strictObject({ type: z.literal('breach'), instance: id, failure, inCall: z.boolean() }),
 ]);
 
 export type RunnerFailure = z.output<typeof failure>;

@@ -39,7 +39,11 @@ export async function loadConfig(named: string | undefined): Promise<Options> {
 
 function optionsFrom(exported: unknown, base: string): Options {
   const config = parseOrThrow(configSchema, exported, 'OPTIONS_INVALID', 'The default export');
-  const options = parseOptions({ ...config, dir: path.resolve(base, config.dir) });
+  const options = parseOptions({
+    secretKey: process.env.PLUGPEN_SECRET_KEY || undefined,
+    ...config,
+    dir: path.resolve(base, config.dir),
+  });
   return { ...options, runtime: anchored(options.runtime, base) };
 }
 

@@ -9,6 +9,7 @@ import { addInstall } from './commands/install.ts';
 import { addList } from './commands/list.ts';
 import { addRun } from './commands/run.ts';
 import { addRuntime } from './commands/runtime.ts';
+import { addSecret } from './commands/secret.ts';
 import { addStates } from './commands/states.ts';
 import { addSync } from './commands/sync.ts';
 import { addUninstall } from './commands/uninstall.ts';
@@ -25,6 +26,7 @@ const COMMANDS = [
   addInfo,
   addRun,
   addCall,
+  addSecret,
   addSync,
   addAudit,
   addDoctor,

@@ -6,7 +6,7 @@ import type { Events } from '../events.ts';
 import type { Catalog } from '../lifecycle/catalog.ts';
 import type { Supervisor } from '../supervisor/supervisor.ts';
 import { type Chain, runChain } from './chain.ts';
-import { failsHook, type HookPlan, planHook } from './plan.ts';
+import { failsHook, type HookPlan, placeOf, planHook } from './plan.ts';
 import type { CallDetails } from './types.ts';
 
 /** Gives each kind of hook its meaning. */
@@ -27,7 +27,13 @@ export class Dispatcher {
   }
 
   async call(name: string, input: unknown, fn: unknown): Promise<CallDetails> {
-    const plan = this.#plans.get(name) ?? this.#plan(name);
+    let plan = this.#planOf(name);
+    // The next version of a plugin may connect at another place, so plan with that one.
+    const changing =
+      plan.hook.kind === 'around' &&
+      [...plan.before, ...plan.instead, ...plan.after].filter((one) => one.successor);
+    if (changing && changing.length > 0)
+      plan = await this.#supervisor.replaced(changing).then(() => this.#planOf(name));
     const { kind } = plan.hook;
     const details: CallDetails = { value: undefined, stoppedBy: undefined, errors: [] };
     if (kind === 'around') {
@@ -43,9 +49,7 @@ export class Dispatcher {
 
   /** What is wrong with the orders that plugins ask for, on every hook. */
   problems(): HookPlan['problems'] {
-    return [...this.#hooks.keys()].flatMap(
-      (name) => (this.#plans.get(name) ?? this.#plan(name)).problems,
-    );
+    return [...this.#hooks.keys()].flatMap((name) => this.#planOf(name).problems);
   }
 
   async #around(
@@ -85,6 +89,7 @@ export class Dispatcher {
       limits,
       context: context && encode(context, limits),
       schema: hook.kind === 'around' && place === 'before' ? hook.inputSchema : hook.schema,
+      suits: (successor) => placeOf(successor, plan.name, hook) === place,
       onFailure: (error, absent) => {
         if (absent && !failsHook(hook, error)) return;
         if (hook.onError === 'fail') throw error;
@@ -95,6 +100,10 @@ export class Dispatcher {
     const end = await runChain(this.#supervisor, chain, input);
     details.stoppedBy ??= end.stoppedBy;
     return end.values;
+  }
+
+  #planOf(name: string): HookPlan {
+    return this.#plans.get(name) ?? this.#plan(name);
   }
 
   #plan(name: string): HookPlan {

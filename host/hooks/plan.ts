@@ -7,6 +7,7 @@ import { order, type Problem } from './order.ts';
 
 /** Who handles a hook, in which order. Every kind but `around` has only `before`. */
 export interface HookPlan extends Record<HookPlace, Plugin[]> {
+  name: string;
   hook: Hook;
   target: string;
   /** The most generous limits among the handlers. Each still gets only what its own allow. */
@@ -25,7 +26,7 @@ export function planHook(name: string, hook: Hook, plugins: Plugin[]): HookPlan 
   const { ordered, problems } = order(connected);
   const at = (place: HookPlace): Plugin[] =>
     ordered
-      .filter((entry) => ((hook.kind === 'around' && entry.at) || 'before') === place)
+      .filter((entry) => placeOf(entry.plugin, name, hook) === place)
       .map((entry) => entry.plugin);
 
   const [winner, ...losers] = at('instead');
@@ -36,6 +37,7 @@ export function planHook(name: string, hook: Hook, plugins: Plugin[]): HookPlan 
   const most = (key: keyof ValueLimits): number =>
     connected.reduce((max, { plugin }) => Math.max(max, plugin.valueLimits[key]), 0);
   return {
+    name,
     hook,
     target: targetOf('hooks', name),
     before: at('before'),
@@ -47,6 +49,10 @@ export function planHook(name: string, hook: Hook, plugins: Plugin[]): HookPlan 
       message: `On the hook "${name}", the plugin "${plugin}" ${message}.`,
     })),
   };
+}
+
+export function placeOf({ program }: Plugin, name: string, hook: Hook): HookPlace {
+  return (hook.kind === 'around' && program.manifest.plugpen.hooks[name]?.at) || 'before';
 }
 
 /**

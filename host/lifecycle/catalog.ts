@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { confinementOf, type Options } from '../options.ts';
 import { readCode } from '../store/bundles.ts';
 import type { Database } from '../store/database.ts';
@@ -124,7 +125,7 @@ export class Catalog {
     const outdated = [...this.#installed.values()]
       .filter(
         ({ record, status }) =>
-          !this.#changes.has(record.name) && statusOf(record).reason !== status.reason,
+          !this.#changes.has(record.name) && !isDeepStrictEqual(statusOf(record), status),
       )
       .map(({ record }) => record.name);
     if (outdated.length > 0) await this.reload(this.withDependants(outdated));

@@ -1,17 +1,18 @@
 import type { Origin } from '../../registry/artifact.ts';
 import type { Limits } from '../../sdk/limits.ts';
-import type { Manifest, Permissions } from '../../sdk/manifest.ts';
+import type { Manifest, Permissions, SecretUse } from '../../sdk/manifest.ts';
 import type { Parts } from '../parts.ts';
 import { readBundleFacts } from '../store/bundles.ts';
 import { type StorageUsage, usageOfAll } from '../store/spaces.ts';
 import type { Installed } from './catalog.ts';
+import { type Grant, grantsOf } from './grants.ts';
 import type { Reading } from './meter.ts';
 import { type Dependency, dependencyTree } from './dependency-tree.ts';
 import { dependantsOf } from './requirements.ts';
 import type { Status } from './status.ts';
 
 /** Its texts come from the package, so show them as text. */
-export interface PluginSummary extends Status {
+export interface PluginSummary extends Omit<Status, 'blockedBy'> {
   name: string;
   version: string;
   description: string | undefined;
@@ -31,6 +32,10 @@ export interface PluginInfo extends PluginSummary {
   hooks: Manifest['plugpen']['hooks'];
   actions: Manifest['plugpen']['actions'];
   permissions: Permissions;
+  /** What it was granted, one by one. */
+  grants: Grant[];
+  /** Where each secret goes and whether it is set, but never its value. */
+  secrets: (SecretUse & { name: string; set: boolean })[];
   dependencies: Dependency[];
   /** The plugins that it requires, with their ranges. */
   requires: Record<string, string>;
@@ -49,18 +54,19 @@ export interface PluginInfo extends PluginSummary {
 
 export function summarize({ record, status }: Installed): PluginSummary {
   const { name, version, description } = record.manifest;
-  return { name, version, description, ...status };
+  return { name, version, description, state: status.state, reason: status.reason };
 }
 
 export async function describe(parts: Parts, name: string): Promise<PluginInfo> {
   const { catalog, dispatcher, store } = parts;
   const installed = catalog.require(name);
   const { record, plugin } = installed;
-  const { hooks, actions, permissions, requires } = record.manifest.plugpen;
+  const { hooks, actions, permissions, secrets, requires } = record.manifest.plugpen;
   const { hash, size, lock } = await readBundleFacts(store.database, record.bundle);
   const previous = record.previousBundle
     ? await readBundleFacts(store.database, record.previousBundle)
     : undefined;
+  const sealed = await parts.vault.sealedFor(record.manifest);
   return structuredClone({
     ...summarize(installed),
     origin: record.origin,
@@ -68,6 +74,12 @@ export async function describe(parts: Parts, name: string): Promise<PluginInfo> 
     hooks,
     actions,
     permissions,
+    grants: grantsOf(record.manifest),
+    secrets: Object.entries(secrets).map(([key, use]) => ({
+      ...use,
+      name: key,
+      set: sealed.some((one) => one.name === key),
+    })),
     dependencies: dependencyTree(lock),
     requires,
     requiredBy: dependantsOf(

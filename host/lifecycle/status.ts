@@ -12,6 +12,8 @@ export interface Status {
   state: PluginState;
   /** Why it is in that state, unless a caller put it there. */
   reason: string | undefined;
+  /** The quarantined plugin that it is inactive because of. */
+  blockedBy?: string | undefined;
 }
 
 /** What a status depends on. */
@@ -30,26 +32,34 @@ export function statusReader(
     let status = known.get(record.name);
     if (status) return status;
     known.set(record.name, { state: 'inactive', reason: 'it requires itself' });
-    const reason = unfitFor(app, record.manifest) ?? unmetRequirement(record.manifest);
-    status = { state: reason === undefined ? 'enabled' : 'inactive', reason };
+    const unfit = unfitFor(app, record.manifest);
+    status = (unfit ? inactive(unfit) : unmetRequirement(record.manifest)) ?? {
+      state: 'enabled',
+      reason: undefined,
+    };
     known.set(record.name, status);
     return status;
   }
 
-  function unmetRequirement({ plugpen }: Manifest): string | undefined {
+  function unmetRequirement({ plugpen }: Manifest): Status | undefined {
     for (const [name, range] of Object.entries(plugpen.requires)) {
       const required = records(name);
       const needs = `it requires ${name}@${escapeControls(range)}`;
-      if (!required) return `${needs}, which is not installed`;
+      if (!required) return inactive(`${needs}, which is not installed`);
       const installed = required.manifest.version;
-      if (!fits(installed, range)) return `${needs}, but ${installed} is installed`;
-      const { state } = statusOf(required);
-      if (state !== 'enabled') return `${needs}, which is ${state}`;
+      if (!fits(installed, range)) return inactive(`${needs}, but ${installed} is installed`);
+      const { state, blockedBy } = statusOf(required);
+      if (state === 'enabled') continue;
+      return inactive(`${needs}, which is ${state}`, state === 'quarantined' ? name : blockedBy);
     }
     return undefined;
   }
 
   return statusOf;
+}
+
+function inactive(reason: string, blockedBy?: string): Status {
+  return { state: 'inactive', reason, blockedBy };
 }
 
 /** Why a plugin is not for this application, if it is not. */
@@ -67,9 +77,13 @@ export function fits(installed: string, range: string): boolean {
 }
 
 /** What a call to the plugin is refused with, unless it is enabled. */
-export function refusalOf(name: string, { state, reason }: Status): PlugpenError | undefined {
+export function refusalOf(
+  name: string,
+  { state, reason, blockedBy }: Status,
+): PlugpenError | undefined {
   if (state === 'enabled') return undefined;
   const message = `The plugin "${name}" is ${state}${reason ? `: ${reason}` : ''}.`;
-  if (state === 'quarantined') return new PlugpenError('QUARANTINED', message, { plugin: name });
+  const plugin = state === 'quarantined' ? name : blockedBy;
+  if (plugin !== undefined) return new PlugpenError('QUARANTINED', message, { plugin });
   return new PlugpenError(state === 'disabled' ? 'DISABLED' : 'INACTIVE', message);
 }

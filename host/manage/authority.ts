@@ -13,6 +13,7 @@ export const operations = [
   'purge',
   'enable',
   'disable',
+  'setSecret',
   'sync',
   'export',
   'outdated',

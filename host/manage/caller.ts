@@ -10,6 +10,7 @@ import { Operation, type OperationOptions } from './operation.ts';
 import { type Outdated, outdated } from './outdated.ts';
 import type { Plan } from './plan.ts';
 import type { UninstallReport } from './removal.ts';
+import { setSecret } from './secrets.ts';
 import { switchState } from './states.ts';
 import { exportSet, type PluginSet, sync } from './sync.ts';
 import { purge, uninstall, type UninstallOptions } from './uninstall.ts';
@@ -66,6 +67,11 @@ export class Caller {
     return this.#begin('disable').perform(name, (it) => switchState(it, name, 'disabled'));
   }
 
+  /** Sets a secret that the plugin's manifest names, or with `null` removes it. */
+  setSecret(plugin: string, name: string, value: string | null): Promise<void> {
+    return this.#begin('setSecret').perform(plugin, (it) => setSecret(it, plugin, name, value));
+  }
+
   /** The installed plugins with their locks, for `sync` on another host. */
   export(): Promise<PluginSet> {
     return this.#begin('export').perform('', exportSet);
@@ -95,7 +101,7 @@ export class Caller {
 
   /** Checks the runtime and the store, and removes leftovers. */
   doctor(): Promise<Finding[]> {
-    return this.#begin('doctor').perform('', ({ parts }) => doctor(parts));
+    return this.#begin('doctor').perform('', doctor);
   }
 
   #begin(name: OperationName, options: OperationOptions = {}): Operation {

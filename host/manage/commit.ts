@@ -14,7 +14,7 @@ import {
   readSpace,
   setWrittenBy,
 } from '../store/spaces.ts';
-import { grantsOf } from './grants.ts';
+import { grantsOf } from '../lifecycle/grants.ts';
 import type { Operation } from './operation.ts';
 import {
   orphanedBy,
@@ -59,7 +59,7 @@ export async function commit(
     const { manifest, code } = step.artifact;
     operation.stopIfAborted();
     operation.onProgress({ step: 'check', subject: `${manifest.name}@${manifest.version}` });
-    handlers.set(step, await checkExports(parts, { manifest, readCode: async () => code }));
+    handlers.set(step, await checkExports(operation, { manifest, readCode: async () => code }));
   }
 
   return exclusively(parts, async () => {
@@ -75,10 +75,10 @@ export async function commit(
     await parts.store.database.transaction((sql) => setUnswept(sql, true));
     const removed = await whileStopped(parts, names, async () => {
       const staged: Staged[] = [];
-      for (const step of steps) staged.push(await stage(parts, step, handlers.get(step) ?? []));
+      for (const step of steps) staged.push(await stage(operation, step, handlers.get(step) ?? []));
       operation.stopIfAborted();
       const reports: UninstallReport[] = [];
-      for (const removal of removals) reports.push(await prepareRemoval(parts, removal));
+      for (const removal of removals) reports.push(await prepareRemoval(operation, removal));
       await parts.store.writes.flush();
       await parts.store.database.transaction(async (sql) => {
         for (const one of staged) await putInPlace(operation, sql, one);
@@ -109,8 +109,8 @@ async function requireAsPlanned(
   if (now?.bundle !== installed?.bundle || keptNow?.space !== kept?.space) throw conflict(name);
 }
 
-async function stage(parts: Parts, step: Step, handlers: string[]): Promise<Staged> {
-  const { database } = parts.store;
+async function stage(operation: Operation, step: Step, handlers: string[]): Promise<Staged> {
+  const { database } = operation.parts.store;
   const { manifest, code } = step.artifact;
   const current = step.installed?.space ?? step.kept?.space;
   const before = current === undefined ? undefined : await readSpace(database, current);
@@ -126,8 +126,8 @@ async function stage(parts: Parts, step: Step, handlers: string[]): Promise<Stag
     createSpace(sql, manifest.name, manifest.version, current),
   );
   const subject = { manifest, space, readCode: async () => code };
-  if (migrates) await runLifecycle(parts, subject, 'migrate', { from: before.writtenBy });
-  if (installs) await runLifecycle(parts, subject, 'install');
+  if (migrates) await runLifecycle(operation, subject, 'migrate', { from: before.writtenBy });
+  if (installs) await runLifecycle(operation, subject, 'install');
   return before && current
     ? { step, handlers, space, original: { space: current, version: before.version } }
     : { step, handlers, space };

@@ -1,8 +1,8 @@
 import { messageOf, PlugpenError } from '../../sdk/errors.ts';
 import { parseManifest } from '../../sdk/manifest.ts';
-import type { Parts } from '../parts.ts';
 import { hashOf, readBundleFacts, readCode } from '../store/bundles.ts';
 import { readKept } from '../store/spaces.ts';
+import type { Operation } from './operation.ts';
 import { sweep } from './sweep.ts';
 import { checkExports } from './trial.ts';
 import { exclusively } from './turn.ts';
@@ -16,14 +16,14 @@ export interface Finding {
 }
 
 /** Each gives what it found, or throws what is wrong. */
-const CHECKS: Record<Finding['check'], (parts: Parts) => Promise<string>> = {
-  async runtime(parts) {
+const CHECKS: Record<Finding['check'], (operation: Operation) => Promise<string>> = {
+  async runtime(operation) {
     const manifest = parseManifest({ name: 'plugpen', version: '0.0.0', plugpen: {} });
-    await checkExports(parts, { manifest, readCode: async () => '() => ({ default: {} })' });
+    await checkExports(operation, { manifest, readCode: async () => '() => ({ default: {} })' });
     return 'A runner starts and runs an isolate.';
   },
 
-  async store({ store }) {
+  async store({ parts: { store } }) {
     const problems = await store.database.problems();
     if (problems.length === 0) return 'The database is sound.';
     throw new PlugpenError('STORE_FAILED', problems.join('; '), {
@@ -31,7 +31,11 @@ const CHECKS: Record<Finding['check'], (parts: Parts) => Promise<string>> = {
     });
   },
 
-  async bundles({ catalog, store: { database } }) {
+  async bundles({ parts }) {
+    const {
+      catalog,
+      store: { database },
+    } = parts;
     const damaged: string[] = [];
     const all = catalog.all();
     for (const { record } of all) {
@@ -44,7 +48,7 @@ const CHECKS: Record<Finding['check'], (parts: Parts) => Promise<string>> = {
     });
   },
 
-  async leftovers(parts) {
+  async leftovers({ parts }) {
     const { warnings, downloads } = await exclusively(parts, () => sweep(parts));
     if (warnings.length > 0) throw new PlugpenError('STORE_FAILED', warnings.join('; '));
     const kept = [...(await readKept(parts.store.database)).keys()];
@@ -56,11 +60,11 @@ const CHECKS: Record<Finding['check'], (parts: Parts) => Promise<string>> = {
   },
 };
 
-export async function doctor(parts: Parts): Promise<Finding[]> {
+export async function doctor(operation: Operation): Promise<Finding[]> {
   const findings: Finding[] = [];
   for (const check of Object.keys(CHECKS) as Finding['check'][]) {
     try {
-      findings.push({ check, ok: true, detail: await CHECKS[check](parts) });
+      findings.push({ check, ok: true, detail: await CHECKS[check](operation) });
     } catch (error) {
       if (!(error instanceof PlugpenError)) throw error;
       findings.push({ check, ok: false, detail: messageOf(error), hint: error.hint });

@@ -4,7 +4,7 @@ import type { Manifest, Permissions } from '../../sdk/manifest.ts';
 import { type Dependency, dependencyTree } from '../lifecycle/dependency-tree.ts';
 import { fits, type Standing, statusReader } from '../lifecycle/status.ts';
 import type { Parts } from '../parts.ts';
-import { type Grant, grantsOf } from './grants.ts';
+import { type Grant, grantsOf } from '../lifecycle/grants.ts';
 import type { Operation } from './operation.ts';
 import { sourceOf, type Step } from './step.ts';
 

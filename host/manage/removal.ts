@@ -1,12 +1,11 @@
 import { messageOf } from '../../sdk/errors.ts';
 import { targetOf } from '../../sdk/messages.ts';
 import { dependantsOf } from '../lifecycle/requirements.ts';
-import type { Parts } from '../parts.ts';
 import { readBundleFacts, readCode } from '../store/bundles.ts';
 import type { Sql } from '../store/database.ts';
 import { deletePlugin, type PluginRecord } from '../store/plugins.ts';
 import { createSpace, keep, type StorageUsage, usageOf } from '../store/spaces.ts';
-import { grantsOf } from './grants.ts';
+import { grantsOf } from '../lifecycle/grants.ts';
 import type { Operation } from './operation.ts';
 import { sourceOf, type Step } from './step.ts';
 import { runLifecycle } from './trial.ts';
@@ -64,11 +63,11 @@ export function orphanedBy(
 
 /** Runs the plugin's `uninstall`, whatever comes of it. It works on a copy, since the removal may yet fail. */
 export async function prepareRemoval(
-  parts: Parts,
+  operation: Operation,
   { record, keepData }: Removal,
 ): Promise<UninstallReport> {
   const { name, manifest, bundle } = record;
-  const { database } = parts.store;
+  const { database } = operation.parts.store;
   const report: UninstallReport = {
     name,
     version: manifest.version,
@@ -88,7 +87,7 @@ export async function prepareRemoval(
       createSpace(sql, name, manifest.version, record.space),
     );
     await runLifecycle(
-      parts,
+      operation,
       { manifest, space, readCode: () => readCode(database, bundle) },
       'uninstall',
     );

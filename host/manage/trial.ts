@@ -2,23 +2,24 @@
 import { PlugpenError } from '../../sdk/errors.ts';
 import { handlerGroups, type LifecycleName, targetOf } from '../../sdk/messages.ts';
 import { escapeControls } from '../../sdk/text.ts';
+import { waitAtMost } from '../deadline.ts';
 import { callPlugin } from '../hooks/chain.ts';
 import { confinementOf } from '../options.ts';
-import type { Parts } from '../parts.ts';
 import { handlerName } from '../supervisor/errors.ts';
 import { Plugin, type Program } from '../supervisor/plugin.ts';
+import type { Operation } from './operation.ts';
 
 type Subject = Pick<Program, 'manifest' | 'space' | 'readCode'>;
 
 /** Gives the code's handlers, and fails unless they are exactly those that the manifest declares. */
 export async function checkExports(
-  parts: Parts,
+  operation: Operation,
   subject: Omit<Subject, 'space'>,
 ): Promise<string[]> {
   const { name, plugpen } = subject.manifest;
   // Top-level code has no ctx, and so needs no space.
-  const exported = await withTrial(parts, { ...subject, space: '' }, (plugin) =>
-    parts.supervisor.start(plugin),
+  const exported = await withTrial(operation, { ...subject, space: '' }, (plugin) =>
+    operation.parts.supervisor.start(plugin),
   );
   const declared = handlerGroups.flatMap((group) =>
     Object.keys(plugpen[group]).map((key) => targetOf(group, key)),
@@ -38,28 +39,38 @@ export async function checkExports(
 }
 
 export async function runLifecycle(
-  parts: Parts,
+  operation: Operation,
   subject: Subject,
   name: LifecycleName,
   input?: unknown,
 ): Promise<void> {
   const call = { target: targetOf('lifecycle', name), mode: 'notify' } as const;
-  await withTrial(parts, subject, (plugin) => callPlugin(parts.supervisor, plugin, call, input));
+  await withTrial(operation, subject, (plugin) =>
+    callPlugin(operation.parts.supervisor, plugin, call, input),
+  );
 }
 
 async function withTrial<T>(
-  { options, supervisor }: Parts,
+  operation: Operation,
   subject: Subject,
   work: (plugin: Plugin) => Promise<T>,
 ): Promise<T> {
+  const { options, supervisor } = operation.parts;
   const plugin = new Plugin({
     ...confinementOf(options, subject.manifest.name),
     ...subject,
     trial: true,
   });
-  try {
-    return await work(plugin);
-  } finally {
-    await supervisor.remove(plugin);
-  }
+  const running = work(plugin);
+  await waitAtMost(
+    Infinity,
+    running.catch(() => {}),
+    operation.signal,
+  );
+  plugin.suspend();
+  plugin.passOn(undefined);
+  const removed = supervisor.remove(plugin);
+  operation.stopIfAborted();
+  await removed;
+  return running;
 }

@@ -1,22 +1,17 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Encoded, joinEncoded, sizeOf } from '../../sdk/codec/encoded.ts';
-import { hostCallsSize, type Limits } from '../../sdk/limits.ts';
-import { type Deliver, FromGuest, NATIVE_PREFIX, ToGuest } from '../../sdk/messages.ts';
+import { type Encoded, joinEncoded } from '../../sdk/codec/encoded.ts';
+import type { Limits } from '../../sdk/limits.ts';
+import { type Deliver, FromGuest, ToGuest } from '../../sdk/messages.ts';
 import type { RunnerFailure, Unloaded, Usage } from '../../sdk/protocol.ts';
-import { type CpuAccount, CpuMeter } from './cpu-meter.ts';
+import { CpuMeter } from './cpu-meter.ts';
 import type { HostPort } from './host-port.ts';
 import { GuestIsolate } from './isolate.ts';
+import { OpenCalls, type Outcome } from './open-calls.ts';
 import { NativeCalls, unitSource } from './platform.ts';
 import { failureFromGuest, failureFromThrown, Reporter } from './reporter.ts';
+import { Requests } from './requests.ts';
 import { Timers } from './timers.ts';
 import { watch, type Watched } from './watchdog.ts';
-
-export type Outcome = { value: Encoded; stopped: boolean } | { failure: RunnerFailure };
-
-interface Call extends CpuAccount {
-  deadline: number;
-  settle(outcome: Outcome): void;
-}
 
 /** How long a disposed isolate may take to stop before it counts as stuck. */
 const DISPOSE_GRACE_MS = 500;
@@ -36,12 +31,10 @@ export class Sandbox implements Watched {
   readonly #timers: Timers;
   readonly #reporter: Reporter;
   readonly #natives: NativeCalls;
-  readonly #calls = new Map<number, Call>();
+  readonly #requests: Requests;
+  readonly #calls: OpenCalls;
   /** The call behind each turn that is running or queued, oldest first. */
   readonly #turns: number[] = [];
-  /** Outcomes wait for the end of their turn, so a call answers for all the code that it ran. */
-  #outcomes: [call: number, outcome: Outcome][] = [];
-  #requests = { count: 0, size: 0 };
   #backgroundAt: number | undefined;
   #memoryBytes = 0;
   #onIdle: (() => void) | undefined;
@@ -51,14 +44,15 @@ export class Sandbox implements Watched {
     this.limits = limits;
     this.#instance = instance;
     this.#host = host;
-    this.#cpu = new CpuMeter(limits);
+    this.#calls = new OpenCalls(limits);
+    this.#cpu = new CpuMeter(limits, this.#calls);
     this.#reporter = new Reporter(instance, limits, host);
     this.#timers = new Timers(limits.timers, (id, call) => this.#send(ToGuest.timer, id, call));
     this.#natives = new NativeCalls(limits, (call, ms) => {
-      const excess = this.#cpu.add(ms, this.#calls.get(call));
-      if (excess) this.#breach('CPU_LIMIT', excess);
+      this.#enforce(this.#cpu.add(ms, call));
       return this.alive;
     });
+    this.#requests = new Requests(instance, limits, host, this.#natives);
     this.#isolate = new GuestIsolate({
       memoryMb: limits.memoryMb,
       onMessage: this.#receive,
@@ -75,11 +69,10 @@ export class Sandbox implements Watched {
   }
 
   load(call: number, code: string, setup: string): Promise<Outcome> {
-    const outcome = this.#open(call);
+    const outcome = this.#calls.open(call);
     const loading = this.#isolate.load(call, code, setup).catch((thrown: unknown) => {
-      if (thrown instanceof SyntaxError && !this.#outcomes.length) {
-        this.#outcomes.push([call, { failure: failureFromThrown(thrown) }]);
-      } else throw thrown;
+      if (!(thrown instanceof SyntaxError)) throw thrown;
+      this.#calls.answer(call, { failure: failureFromThrown(thrown) });
     });
     void this.#turn(call, loading);
     return outcome;
@@ -92,7 +85,7 @@ export class Sandbox implements Watched {
     value: Encoded,
     context?: Encoded,
   ): Promise<Outcome> {
-    const outcome = this.#open(call);
+    const outcome = this.#calls.open(call);
     if (context !== undefined) void this.#send(ToGuest.context, 0, call, '', context);
     void this.#send(ToGuest.call, wanted, call, target, value);
     return outcome;
@@ -116,21 +109,28 @@ export class Sandbox implements Watched {
       this.#backgroundAt = undefined;
       this.#host.notice({ type: 'background', instance: this.#instance, active: false });
     }
-    const [oldest] = this.#calls.values();
-    if (oldest && now > oldest.deadline) {
-      this.#breach('TIMEOUT', `did not answer within ${this.limits.timeoutMs} ms`);
-    }
-    return this.alive && (this.running || oldest !== undefined || this.#backgroundAt !== undefined);
+    this.#enforceDeadlines(now);
+    return this.alive && (this.running || this.#calls.size > 0 || this.#backgroundAt !== undefined);
   }
 
-  #open(id: number): Promise<Outcome> {
-    return new Promise((settle) => {
-      this.#calls.set(id, {
-        cpuMs: 0,
-        deadline: performance.now() + this.limits.timeoutMs,
-        settle,
-      });
-    });
+  #enforceDeadlines(now: number): void {
+    const { timeoutMs } = this.limits;
+    for (
+      let id = this.#calls.overdue(now);
+      id !== undefined && this.alive;
+      id = this.#calls.overdue(now)
+    ) {
+      const message = `did not answer within ${timeoutMs} ms`;
+      // A slow server, service or application fails the call, but is not the plugin's breach.
+      if (this.#requests.longestWaitMs(now) < timeoutMs / 2)
+        return this.#breach('TIMEOUT', message);
+      const failure = {
+        code: 'TIMEOUT',
+        message: `${message}, while it waited for the host`,
+      } as const;
+      this.#calls.settle(id, { failure });
+      this.#noteBackground(id);
+    }
   }
 
   #send(kind: number, id: number, call: number, name = '', value: Encoded = ''): Promise<void> {
@@ -143,7 +143,7 @@ export class Sandbox implements Watched {
   }
 
   #turn(call: number, work: Promise<void>): Promise<void> {
-    this.#turns.push(call);
+    if (this.#turns.push(call) === 1) this.#calls.begin(call);
     watch(this);
     return work.then(this.#turnEnded, (thrown: unknown) => {
       if (this.#isolate.disposed) this.#outOfMemory();
@@ -156,11 +156,8 @@ export class Sandbox implements Watched {
     this.#charge();
     this.#noteBackground(this.#turns.shift());
     if (this.#ended) return this.running ? undefined : this.#onIdle?.();
-    for (const [id, outcome] of this.#outcomes) {
-      this.#calls.get(id)?.settle(outcome);
-      this.#calls.delete(id);
-    }
-    this.#outcomes = [];
+    this.#calls.release();
+    this.#calls.begin(this.#turns[0]);
     this.#noteBackground(this.#turns[0]);
   };
 
@@ -175,8 +172,11 @@ export class Sandbox implements Watched {
   }
 
   #charge(): void {
-    const excess = this.#cpu.charge(this.#isolate.cpuMs, this.#calls.get(this.#turns[0] ?? 0));
-    if (excess) this.#breach('CPU_LIMIT', excess);
+    this.#enforce(this.#cpu.charge(this.#isolate.cpuMs, this.#turns[0]));
+  }
+
+  #enforce(cpuExcess: string | undefined): void {
+    if (cpuExcess) this.#breach('CPU_LIMIT', cpuExcess);
   }
 
   readonly #receive: Deliver = (kind, id, claimedCall, name, text, buffer) => {
@@ -185,7 +185,7 @@ export class Sandbox implements Watched {
     const value = joinEncoded(text, buffer && new Uint8Array(buffer));
     switch (kind) {
       case FromGuest.result:
-        return void this.#outcomes.push([call, { value, stopped: id === 1 }]);
+        return this.#calls.answer(call, { value, stopped: id === 1 });
       case FromGuest.failure:
         return this.#receiveFailure(call, failureFromGuest(name, text));
       case FromGuest.request:
@@ -209,25 +209,14 @@ export class Sandbox implements Watched {
   #receiveFailure(call: number, failure: RunnerFailure): void {
     if (failure.code === 'MEMORY_LIMIT') this.#outOfMemory();
     else if (call === 0) this.#reporter.stray(failure);
-    else this.#outcomes.push([call, { failure }]);
+    else this.#calls.answer(call, { failure });
   }
 
   async #request(id: number, call: number, method: string, args: Encoded): Promise<void> {
-    const requests = this.#requests;
-    const size = sizeOf(args);
-    requests.size += size;
-    if (++requests.count > this.limits.hostCalls || requests.size > hostCallsSize(this.limits)) {
+    if (!this.#requests.admits(args)) {
       return this.#breach('QUOTA_EXCEEDED', 'made too many requests at once (limits.hostCalls)');
     }
-    const asked = { instance: this.#instance, call, method: method.slice(0, 64) };
-    const { head: failure, values } = method.startsWith(NATIVE_PREFIX)
-      ? {
-          head: null,
-          values: [await this.#natives.runAsync(call, method.slice(NATIVE_PREFIX.length), args)],
-        }
-      : await this.#host.request(asked, args);
-    requests.count--;
-    requests.size -= size;
+    const { head: failure, values } = await this.#requests.send(call, method, args);
     if (failure) void this.#send(ToGuest.reply, id, call, 'failure', JSON.stringify(failure));
     else void this.#send(ToGuest.reply, id, call, '', values[0]);
   }
@@ -238,15 +227,19 @@ export class Sandbox implements Watched {
 
   #breach(code: RunnerFailure['code'], message: string): void {
     if (this.#ended) return;
-    this.#host.notice({ type: 'breach', instance: this.#instance, failure: { code, message } });
+    this.#host.notice({
+      type: 'breach',
+      instance: this.#instance,
+      failure: { code, message },
+      inCall: this.#calls.size > 0,
+    });
     this.#host.flush();
     void this.#end({ code, message });
   }
 
   #end(failure: RunnerFailure): Promise<Unloaded> {
     return (this.#ended ??= this.#dispose().then((stuck) => {
-      for (const call of this.#calls.values()) call.settle({ failure });
-      this.#calls.clear();
+      this.#calls.failAll(failure);
       return { stuck, cpuMs: this.#cpu.totalMs };
     }));
   }

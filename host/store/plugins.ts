@@ -116,7 +116,8 @@ export async function releaseHolds(sql: Sql): Promise<void> {
 export async function deletePlugin(sql: Sql, name: string): Promise<void> {
   await nextRevision(sql);
   await sql.run('DELETE FROM plugins WHERE name = ?', name);
-  await sql.run('DELETE FROM health WHERE plugin = ?', name);
+  for (const table of ['health', 'secrets'])
+    await sql.run(`DELETE FROM ${table} WHERE plugin = ?`, name);
 }
 
 export function notInstalled(name: string): PlugpenError {

@@ -22,6 +22,13 @@ const migrations: string[][] = [
       held INTEGER NOT NULL DEFAULT 0
     )`,
     `CREATE TABLE kept (plugin TEXT PRIMARY KEY, space TEXT NOT NULL, source TEXT NOT NULL)`,
+    `CREATE TABLE secrets (
+      plugin TEXT NOT NULL,
+      name TEXT NOT NULL,
+      target TEXT NOT NULL,
+      sealed BLOB NOT NULL,
+      PRIMARY KEY (plugin, name)
+    )`,
     `CREATE TABLE audit (
       id BIGINT PRIMARY KEY,
       at BIGINT NOT NULL,

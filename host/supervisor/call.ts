@@ -12,6 +12,8 @@ export interface Call {
   mode: Mode;
   /** More fields for each handler's `ctx`. */
   context?: Encoded | undefined;
+  /** Whether a plugin's next version still belongs at its place in this call. */
+  suits?: ((successor: Plugin) => boolean) | undefined;
   /** Steps that a dead runner took with it, and that must not run again. */
   lost?: Map<Plugin, PlugpenError>;
 }

@@ -12,7 +12,7 @@ import type { Observer, Serve } from './observer.ts';
 export interface Peer {
   instances: Map<number, Instance>;
   drained(): Promise<void>;
-  breach(instance: Instance, failure: RunnerFailure): void;
+  breach(instance: Instance, failure: RunnerFailure, inCall: boolean): void;
   /** Ends the runner for breaking the protocol. */
   refuse(what: string): void;
 }
@@ -29,7 +29,7 @@ export function inboundApi(peer: Peer, serve: Serve, observer: Observer): HostAp
   function receive(instance: Instance, notice: Notice): void {
     const { plugin, logBudget } = instance;
     if (notice.type === 'background') instance.inBackground = notice.active;
-    else if (notice.type === 'breach') peer.breach(instance, notice.failure);
+    else if (notice.type === 'breach') peer.breach(instance, notice.failure, notice.inCall);
     else if (notice.type === 'log') {
       if (!logBudget.admits(notice.text.length)) return;
       observer.log(plugin, notice.level, escapeControls(notice.text));
@@ -41,7 +41,7 @@ export function inboundApi(peer: Peer, serve: Serve, observer: Observer): HostAp
   return {
     async request({ head, values: [args = ''] }) {
       const instance = held(head.instance);
-      if (!instance || instance.disowned) return { head: stopped, values: [] };
+      if (!instance || instance.life.signal.aborted) return { head: stopped, values: [] };
       const { plugin, requests } = instance;
       const { limits } = plugin.program;
       requests.size += sizeOf(args);
@@ -50,8 +50,15 @@ export function inboundApi(peer: Peer, serve: Serve, observer: Observer): HostAp
         return { head: stopped, values: [] };
       }
       try {
-        const noteEffect = (): void => instance.noteEffect(head.call);
-        const request = { plugin, method: head.method, args, noteEffect, drained: peer.drained };
+        const noteEffect = (): void => instance.noteEffect();
+        const request = {
+          plugin,
+          method: head.method,
+          args,
+          life: instance.life.signal,
+          noteEffect,
+          drained: peer.drained,
+        };
         return { head: null, values: [await serve(request)] };
       } catch (error) {
         return { head: failureOf(fitForPlugin(error, observer)), values: [] };

@@ -1,4 +1,5 @@
 import type { PlugpenError } from '../../sdk/errors.ts';
+import { MB } from '../../sdk/limits.ts';
 import { LogBudget } from '../rpc/log-budget.ts';
 import type { Plugin } from './plugin.ts';
 
@@ -6,6 +7,8 @@ import type { Plugin } from './plugin.ts';
 export interface Flight {
   /** Whether it has done anything outside the isolate, and so must not be run again. */
   effects: boolean;
+  /** Of its input. */
+  size: number;
 }
 
 let lastId = 0;
@@ -24,6 +27,8 @@ export class Instance {
   /** Twice what the runner allows, so it matters only if the runner misbehaves. */
   readonly logBudget: LogBudget;
   readonly requests = { count: 0, size: 0 };
+  /** Aborted when it is served no more, which ends what capabilities hold for it. */
+  readonly life = new AbortController();
   /** The handlers that the plugin exports. */
   targets = new Set<string>();
   /** Whether it is loaded and started, and still takes calls. */
@@ -31,12 +36,12 @@ export class Instance {
   inBackground = false;
   /** The CPU time that the observer has been told of. */
   cpuMs = 0;
-  /** Whether the host has told the runner to dispose of it. It is served no more. */
-  disowned = false;
   /** The limit that it broke, or the crash that it caused. */
   breach: PlugpenError | undefined;
   /** Set when its end begins. Resolves once it runs no more. */
   ended: Promise<void> | undefined;
+  #flyingSize = 0;
+  readonly #queue = new Set<() => void>();
   #onIdle: (() => void)[] = [];
 
   constructor(plugin: Plugin) {
@@ -44,14 +49,38 @@ export class Instance {
     this.logBudget = new LogBudget(plugin.program.limits, 2);
   }
 
-  /** An effect that names no call of this instance counts against all of them. */
-  noteEffect(call: number): void {
-    const named = this.flights.get(call);
-    for (const flight of named ? [named] : this.flights.values()) flight.effects = true;
+  /** It counts against every call in flight, since any of them may be waiting for it. */
+  noteEffect(): void {
+    for (const flight of this.flights.values()) flight.effects = true;
+  }
+
+  /** Inputs take the isolate's memory as soon as they arrive, so a burst of calls waits here. */
+  hasRoom(size: number): boolean {
+    const { concurrentCalls, memoryMb } = this.plugin.program.limits;
+    if (this.flights.size === 0) return true;
+    return this.flights.size < concurrentCalls && this.#flyingSize + size <= (memoryMb * MB) / 8;
+  }
+
+  /** Resolves when it is worth asking for room again. */
+  vacancy(): Promise<void> {
+    return new Promise((resolve) => this.#queue.add(resolve));
+  }
+
+  takeOff(call: number, size: number): Flight {
+    const flight = { effects: false, size };
+    this.flights.set(call, flight);
+    this.#flyingSize += size;
+    return flight;
   }
 
   land(call: number): void {
+    this.#flyingSize -= this.flights.get(call)?.size ?? 0;
     this.flights.delete(call);
+    for (const wake of this.#queue) {
+      this.#queue.delete(wake);
+      wake();
+      if (this.ready && !this.plugin.successor) break;
+    }
     if (this.flights.size > 0 || this.#onIdle.length === 0) return;
     for (const resolve of this.#onIdle.splice(0)) resolve();
   }

@@ -23,6 +23,8 @@ export interface Request {
   plugin: Plugin;
   method: string;
   args: Encoded;
+  /** Aborts when the isolate that asked has ended. */
+  life: AbortSignal;
   /** To be called before anything outside the isolate changes. */
   noteEffect(): void;
   /** Resolves when the runner has taken all that was sent to it. */

@@ -4,7 +4,7 @@ import type { Socket } from 'node:net';
 import path from 'node:path';
 import { nextTick } from 'node:process';
 import type { Encoded } from '../../sdk/codec/encoded.ts';
-import { messageOf } from '../../sdk/errors.ts';
+import { messageOf, PlugpenError } from '../../sdk/errors.ts';
 import type { HostApi, RunnerApi } from '../../sdk/protocol.ts';
 import { Link } from '../rpc/link.ts';
 import { runnerGate } from '../rpc/runner-gate.ts';
@@ -68,10 +68,19 @@ export class RunnerProcess {
       stdio: ['ignore', 'ignore', 'pipe', 'pipe'],
       windowsHide: true,
     });
+    child.on('error', (error) => (this.#stderr = error.message));
+    if (!child.stdio?.[3]) {
+      throw new PlugpenError(
+        'RUNTIME_UNAVAILABLE',
+        'A runner could not start: too many files are open.',
+        {
+          hint: "Raise the process's limit on open files, or use fewer runners.",
+        },
+      );
+    }
     this.#child = child;
     this.#timer = setInterval(() => onTick(this.#enforceDeadlines()), TICK_MS).unref();
     this.death = new Promise((resolve) => {
-      child.on('error', (error) => (this.#stderr = error.message));
       child.on('close', (code, signal) => {
         const death = this.#killed ?? this.#explain(code, signal);
         clearInterval(this.#timer);

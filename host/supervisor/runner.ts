@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { decode } from '../../sdk/codec/decode.ts';
-import type { Encoded } from '../../sdk/codec/encoded.ts';
+import { type Encoded, sizeOf } from '../../sdk/codec/encoded.ts';
 import { MB } from '../../sdk/limits.ts';
 import type { GuestSetup } from '../../sdk/messages.ts';
 import { parseOrThrow } from '../../sdk/parse.ts';
@@ -11,7 +11,7 @@ import { judge, offence } from './blame.ts';
 import { type Call, type Progress, progressOf } from './call.ts';
 import { interrupted, pluginError } from './errors.ts';
 import { inboundApi } from './inbound.ts';
-import { type Flight, type Instance, nextId } from './instance.ts';
+import { type Instance, nextId } from './instance.ts';
 import { MemoryWatch } from './memory-watch.ts';
 import type { Observer, Serve } from './observer.ts';
 import type { Plugin } from './plugin.ts';
@@ -49,8 +49,8 @@ export class Runner {
     const peer = {
       instances: this.#instances,
       drained: () => this.process.drained(),
-      breach: (instance: Instance, failure: RunnerFailure) => {
-        this.#convict(instance, failure);
+      breach: (instance: Instance, failure: RunnerFailure, inCall: boolean) => {
+        this.#convict(instance, failure, inCall);
         if (!instance.ended) options.observer.lost(instance.plugin);
         void this.unload(instance);
       },
@@ -73,7 +73,7 @@ export class Runner {
 
     const setup: GuestSetup = { name, version: program.manifest.version, limits };
     const call = nextId();
-    instance.flights.set(call, { effects: false });
+    instance.takeOff(call, 0);
     const { head, values } = await this.process
       .call(
         'load',
@@ -95,10 +95,10 @@ export class Runner {
     const id = nextId();
     let allowedMs = 0;
     const flights = steps.map((instance) => {
-      const flight: Flight = { effects: false };
-      instance.flights.set(id, flight);
-      allowedMs += instance.plugin.program.limits.timeoutMs;
-      return flight;
+      const { timeoutMs, cpuMs } = instance.plugin.program.limits;
+      // Its clock starts only once the calls ahead of it have had their turns.
+      allowedMs += timeoutMs + instance.flights.size * cpuMs;
+      return instance.takeOff(id, sizeOf(value));
     });
     const trip = {
       call: id,
@@ -130,7 +130,7 @@ export class Runner {
   /** Disposes of the isolate, and kills the runner if that is what it takes. */
   unload(instance: Instance): Promise<void> {
     instance.ready = false;
-    instance.disowned = true;
+    instance.life.abort();
     return (instance.ended ??= this.#unload(instance));
   }
 
@@ -179,12 +179,12 @@ export class Runner {
     return residents;
   }
 
-  #convict(instance: Instance, failure: RunnerFailure): void {
+  #convict(instance: Instance, failure: RunnerFailure, inCall: boolean): void {
     if (instance.breach) return;
     const { observer } = this.#options;
     instance.breach = pluginError(instance.plugin.name, failure);
     observer.breached(instance.plugin, instance.breach);
-    if (instance.flights.size === 0) observer.stray(instance.breach);
+    if (!inCall) observer.stray(instance.breach);
   }
 
   #tick(now: number): void {
@@ -202,8 +202,9 @@ export class Runner {
 
   #died(death: RunnerDeath): void {
     const { guilty, suspects } = judge(death, this.#condemn(), this.#memory.recentGrowthMb);
+    for (const instance of this.#instances.values()) instance.life.abort();
     for (const instance of guilty) {
-      this.#convict(instance, offence(death));
+      this.#convict(instance, offence(death), instance.flights.size > 0);
       this.#options.observer.broughtDown(instance.plugin);
     }
     this.#options.onGone(suspects.map((instance) => instance.plugin));

@@ -55,7 +55,7 @@ export class Slot {
     await stopping;
     await this.#resident?.instance.ended;
     const { plugin } = this;
-    if (plugin.successor || plugin.refusal) return;
+    if (this.ready || plugin.successor || plugin.refusal) return;
     const code = await plugin.program.readCode();
     const runner = await this.#pool.runnerFor(plugin);
     const instance = new Instance(plugin);

@@ -1,5 +1,5 @@
 import { setMaxListeners } from 'node:events';
-import type { Encoded } from '../../sdk/codec/encoded.ts';
+import { type Encoded, sizeOf } from '../../sdk/codec/encoded.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import { waitAtMost } from '../deadline.ts';
 import { notInstalled } from '../store/plugins.ts';
@@ -51,6 +51,7 @@ export class Supervisor {
         const next = await waitFor(plugin, this.#successorOf(plugin));
         if (next === plugin) return this.#failed(plugin, interrupted(plugin.name));
         if (!next) return absent(notInstalled(plugin.name));
+        if (call.suits?.(next) === false) return absent(noHandler(next, call));
         plugin = next;
         attempts--;
         continue;
@@ -64,9 +65,14 @@ export class Supervisor {
         if (!resident) await waitFor(plugin, this.#startInOrder(plugin));
         else if (!resident.instance.targets.has(call.target))
           return absent(noHandler(plugin, call));
-        else {
-          const steps = this.#stepsFrom(resident, plugins, from, call);
+        else if (!resident.instance.hasRoom(sizeOf(value))) {
+          await waitFor(plugin, resident.instance.vacancy());
+          attempts--;
+        } else {
+          const steps = this.#stepsFrom(resident, plugins, from, call, sizeOf(value));
           const progress = await resident.runner.walk(steps, value, call);
+          // A handler that was cut off must not be skipped as if it had failed.
+          if (progress.error && this.#closing.signal.aborted) throw hostClosed();
           this.#count(steps, progress);
           // So that whoever learns of a breach finds the plugin and its runner in order again.
           if (progress.error) await steps[progress.advanced - 1]?.ended;
@@ -99,9 +105,14 @@ export class Supervisor {
     throw interrupted(first.name);
   }
 
+  /** Resolves when none of these plugins is being replaced any more, or has been for too long. */
+  async replaced(plugins: Plugin[]): Promise<void> {
+    await Promise.all(plugins.map((plugin) => this.#successorOf(plugin)));
+  }
+
   /** Stops a plugin that takes no more calls, once those in flight have finished. */
   async remove(plugin: Plugin): Promise<void> {
-    await this.#slots.get(plugin)?.stop();
+    await this.#slots.get(plugin)?.stop(plugin.program.trial ? 0 : undefined);
     this.#slots.delete(plugin);
   }
 
@@ -141,11 +152,7 @@ export class Supervisor {
     const patienceMs = CHANGE_WAIT_MS + 4 * plugin.program.limits.timeoutMs;
     let next: Plugin | undefined = plugin;
     const passed = plugin.successor?.then((successor) => (next = successor));
-    await waitAtMost(
-      Math.min(patienceMs, 2 ** 31 - 1),
-      Promise.resolve(passed),
-      this.#closing.signal,
-    );
+    await waitAtMost(patienceMs, Promise.resolve(passed), this.#closing.signal);
     if (this.#closing.signal.aborted) throw hostClosed();
     return next;
   }
@@ -169,13 +176,19 @@ export class Supervisor {
     return Promise.all(slots.map(stop));
   }
 
-  #stepsFrom(first: Resident, plugins: readonly Plugin[], from: number, call: Call): Instance[] {
+  #stepsFrom(
+    first: Resident,
+    plugins: readonly Plugin[],
+    from: number,
+    call: Call,
+    size: number,
+  ): Instance[] {
     const steps = [first.instance];
     for (let at = from + 1; at < plugins.length && steps.length < MAX_STEPS; at++) {
       const plugin = plugins[at] as Plugin;
       const slot = this.#slots.get(plugin);
       const next = slot?.ready;
-      if (next?.runner !== first.runner || slot?.full) break;
+      if (next?.runner !== first.runner || slot?.full || !next.instance.hasRoom(size)) break;
       if (plugin.successor || plugin.refusal || call.lost?.has(plugin)) break;
       steps.push(next.instance);
     }

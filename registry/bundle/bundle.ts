@@ -105,7 +105,7 @@ function wrap(code: string, awaits: boolean, strict: boolean): string {
 
 /** A script with neither imports nor exports has no format, and counts as CommonJS. */
 function isStrict({ inputs }: Metafile): boolean {
-  const isGeneratedOrData = /^(?:supplied|empty|missing):| with \{|\.(?:json|txt)$/;
+  const isGeneratedOrData = /^(?:supplied|empty|missing):| with \{|\.(?:json|txt|md|html|css|svg)$/;
   return Object.entries(inputs).every(
     ([name, { format }]) => format === 'esm' || isGeneratedOrData.test(name),
   );

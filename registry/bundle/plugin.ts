@@ -21,6 +21,7 @@ import {
 } from './probes.ts';
 import { loaderOf, sourceOf } from './sources.ts';
 import type { Staging } from './staging.ts';
+import { wasmModule } from './wasm.ts';
 
 /** The names by which generated modules reach the function that wraps the bundle. */
 export const REQUIRE = '__plugpen_require';
@@ -93,6 +94,11 @@ export function packagesPlugin(entry: Module, staging: Staging, options: BuildOp
     const module = moduleAt(path);
     const { pkg, file } = module;
     if (attributes['type'] === 'bytes') return { contents: pkg.files.get(file), loader: 'binary' };
+    if (file.endsWith('.wasm') && attributes['type'] === undefined) {
+      return {
+        contents: wasmModule(pkg.files.get(file) ?? new Uint8Array(), `./${posix.basename(file)}`),
+      };
+    }
     const loader = attributes['type'] === 'text' ? 'text' : loaderOf(file);
     if (!loader) {
       throw new PlugpenError('BUILD_FAILED', `${nameOf(module)} is imported, but is not code`, {

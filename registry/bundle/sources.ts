@@ -14,7 +14,7 @@ const LOADERS = new Map<string, Loader>([
   ['.mts', 'ts'],
   ['.tsx', 'tsx'],
   ['.json', 'json'],
-  ['.txt', 'text'],
+  ...['.txt', '.md', '.html', '.css', '.svg'].map((extension) => [extension, 'text'] as const),
 ]);
 
 export function loaderOf(file: string): Loader | undefined {

@@ -29,6 +29,10 @@ function describe(thrown: unknown): [code: string, message: string, stack: strin
   const stack = String(thrown.stack ?? '');
   const message = String(thrown.message);
   if (thrown instanceof PlugpenError) return [thrown.code, message, stack];
+  // A failed fetch is a TypeError, which says why only in its cause.
+  const { cause } = thrown;
+  if (cause instanceof PlugpenError && cause.code === 'NETWORK_FAILED')
+    return [cause.code, `${message}: ${cause.message}`, stack];
   // What V8 throws when isolated-vm refuses it a buffer.
   if (message === 'Array buffer allocation failed') return ['MEMORY_LIMIT', message, stack];
   return ['PLUGIN_THREW', `${thrown.name}: ${message}`, stack];

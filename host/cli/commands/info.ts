@@ -23,7 +23,6 @@ function infoText(info: PluginInfo): string {
   const actions = Object.entries(info.actions).map(([name, { title }]) =>
     title ? `${name}: ${title}` : name,
   );
-  const permissions = Object.entries(info.permissions).flatMap(([name, on]) => (on ? [name] : []));
   return fields(`${info.name}@${info.version}`, [
     ['Description', info.description ?? ''],
     ['State', info.reason ? `${info.state}: ${info.reason}` : info.state],
@@ -31,7 +30,11 @@ function infoText(info: PluginInfo): string {
     ['Installed', info.installedAt.toISOString()],
     ['Hooks', hooks],
     ['Actions', actions],
-    ['Permissions', permissions],
+    ['Permissions', info.grants.map(({ id }) => id).filter((id) => !/^(?:hook|secret):/.test(id))],
+    [
+      'Secrets',
+      info.secrets.map(({ name, host, set }) => `${name} for ${host}: ${set ? 'set' : 'not set'}`),
+    ],
     ['Dependencies', treeLines(info.dependencies)],
     ['Requires', Object.entries(info.requires).map(([name, range]) => `${name}@${range}`)],
     ['Required by', info.requiredBy],

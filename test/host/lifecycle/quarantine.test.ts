@@ -2,7 +2,7 @@ import { tracingChannel } from 'node:diagnostics_channel';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
 import { hook } from '../../../host/index.ts';
-import { failure, hookPlugin, startAction, startHost } from '../../support/host.ts';
+import { failure, hookPlugin, plugin, startAction, startHost } from '../../support/host.ts';
 
 const BODY = `if (input === 'throw') throw new Error(); if (input) new Uint8Array(1e9); return 1;`;
 const codes = async (go, ...inputs) => {
@@ -104,4 +104,15 @@ test('calls and management are traced on diagnostics channels', async () => {
     { plugin: 'p', action: 'go', error: { code: 'PLUGIN_THREW' } },
     { hook: 'h' },
   ]);
+});
+
+test('a strict hook is not bypassed by quarantining a requirement of its plugin', async () => {
+  const { host, add } = await startAction(BODY, {
+    hooks: { h: hook.filter({ onError: 'fail' }) },
+    quarantine: { breaches: 1 },
+  });
+  await add(plugin('checker', '{ hooks: { h() {} } }', { hooks: { h: {} }, requires: { p: '*' } }));
+  await failure(host.run('p', 'go', true));
+  await expect.poll(async () => (await host.info('checker')).state).toBe('inactive');
+  expect(await failure(host.call('h', 1))).toMatchObject({ code: 'QUARANTINED', plugin: 'p' });
 });

@@ -1,8 +1,17 @@
 import { writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
+import { hook } from '../../../host/index.ts';
 import { startApplication } from '../../support/application.ts';
-import { actionPlugin, approve, failure, filesHolding, startHost } from '../../support/host.ts';
+import {
+  actionPlugin,
+  approve,
+  failure,
+  filesHolding,
+  hookPlugin,
+  plugin,
+  startHost,
+} from '../../support/host.ts';
 import { writeFolder } from '../../support/packages.ts';
 import { startVerdaccio, type Verdaccio } from '../../support/verdaccio.ts';
 
@@ -180,4 +189,28 @@ test('does not roll back to a version that policy now denies', async () => {
   await admin.update(writeFolder(counter('p', '2.0.0')), { approve });
   const strict = await startHost({ dir, policy: { deny: ['p@1'] } });
   expect((await failure(strict.admin.rollback('p'))).code).toBe('SOURCE_DENIED');
+});
+
+test('a waiting call finds the new version at its new place', async () => {
+  const { host, admin, add } = await startHost({ hooks: { h: hook.around() } });
+  await add(hookPlugin('p', '() => "instead"', { at: 'instead' }));
+  const definition = `{ hooks: { h: (out) => out + ' after' }, migrate: () => new Promise((r) => setTimeout(r, 200, console.log())) }`;
+  const next = plugin('p', definition, { hooks: { h: { at: 'after' } } }, { version: '2.0.0' });
+  const called = new Promise((resolve) =>
+    host.on('log', () => resolve(host.call('h', 0, () => 'own'))),
+  );
+  await admin.update(writeFolder(next), { approve });
+  expect(await called).toBe('own after');
+});
+
+test('aborting does not wait for a migration that hangs', async () => {
+  const { host, admin, add } = await startHost({ limits: { timeoutMs: 600_000 } });
+  await add(counter('p', '1.0.0'));
+  const stop = new AbortController();
+  host.on('log', () => stop.abort());
+  const next = writeFolder(counter('p', '2.0.0', 'await new Promise(() => {});'));
+  expect((await failure(admin.update(next, { approve, signal: stop.signal }))).code).toBe(
+    'ABORTED',
+  );
+  expect(await host.run('p', 'go')).toEqual(['1.0.0', 1]);
 });

@@ -186,3 +186,42 @@ test('a stray rejection or a timer that throws is reported, and harms no call', 
   ]);
   expect((await host.stats())[0]).toMatchObject({ calls: 2, errors: 0, breaches: 0, restarts: 0 });
 });
+
+describe('a well-behaved plugin gets no breach', () => {
+  const burst = (go, count, input?) => Promise.all(Array.from({ length: count }, () => go(input)));
+
+  test('from calls that wait behind each other', async () => {
+    const { go } = await startAction(
+      'burn(5); return 1;',
+      { limits: { timeoutMs: 1500 } },
+      { top: BURN },
+    );
+    expect(await burst(go, 600)).toHaveLength(600);
+  });
+
+  test('from calls that all go on when one promise settles', async () => {
+    const top = `let shared; ${BURN}`;
+    const { go } = await startAction(
+      `await (shared ??= ctx.storage.get('k')); burn(30);`,
+      { limits: { cpuMs: 500 } },
+      { top },
+    );
+    expect(await burst(go, 50)).toHaveLength(50);
+  });
+
+  test('from a burst of large inputs', async () => {
+    const { go } = await startAction(`${PAUSE}; return input.length;`, {
+      limits: { memoryMb: 32 },
+    });
+    expect(new Set(await burst(go, 100, 'x'.repeat(1e6)))).toEqual(new Set([1e6]));
+  });
+
+  test('from an application that is blocked', async () => {
+    const { go, host } = await startAction(`console.log(); await ctx.storage.get('k');`, {
+      limits: { timeoutMs: 1000 },
+    });
+    host.on('log', () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1500));
+    expect((await failure(go())).message).toContain('while it waited for the host');
+    expect((await host.info('p')).stats.breaches).toBe(0);
+  });
+});

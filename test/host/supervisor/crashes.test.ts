@@ -190,3 +190,40 @@ test.each(['shared', 'process'])(
     await vi.waitUntil(() => !isAlive(Number(lines[0])), WAIT);
   },
 );
+
+test("a write through another call's ctx is not repeated", async () => {
+  const body = `const n = await (storage ??= ctx.storage).update('n', (n = 0) => n + 1); ${LINGER} return n;`;
+  const { go, host, logs } = await startAction(body, {}, { top: 'let storage;' });
+  const calls = [failure(go(20_000)), failure(go(20_000))];
+  await vi.waitUntil(() => logs.length === 2, WAIT);
+  process.kill((await statsOf(host, 'p')).pid, 'SIGKILL');
+  expect((await Promise.all(calls)).map(({ code }) => code)).toEqual([
+    'INTERRUPTED',
+    'INTERRUPTED',
+  ]);
+  expect(await go(0)).toBe(3);
+});
+
+test('closing the host rejects a hook call, and does not skip its handler', async () => {
+  const { host, add, logs } = await startHost({ hooks: { h: hook.filter() } });
+  await add(hookPlugin('p', `async (input) => { ${LINGER} }`));
+  const call = failure(host.call('h', 9000));
+  await vi.waitUntil(() => logs.length === 1, WAIT);
+  await host.close();
+  expect((await call).code).toBe('HOST_CLOSED');
+});
+
+test('a runner that cannot be spawned fails the call, not the application', async () => {
+  const { dir } = await startAction('return 1;');
+  const { lines, exited } = startApplication(
+    { dir },
+    `const fs = await import('node:fs');
+    (await import('node:child_process')).execFileSync('prlimit', ['--pid', String(process.pid), '--nofile=128']);
+    const held = [];
+    try { for (;;) held.push(fs.openSync('/dev/null')); } catch { fs.closeSync(held.pop()); fs.closeSync(held.pop()); }
+    const first = await host.run('p', 'go').catch((error) => error.code);
+    held.forEach((fd) => fs.closeSync(fd));
+    console.log(first, await host.run('p', 'go'));`,
+  );
+  expect([await exited, lines]).toEqual([0, ['RUNTIME_UNAVAILABLE 1']]);
+});

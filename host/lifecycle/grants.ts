@@ -1,3 +1,4 @@
+import { ANY_PUBLIC_HOST } from '../../sdk/hosts.ts';
 import type { Manifest } from '../../sdk/manifest.ts';
 
 /** One thing that needs consent. */
@@ -19,5 +20,17 @@ export function grantsOf({ plugpen }: Manifest): Grant[] {
     else ask(`hook:${name}`, `handle the hook "${name}"`);
   }
   if (plugpen.permissions.storage) ask('storage', 'keep data of its own');
+  for (const host of new Set(plugpen.permissions.network)) {
+    ask(
+      `network:${host}`,
+      host === ANY_PUBLIC_HOST ? 'connect to ANY public host' : `connect to ${host}`,
+    );
+  }
+  for (const [name, { host, header }] of Object.entries(plugpen.secrets)) {
+    ask(
+      `secret:${name}@${host}`,
+      `have the secret "${name}" sent to ${host} in ${header}, without seeing it`,
+    );
+  }
   return grants;
 }

@@ -1,0 +1,52 @@
+/** Loads undici, so import it only when a plugin fetches. */
+import { lookup } from 'node:dns';
+import { isIP, type LookupFunction } from 'node:net';
+import { Agent, fetch, type RequestInit, type Response } from 'undici';
+import { PlugpenError } from '../../sdk/errors.ts';
+
+export interface AddressRule {
+  admits(address: string): boolean;
+  /** Follows the host's name in a refusal. */
+  why: string;
+  hint: string;
+}
+
+/** Makes single requests, to the addresses that a rule admits. It follows no redirect. */
+export class Client {
+  readonly #rule: AddressRule;
+  readonly #agent: Agent;
+
+  constructor(rule: AddressRule) {
+    this.#rule = rule;
+    this.#agent = new Agent({ connect: { lookup: guardedLookup(rule) }, autoSelectFamily: true });
+  }
+
+  async send(url: URL, init: RequestInit): Promise<Response> {
+    // An address is connected to without any look-up.
+    const literal = url.hostname.replace(/^\[|\]$/g, '');
+    if (isIP(literal) && !this.#rule.admits(literal)) throw refusal(url.hostname, this.#rule);
+    return fetch(url, { ...init, redirect: 'manual', duplex: 'half', dispatcher: this.#agent });
+  }
+
+  close(): Promise<void> {
+    return this.#agent.destroy();
+  }
+}
+
+/** The socket connects only to what this gives it, so a name cannot change between check and use. */
+export function guardedLookup(rule: AddressRule, resolve = lookup): LookupFunction {
+  return (hostname, options, done) => {
+    resolve(hostname, { ...options, all: true }, (error, found) => {
+      if (error) return done(error, []);
+      const reachable = found.filter(({ address }) => rule.admits(address));
+      const [first] = reachable;
+      if (!first) done(refusal(hostname, rule), []);
+      else if (options.all) done(null, reachable);
+      else done(null, first.address, first.family);
+    });
+  };
+}
+
+function refusal(host: string, { why, hint }: AddressRule): PlugpenError {
+  return new PlugpenError('PERMISSION_DENIED', `${host} ${why}.`, { hint });
+}

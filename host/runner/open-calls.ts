@@ -1,0 +1,88 @@
+import type { Encoded } from '../../sdk/codec/encoded.ts';
+import type { Limits } from '../../sdk/limits.ts';
+import type { RunnerFailure } from '../../sdk/protocol.ts';
+
+export type Outcome = { value: Encoded; stopped: boolean } | { failure: RunnerFailure };
+
+interface Call {
+  cpuLeftMs: number;
+  /** Set at its first turn, so that waiting behind other calls does not count. */
+  deadline: number | undefined;
+  settle(outcome: Outcome): void;
+}
+
+/** The calls that one isolate has yet to answer, oldest first. */
+export class OpenCalls {
+  readonly #limits: Limits;
+  readonly #calls = new Map<number, Call>();
+  #answers: [id: number, outcome: Outcome][] = [];
+
+  constructor(limits: Limits) {
+    this.#limits = limits;
+  }
+
+  get size(): number {
+    return this.#calls.size;
+  }
+
+  has(id: number | undefined): id is number {
+    return this.#calls.has(id ?? 0);
+  }
+
+  /**
+   * Takes CPU time from a call's budget, and says whether there was enough. Calls that await one
+   * promise all go on in one turn, so it may then draw on the others that have begun.
+   */
+  spend(id: number, ms: number): boolean {
+    let owed = pay(this.#calls.get(id), ms);
+    if (owed === 0) return true;
+    for (const other of this.#calls.values())
+      if (other.deadline !== undefined) owed = pay(other, owed);
+    return owed === 0;
+  }
+
+  open(id: number): Promise<Outcome> {
+    return new Promise((settle) =>
+      this.#calls.set(id, { cpuLeftMs: this.#limits.cpuMs, deadline: undefined, settle }),
+    );
+  }
+
+  /** One of the call's turns is running. */
+  begin(id: number | undefined): void {
+    const call = this.#calls.get(id ?? 0);
+    if (call) call.deadline ??= performance.now() + this.#limits.timeoutMs;
+  }
+
+  /** An answer waits for `release` at the end of its turn, so a call answers for all that it ran. */
+  answer(id: number, outcome: Outcome): void {
+    this.#answers.push([id, outcome]);
+  }
+
+  release(): void {
+    if (this.#answers.length === 0) return;
+    for (const [id, outcome] of this.#answers) this.settle(id, outcome);
+    this.#answers = [];
+  }
+
+  overdue(now: number): number | undefined {
+    for (const [id, { deadline = Infinity }] of this.#calls) return now > deadline ? id : undefined;
+    return undefined;
+  }
+
+  settle(id: number, outcome: Outcome): void {
+    this.#calls.get(id)?.settle(outcome);
+    this.#calls.delete(id);
+  }
+
+  failAll(failure: RunnerFailure): void {
+    for (const id of this.#calls.keys()) this.settle(id, { failure });
+  }
+}
+
+/** Gives what is still owed. */
+function pay(call: Call | undefined, ms: number): number {
+  if (!call) return ms;
+  const paid = Math.min(ms, call.cpuLeftMs);
+  call.cpuLeftMs -= paid;
+  return ms - paid;
+}

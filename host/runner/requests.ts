@@ -1,0 +1,61 @@
+import { type Encoded, sizeOf } from '../../sdk/codec/encoded.ts';
+import type { Failure } from '../../sdk/failure.ts';
+import { hostCallsSize, type Limits } from '../../sdk/limits.ts';
+import { NATIVE_PREFIX } from '../../sdk/messages.ts';
+import type { Packet } from '../../sdk/protocol.ts';
+import type { HostPort } from './host-port.ts';
+import type { NativeCalls } from './platform.ts';
+
+/** One plugin's requests on their way to the host, or to an asynchronous native. */
+export class Requests {
+  readonly #instance: number;
+  readonly #limits: Limits;
+  readonly #host: HostPort;
+  readonly #natives: NativeCalls;
+  /** Those that the host has yet to answer, oldest first. */
+  readonly #unanswered = new Set<{ sentAt: number }>();
+  #count = 0;
+  #size = 0;
+
+  constructor(instance: number, limits: Limits, host: HostPort, natives: NativeCalls) {
+    this.#instance = instance;
+    this.#limits = limits;
+    this.#host = host;
+    this.#natives = natives;
+  }
+
+  /** The guest keeps within the limits itself, unless it was tampered with. */
+  admits(args: Encoded): boolean {
+    return (
+      this.#count < this.#limits.hostCalls &&
+      this.#size + sizeOf(args) <= hostCallsSize(this.#limits)
+    );
+  }
+
+  /** How long the host has kept the plugin waiting. */
+  longestWaitMs(now: number): number {
+    const [oldest] = this.#unanswered;
+    return oldest ? now - oldest.sentAt : 0;
+  }
+
+  async send(call: number, method: string, args: Encoded): Promise<Packet<Failure | null>> {
+    const request = { sentAt: performance.now() };
+    this.#count++;
+    this.#size += sizeOf(args);
+    try {
+      if (method.startsWith(NATIVE_PREFIX)) {
+        const name = method.slice(NATIVE_PREFIX.length);
+        return { head: null, values: [await this.#natives.runAsync(call, name, args)] };
+      }
+      this.#unanswered.add(request);
+      return await this.#host.request(
+        { instance: this.#instance, call, method: method.slice(0, 64) },
+        args,
+      );
+    } finally {
+      this.#unanswered.delete(request);
+      this.#count--;
+      this.#size -= sizeOf(args);
+    }
+  }
+}
