@@ -1,5 +1,6 @@
 /** Web Crypto, done by the runner's own. */
-import { native, nativeAsync, PlugpenError } from '../../guest/core.ts';
+import { native, nativeAsync, PlugpenError, session } from '../../guest/core.ts';
+import { valueLimits } from '../../limits.ts';
 import { SUBTLE_METHODS, type WireKey, type WireResult } from './subtle/wire.ts';
 import {
   bytesOf,
@@ -87,6 +88,8 @@ const toWire = {
 for (const [method, kinds] of Object.entries(SUBTLE_METHODS)) {
   Object.assign(SubtleCrypto.prototype, {
     async [method](...given: unknown[]): Promise<unknown> {
+      const digest = method === 'digest' && digestIfLarge(given[0], given[1]);
+      if (digest) return digest;
       const args = kinds.slice(0, given.length).map((kind, i) => toWire[kind](given[i]));
       return fromWire(
         await nativeAsync<WireResult>('crypto.subtle', [method, ...args]).catch(rethrow),
@@ -98,6 +101,14 @@ for (const [method, kinds] of Object.entries(SUBTLE_METHODS)) {
 defineInterfaces({ CryptoKey, SubtleCrypto });
 
 export const subtle = new SubtleCrypto(INTERNAL);
+
+function digestIfLarge(algorithm: unknown, data: unknown): ArrayBufferLike | undefined {
+  const bytes = bytesOf(data);
+  if (bytes.length <= valueLimits(session.setup.limits).size) return undefined;
+  const unit: typeof import('./large-digest.ts') = require('./large-digest.ts');
+  const name: unknown = isObject(algorithm) ? Reflect.get(algorithm, 'name') : algorithm;
+  return unit.digests.get(`${name}`.toUpperCase())?.(bytes).buffer;
+}
 
 function fromWire({ key, data, keys = {} }: WireResult): unknown {
   if (key) return new CryptoKey(INTERNAL, key);

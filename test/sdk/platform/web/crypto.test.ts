@@ -9,6 +9,8 @@ const SETUP = `const { subtle } = crypto, data = new Uint8Array(32).fill(7), see
 likeNode('Web Crypto behaves as in Node', {
   digests: `${SETUP}
     return Promise.all(['SHA-1', 'sha-256', { name: 'SHA-512' }, 'SHA3-256', 'MD5'].map((name) => outcome(async () => bytes(await subtle.digest(name, new DataView(data.buffer, 3))))));`,
+  'a digest of more than a value may hold': `
+    return bytes(await crypto.subtle.digest({ name: 'sha-256' }, new Uint8Array(5_000_000).fill(1)));`,
   signatures: `${SETUP}
     for (const algorithm of [{ name: 'RSASSA-PKCS1-v1_5', ...rsa }, { name: 'RSA-PSS', saltLength: 8, ...rsa }, { name: 'ECDSA', namedCurve: 'P-521', hash: 'SHA-256' }, 'Ed25519', 'Ed448', 'ML-DSA-87']) {
       const { privateKey, publicKey } = await subtle.generateKey(algorithm, false, ['sign', 'verify']);
