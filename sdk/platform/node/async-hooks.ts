@@ -1,4 +1,4 @@
-/** An isolate has no promise hooks, so a store follows calls and bound functions, but no `await`. */
+/** Without promise hooks, a store follows calls and bound functions, but no `await`. */
 type Callable = (this: unknown, ...args: unknown[]) => unknown;
 type Stores = ReadonlyMap<AsyncLocalStorage, unknown>;
 

@@ -8,6 +8,7 @@ const MAX_STRING_LENGTH = 2 ** 29 - 24;
 
 export const Buffer = Polyfill as unknown as BufferConstructor;
 const { from, byteLength } = Polyfill;
+const { copy } = Polyfill.prototype;
 
 Object.assign(Buffer, {
   from(value: unknown, ...rest: unknown[]): Buffer {
@@ -29,6 +30,14 @@ Object.assign(Buffer, {
 Object.assign(Buffer.prototype, {
   toString,
   toLocaleString: toString,
+  // The polyfill's own two refuse a plain Uint8Array.
+  equals(this: Buffer, other: Uint8Array): boolean {
+    return Buffer.compare(this, other) === 0;
+  },
+  copy(this: Buffer, target: Uint8Array, ...range: number[]): number {
+    const view = Buffer.from(target.buffer, target.byteOffset, target.byteLength);
+    return Reflect.apply(copy, this, [view, ...range]) as number;
+  },
   write(this: Buffer, text: string, ...rest: unknown[]): number {
     const encoding = encodingOf(rest.find((argument) => typeof argument === 'string'));
     const [offset, length] = rest.map((value) => (typeof value === 'string' ? undefined : value));

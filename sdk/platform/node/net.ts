@@ -1,6 +1,7 @@
 import { denied, USE_FETCH } from './common/denied.ts';
 
-const NAMES = `BlockList SocketAddress BoundSocket connect createConnection createServer Server Socket
+const NAMES = `BlockList SocketAddress
+  BoundSocket connect createConnection createServer Server Socket
   Stream getDefaultAutoSelectFamily setDefaultAutoSelectFamily
   getDefaultAutoSelectFamilyAttemptTimeout setDefaultAutoSelectFamilyAttemptTimeout`;
 

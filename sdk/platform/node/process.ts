@@ -61,7 +61,7 @@ export const process = withLazy(Object.assign(new EventEmitter(), members), {
 
 export default process;
 
-/** All ticks, and those that they add, run in one microtask: streams rely on having none between. */
+/** All ticks, and those that they add, run in one microtask, which streams rely on. */
 function nextTick(callback: (...args: unknown[]) => unknown, ...args: unknown[]): void {
   checkFunction('callback', callback);
   ticks.push(() => callback(...args));

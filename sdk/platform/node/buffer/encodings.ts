@@ -1,4 +1,4 @@
-/** The encodings of `Buffer`. The polyfill's own build arrays of numbers, too slow for megabytes. */
+/** The encodings of `Buffer`. The polyfill's own are too slow for megabytes. */
 import { codedError } from '../common/errors.ts';
 import { base64Bytes, base64Length, base64Text, base64UrlText } from './base64.ts';
 import { latin1Bytes, latin1Text } from './latin1.ts';

@@ -20,7 +20,7 @@ export function checkFunction(name: string, value: unknown): void {
 export function checkInteger(name: string, value: unknown, min: number, max: number): number {
   if (typeof value !== 'number') throw invalidType(name, 'of type number');
   if (Number.isInteger(value) && value >= min && value <= max) return value;
-  const message = `The value of "${name}" is out of range. It must be an integer from ${min} to ${max}.`;
+  const message = `The value of "${name}" must be an integer from ${min} to ${max}.`;
   throw codedError('ERR_OUT_OF_RANGE', message, RangeError);
 }
 

@@ -60,7 +60,7 @@ export function addAbortListener(signal: AbortSignal, listener: () => void): obj
   return { [Symbol.dispose]: () => signal.removeEventListener('abort', listener) };
 }
 
-/** Listens until an error, an abort or a closing event, or until the function it gives is called. */
+/** Listens until an error, an abort or a closing event, or until its result is called. */
 function subscribe(
   source: Source,
   name: string,

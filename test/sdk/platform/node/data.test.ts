@@ -15,6 +15,7 @@ test('Buffer and StringDecoder convert text as in Node', () =>
     `[Buffer.from('abc').subarray(1), Buffer.from('abc').indexOf('Yw', 0, 'base64url'), new Buffer('ab')]`,
     `[buffer.isUtf8(Buffer.from('é')), buffer.isUtf8(Buffer.of(0xff)), buffer.isAscii(Buffer.from('é'))]`,
     `[buffer.Buffer === Buffer, Buffer.from('a') instanceof Uint8Array, ['a', 'b'].map(Buffer.from)]`,
+    `[Buffer.of(1).equals(Uint8Array.of(1)), Buffer.of(1, 2).copy(new Uint8Array(2), 1)]`,
     `Buffer.copyBytesFrom(Uint16Array.of(1, 2, 3), 1, 1)`,
     `code(() => Buffer.from('a', 'nope'))`,
   ]));
