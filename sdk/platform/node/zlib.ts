@@ -7,7 +7,7 @@ import { toBuffer } from './common/bytes.ts';
 import { withCallback } from './common/callback.ts';
 import { codedError } from './common/errors.ts';
 import { Engine, type Format, formats, type Options } from './zlib/engine.ts';
-import { WholeStream, ZlibStream } from './zlib/streams.ts';
+import { streamOf, WholeStream } from './zlib/streams.ts';
 
 type Convert<Result> = (data: unknown, options?: Options) => Result;
 
@@ -30,16 +30,7 @@ for (const format of Object.keys(formats) as Format[]) {
       ),
       options,
     );
-  addFormat(
-    format,
-    convert,
-    convert,
-    class extends ZlibStream {
-      constructor(options?: Options) {
-        super(format, options);
-      }
-    },
-  );
+  addFormat(format, convert, convert, streamOf(format));
 }
 
 for (const format of ['BrotliCompress', 'BrotliDecompress']) {

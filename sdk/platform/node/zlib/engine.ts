@@ -40,9 +40,9 @@ export class Engine {
   ended = false;
   /** How many bytes of input were used. */
   consumed = 0;
+  readonly chunkSize: number;
   readonly #stream = new ZStream();
   readonly #format: Format;
-  readonly #chunkSize: number;
   readonly #dictionary: Uint8Array | undefined;
   /** Gzip files may follow one another, and then read as one. */
   #hasMembers: boolean | undefined;
@@ -52,7 +52,7 @@ export class Engine {
     const { inflates, window } = formats[format];
     const bits = window(checkInteger('options.windowBits', windowBits || 15, 8, 15));
     this.#format = format;
-    this.#chunkSize = checkInteger('options.chunkSize', chunkSize, 64, 2 ** 31 - 1);
+    this.chunkSize = checkInteger('options.chunkSize', chunkSize, 64, 2 ** 31 - 1);
     this.#dictionary = options.dictionary ? toBuffer('dictionary', options.dictionary) : undefined;
     if (inflates) inflater.inflateInit2(this.#stream, bits);
     else {
@@ -68,27 +68,35 @@ export class Engine {
 
   /** Works only as far as its output is taken, so a small input cannot fill the memory. */
   *run(input: Uint8Array, flush: number): Generator<Buffer> {
+    for (let rest = input, full = true; full;) {
+      const output = new Uint8Array(this.chunkSize);
+      const { read, written } = this.fill(output, rest, flush);
+      rest = rest.subarray(read);
+      full = written === output.length;
+      if (written > 0) yield toBuffer('output', output.subarray(0, written));
+    }
+  }
+
+  /** Works until the output is full or the input is used up. */
+  fill(output: Uint8Array, input: Uint8Array, flush: number): { read: number; written: number } {
     const stream = Object.assign(this.#stream, { input, next_in: 0, avail_in: input.length });
+    Object.assign(stream, { output, next_out: 0, avail_out: output.length });
     if (input.length > 0)
       this.#hasMembers ??= /unzip/i.test(this.#format) && input[0] === GZIP_MAGIC;
-    for (;;) {
+    while (stream.avail_out > 0) {
       if (this.ended) {
-        if (!this.#hasMembers || !input[stream.next_in]) return;
+        if (!this.#hasMembers || !input[stream.next_in]) break;
         inflater.inflateReset(stream);
       }
-      const output = new Uint8Array(this.#chunkSize);
-      Object.assign(stream, { output, next_out: 0, avail_out: output.length });
-      const available = stream.avail_in;
       const status = this.#step(flush);
-      this.consumed += available - stream.avail_in;
       this.ended = status === Z_STREAM_END;
-      if (stream.next_out > 0) yield toBuffer('output', output.subarray(0, stream.next_out));
       if (this.ended) continue;
       if (status !== Z_OK && status !== Z_BUF_ERROR) throw failure(status, stream.msg);
-      if (stream.avail_out === 0) continue;
-      if (flush === Z_FINISH) throw failure(Z_BUF_ERROR, 'unexpected end of file');
-      return;
+      if (flush !== Z_FINISH || stream.avail_out === 0) break;
+      throw failure(Z_BUF_ERROR, 'unexpected end of file');
     }
+    this.consumed += stream.next_in;
+    return { read: stream.next_in, written: stream.next_out };
   }
 
   #step(flush: number): number {

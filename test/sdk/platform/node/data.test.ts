@@ -105,3 +105,15 @@ test('crypto computes what Node does', () =>
       })()`,
     ),
   ]));
+
+test('a zlib stream can be inherited from the old way, and driven synchronously', () =>
+  expectSameAsNode('zlib util', [
+    `(() => { function Old(options) { zlib.Inflate.call(this, options); } util.inherits(Old, zlib.Inflate);
+      const z = new Old({ chunkSize: 64 }), input = zlib.deflateSync('abc'.repeat(30)), out = z._outBuffer;
+      z._handle.writeSync(z._finishFlushFlag, input, 0, input.length, out, z._outOffset, z._chunkSize);
+      const first = [out.toString(), z._writeState[0]], left = z._writeState[1];
+      z._handle.writeSync(z._finishFlushFlag, input, input.length - left, left, out, 4, 60);
+      return [first, out.toString(), [...z._writeState]]; })()`,
+    `zlib.gunzipSync(new zlib.Gzip()._processChunk(Buffer.from('abc'), zlib.constants.Z_FINISH)).toString()`,
+    `[new (class extends zlib.Gzip {})() instanceof zlib.Gzip, zlib.createGzip() instanceof zlib.Gunzip, zlib.Gzip.name]`,
+  ]));
