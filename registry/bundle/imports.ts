@@ -2,6 +2,7 @@ import { isBuiltin } from 'node:module';
 import { posix } from 'node:path';
 import { HOST_PACKAGE } from '../tree/edges.ts';
 import { ADDON_HINT, isAddon } from './addons.ts';
+import { browserFieldOf } from './browser.ts';
 import type { Module, Package } from './package.ts';
 import { matchExports, matchKey, matchSubpath } from './subpaths.ts';
 
@@ -108,7 +109,7 @@ function resolveBare(from: Package, specifier: string, style: ImportStyle): Reso
 
 function resolveFile(pkg: Package, path: string): Resolution {
   if (leavesPackage(path)) return unresolved('is outside its package');
-  const found = pkg.find(path);
+  const found = pkg.find(path, browserFieldOf(pkg) === pkg.json.browser);
   const replacement = browserMapOf(pkg).get(`./${found ?? path}`);
   if (replacement === false) return { kind: 'empty' };
   const file = (typeof replacement === 'string' && pkg.find(posix.normalize(replacement))) || found;
@@ -137,7 +138,7 @@ function browserMapOf(pkg: Package): Map<string, string | boolean> {
   const known = browserMaps.get(pkg);
   if (known) return known;
   const map = new Map<string, string | boolean>();
-  const { browser } = pkg.json;
+  const browser = browserFieldOf(pkg);
   for (const [key, replacement] of typeof browser === 'object' ? Object.entries(browser) : []) {
     const path = posix.normalize(key);
     if (isRelative(key) || pkg.files.has(path)) map.set(`./${pkg.find(path) ?? path}`, replacement);

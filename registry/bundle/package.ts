@@ -55,12 +55,12 @@ export class Package {
   }
 
   /** The file that `path` means, by the rules of `require` and of TypeScript. */
-  find(path: string): string | undefined {
+  find(path: string, forBrowser = true): string | undefined {
     const file = path.endsWith('/') || path === '.' ? undefined : this.#findFile(path);
     if (file) return file;
     const { browser, main, module } = this.#jsonIn(path) ?? {};
     // `main` comes before `module`, so that `import` and `require` share one instance.
-    for (const entry of [browser, main, module, 'index']) {
+    for (const entry of [forBrowser && browser, main, module, 'index']) {
       if (typeof entry !== 'string') continue;
       const start = posix.join(path, entry);
       const found = this.#findFile(start) ?? this.#findFile(posix.join(start, 'index'));

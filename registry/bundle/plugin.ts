@@ -10,6 +10,7 @@ import type {
 import { PlugpenError } from '../../sdk/errors.ts';
 import { printable } from '../text.ts';
 import { canBeWatched, isAddon, watcherOf } from './addons.ts';
+import { scriptOf } from './browser.ts';
 import { leavesPackage, resolveImport, type Unresolved } from './imports.ts';
 import type { Module } from './package.ts';
 import {
@@ -106,8 +107,8 @@ export function packagesPlugin(entry: Module, staging: Staging, options: BuildOp
       });
     }
     if (loader === 'text' || loader === 'json') return { contents: sourceOf(module), loader };
-    const probe = probeOf(path);
-    const { contents } = probe;
+    const contents = loader === 'js' ? await scriptOf(module) : sourceOf(module);
+    const probe = { ...probeOf(path), contents };
     const patterns = mayComputeImports(contents) ? await computedImports(probe) : [];
     if (patterns.length === 0) return { contents, loader, resolveDir: await nowhere(probe) };
     // The module gets its place in staging only once all of its patterns are known to stay there.

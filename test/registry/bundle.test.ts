@@ -115,6 +115,33 @@ test('a browser map replaces files and modules', async () => {
   expect(await evaluate(artifact)).toEqual(['b.js', {}, 'b.js']);
 });
 
+test.each([
+  ['./web.js', `new DOMParser()`, 'node'],
+  [{ './index.js': './web.js' }, `document.createElement('canvas')`, 'node'],
+  ['./web.js', `new TextDecoder()`, 'web'],
+])('the browser half %j that calls %s gives the %s half', async (browser, call, half) => {
+  const files = {
+    'web.js': `require('./lib/work'); module.exports = 'web'`,
+    'lib/work.js': `require('../web.js'); exports.work = () => ${call}`,
+  };
+  const dep = library('dep', `module.exports = 'node'`, { browser }, files);
+  expect(await evaluate(withDependency(`module.exports = require('dep')`, dep))).toBe(half);
+});
+
+test.each([
+  [{}, 'string'],
+  [{ browser: { fs: false } }, 'undefined'],
+])("a package with %j sees Node's version as %s", async (fields, type) => {
+  const source = `globalThis.process = { versions: { node: '24.0.0' } };
+    module.exports = [typeof process.versions.node,
+    typeof globalThis.process?.versions?.node, 'process.versions.node']`;
+  const artifact = withDependency(
+    `module.exports = require('dep')`,
+    library('dep', source, fields),
+  );
+  expect(await evaluate(artifact)).toEqual([type, type, 'process.versions.node']);
+});
+
 test.each([`import 'gone'`, `require('gone/x')`, `import('gone')`])(
   '%s of an undeclared package names it and the fix',
   async (source) => {

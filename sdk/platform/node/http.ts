@@ -1,9 +1,10 @@
 import { METHODS, STATUS_CODES } from 'unenv/node/internal/http/constants';
 import { Agent } from './agent.ts';
 import { denied, USE_FETCH } from './common/denied.ts';
+import { codedError } from './common/errors.ts';
 
 const NAMES = `ClientRequest IncomingMessage OutgoingMessage Server ServerResponse createServer
-  validateHeaderName validateHeaderValue get request setMaxIdleHTTPParsers
+  get request setMaxIdleHTTPParsers
   setGlobalProxyFromEnv`;
 
 export default {
@@ -11,6 +12,25 @@ export default {
   METHODS,
   STATUS_CODES,
   maxHeaderSize: 16_384,
+  validateHeaderName,
+  validateHeaderValue,
   Agent,
   globalAgent: Reflect.construct(Agent, []),
 };
+
+function validateHeaderName(name: unknown, label = 'Header name'): void {
+  if (typeof name === 'string' && /^[\w!#$%&'*+.^`|~-]+$/.test(name)) return;
+  const message = `${label} must be a valid HTTP token ["${String(name)}"]`;
+  throw codedError('ERR_INVALID_HTTP_TOKEN', message, TypeError);
+}
+
+function validateHeaderValue(name: string, value: unknown): void {
+  if (value === undefined) {
+    const message = `Invalid value "undefined" for header "${name}"`;
+    throw codedError('ERR_HTTP_INVALID_HEADER_VALUE', message, TypeError);
+  }
+  if (/[^\t -~\x80-\xff]/.test(String(value))) {
+    const message = `Invalid character in header content ["${name}"]`;
+    throw codedError('ERR_INVALID_CHAR', message, TypeError);
+  }
+}

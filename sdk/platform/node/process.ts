@@ -7,17 +7,19 @@ import { withLazy } from './common/lazy.ts';
 
 type Stdio = typeof import('./stdio.ts');
 
+const NODE_VERSION = '24.0.0';
+
 const startedAt = Date.now();
 let ticks: (() => unknown)[] = [];
 let draining = false;
 
 const members = {
   title: 'plugpen',
-  // Packages are resolved as for a browser, where their Node halves are often left out. These two
-  // are what they look at to choose a half. Those that only compare versions read `version`.
+  // Packages are resolved as for a browser, and many look here to choose their half. For those that
+  // look at `versions.node`, see registry/bundle/browser.ts.
   browser: true,
-  versions: {},
-  version: 'v24.0.0',
+  versions: { node: NODE_VERSION },
+  version: `v${NODE_VERSION}`,
   platform: 'linux',
   arch: 'x64',
   release: { name: 'plugpen' },

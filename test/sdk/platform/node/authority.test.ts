@@ -59,3 +59,10 @@ test('synchronous Brotli refuses more than a megabyte, in or out', async () => {
   const unpack = `zlib.brotliDecompressSync(await util.promisify(zlib.brotliCompress)(${big}))`;
   expect(await run(`code(async () => ${unpack})`)).toBe('ERR_BUFFER_TOO_LARGE');
 });
+
+test('what needs no authority in http and process answers as in Node', () =>
+  expectSameAsNode('http', [
+    `Promise.all(['x-a', 'a b', '', 1].map((name) => code(() => http.validateHeaderName(name))))`,
+    `Promise.all(['é', 1, 'a\\nb', undefined].map((value) => code(() => http.validateHeaderValue('a', value))))`,
+    `[process.versions.node.split('.')[0], process.version === 'v' + process.versions.node]`,
+  ]));

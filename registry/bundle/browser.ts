@@ -1,0 +1,64 @@
+/** Which packages get their browser half, and what those are told about where they run. */
+import { posix } from 'node:path';
+import { transform } from 'esbuild';
+import type { PackageJson } from '../package-json.ts';
+import type { Module, Package } from './package.ts';
+import { sourceOf } from './sources.ts';
+
+/** How much of a browser half is read, in the application's thread, to see what it needs. */
+const MAX_FILES_READ = 64;
+const MAX_BYTES_READ = 2 ** 18;
+const MAX_IMPORTS_FOLLOWED = 256;
+
+/** What only a page can do, and a Node half does with a library: parse markup, and draw. */
+const PAGE_WORK = /\bDOMParser\b|\bcreateElement\(['"]canvas['"]\)/;
+const RELATIVE_IMPORT = /\b(?:require\(|from |import )['"](\.[^'"\n]{0,255})['"]/g;
+
+const NOT_NODE = Object.fromEntries(
+  ['', 'globalThis.', 'global.'].map((scope) => [`${scope}process.versions.node`, 'undefined']),
+);
+
+const fields = new WeakMap<Package, PackageJson['browser']>();
+
+/** A package's `browser` field, unless it is a dependency's and is better ignored. */
+export function browserFieldOf(pkg: Package): PackageJson['browser'] {
+  if (!fields.has(pkg)) fields.set(pkg, pkg.outer && needsPage(pkg) ? undefined : pkg.json.browser);
+  return fields.get(pkg);
+}
+
+/** Whether the files that a `browser` field brings in need a page, which the sandbox lacks. */
+function needsPage(pkg: Package): boolean {
+  const { browser } = pkg.json;
+  const targets = typeof browser === 'object' ? Object.values(browser) : [browser];
+  const paths = targets.filter((target) => typeof target === 'string');
+  const read = new Set<string>();
+  for (let i = 0; i < MAX_IMPORTS_FOLLOWED && read.size < MAX_FILES_READ; i++) {
+    const path = paths[i];
+    if (path === undefined) break;
+    const file = pkg.find(posix.normalize(path));
+    // A larger file is a whole bundle, which names much that it never runs.
+    if (!file || read.has(file) || (pkg.files.get(file)?.length ?? 0) > MAX_BYTES_READ) continue;
+    read.add(file);
+    const source = sourceOf({ pkg, file });
+    if (PAGE_WORK.test(source)) return true;
+    for (const [, specifier = ''] of source.matchAll(RELATIVE_IMPORT)) {
+      if (paths.length >= MAX_IMPORTS_FOLLOWED) break;
+      paths.push(posix.join(posix.dirname(file), specifier));
+    }
+  }
+  return false;
+}
+
+/**
+ * A script as it is bundled. A package with a browser half does not see `process.versions.node`,
+ * which would send it to the Node half that its `browser` field has left out.
+ */
+export async function scriptOf(module: Module): Promise<string> {
+  const source = sourceOf(module);
+  if (!browserFieldOf(module.pkg) || !/\bprocess\??\.versions\b/.test(source)) return source;
+  // The real build reports a syntax error, with its place.
+  return transform(source, { define: NOT_NODE, logLevel: 'silent' }).then(
+    ({ code }) => code,
+    () => source,
+  );
+}
