@@ -4,7 +4,8 @@
  */
 import { mkdir, readdir, rename, rm, writeFile } from 'node:fs/promises';
 import { build, type BuildOptions } from 'esbuild';
-import { buildUnits } from './platform-units.ts';
+import { noticesFor } from './notices.ts';
+import { buildUnits, type Bundle } from './platform-units.ts';
 
 const OUTPUT = 'dist/sandbox';
 
@@ -20,21 +21,35 @@ const runner = await bundle({
   format: 'cjs',
   platform: 'node',
   // Strict, so that a stack trace gives a plugin none of the guest's functions or receivers.
-  define: { GUEST_SOURCE: JSON.stringify(`(() => {'use strict'; ${guest}; return guest.boot})()`) },
+  define: {
+    GUEST_SOURCE: JSON.stringify(`(() => {'use strict'; ${guest.code}; return guest.boot})()`),
+  },
 });
 
 const units = await buildUnits();
 await mkdir(`${OUTPUT}/platform`, { recursive: true });
-for (const [file, code] of units) await replaceFile(`${OUTPUT}/platform/${file}`, code);
+for (const [file, { code }] of units) await replaceFile(`${OUTPUT}/platform/${file}`, code);
 for (const file of await readdir(`${OUTPUT}/platform`)) {
   if (file.endsWith('.js') && !units.has(file))
     await rm(`${OUTPUT}/platform/${file}`, { force: true });
 }
-await replaceFile(`${OUTPUT}/runner.cjs`, runner);
+await replaceFile(`${OUTPUT}/runner.cjs`, runner.code);
 
-async function bundle(options: BuildOptions): Promise<string> {
-  const result = await build({ bundle: true, target: 'node24', ...options, write: false });
-  return result.outputFiles.map((file) => file.text).join('');
+const inputs = [guest, runner, ...units.values()].flatMap((built) => built.inputs);
+await replaceFile(`${OUTPUT}/THIRD-PARTY-NOTICES.txt`, await noticesFor(inputs));
+
+async function bundle(options: BuildOptions): Promise<Bundle> {
+  const { outputFiles, metafile } = await build({
+    bundle: true,
+    target: 'node24',
+    ...options,
+    write: false,
+    metafile: true,
+  });
+  return {
+    code: outputFiles.map((file) => file.text).join(''),
+    inputs: Object.keys(metafile.inputs),
+  };
 }
 
 /** A runner that starts during a build must never see half a file. */

@@ -7,8 +7,14 @@ import { CORE_UNIT, UNIT_PREFIX } from '../sdk/messages.ts';
 const PLATFORM = path.resolve('sdk/platform');
 const CORE = path.resolve('sdk/guest/core.ts');
 
-/** The code of each unit by its file name: a script whose value is `(require, module) => void`. */
-export async function buildUnits(): Promise<Map<string, string>> {
+export interface Bundle {
+  code: string;
+  /** The files that went into it. */
+  inputs: string[];
+}
+
+/** Each unit by its file name. Its code is a script whose value is `(require, module) => void`. */
+export async function buildUnits(): Promise<Map<string, Bundle>> {
   const units = new Map<string, string>([[CORE, CORE_UNIT]]);
   for (const group of ['web', 'node']) {
     for (const file of await readdir(path.join(PLATFORM, group)).catch(() => [])) {
@@ -24,11 +30,12 @@ export async function buildUnits(): Promise<Map<string, string>> {
   return new Map(await Promise.all(built));
 }
 
-async function buildUnit(file: string, name: string, units: Map<string, string>): Promise<string> {
-  const { outputFiles } = await build({
+async function buildUnit(file: string, name: string, units: Map<string, string>): Promise<Bundle> {
+  const { outputFiles, metafile } = await build({
     entryPoints: [file],
     bundle: true,
     write: false,
+    metafile: true,
     format: 'cjs',
     platform: 'browser',
     target: 'node24',
@@ -38,7 +45,10 @@ async function buildUnit(file: string, name: string, units: Map<string, string>)
     plugins: [shareUnits(units)],
   });
   const code = outputFiles.map((output) => output.text).join('');
-  return `(function (require, module) {'use strict';${code}\n})\n//# sourceURL=plugpen:${name}`;
+  return {
+    code: `(function (require, module) {'use strict';${code}\n})\n//# sourceURL=plugpen:${name}`,
+    inputs: Object.keys(metafile.inputs),
+  };
 }
 
 /** Leaves other units, the guest's core and Node's modules to be supplied at run time. */
