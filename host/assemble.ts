@@ -1,20 +1,28 @@
-import { envelopeLimits } from '../sdk/limits.ts';
+import { Bus } from './bus/bus.ts';
+import { eventsCapability } from './capabilities/events.ts';
+import { jobsCapability } from './capabilities/jobs.ts';
 import { Network } from './capabilities/network.ts';
+import { pluginsCapability } from './capabilities/plugins.ts';
 import { serveCapabilities } from './capabilities/serve.ts';
+import { servicesCapability } from './capabilities/services.ts';
 import { storageCapability } from './capabilities/storage.ts';
 import { Events } from './events.ts';
 import { Dispatcher } from './hooks/dispatcher.ts';
+import { Scheduler } from './jobs/scheduler.ts';
+import { Activation } from './lifecycle/activation.ts';
 import { Catalog } from './lifecycle/catalog.ts';
 import { Discipline } from './lifecycle/discipline.ts';
 import { Follower } from './lifecycle/follower.ts';
 import { Meter } from './lifecycle/meter.ts';
+import { observerOf } from './lifecycle/observer.ts';
 import { Peers } from './lifecycle/peers.ts';
+import { installFolders } from './manage/folders.ts';
 import { sweepLeftovers } from './manage/sweep.ts';
 import { Vault } from './network/vault.ts';
-import { confinementOf, type Options } from './options.ts';
+import { confinementOf, largestValue, type Options } from './options.ts';
 import type { Parts } from './parts.ts';
 import { locateRuntime } from './runtime/locate.ts';
-import { openStore } from './store/store.ts';
+import { openStore, type Store } from './store/store.ts';
 import { Supervisor } from './supervisor/supervisor.ts';
 import { Work } from './work.ts';
 
@@ -22,83 +30,9 @@ const FOLLOW_MS = 100;
 const SAVE_STATS_MS = 10_000;
 
 export async function assemble(options: Options): Promise<Parts> {
-  const events = new Events();
-  const work = new Work();
-  const store = await openStore(options.dir);
-  const meter = new Meter(store.database);
-  const vault = new Vault(store.database, options.secretKey);
-  const network = new Network(vault, options.policy.privateNetworks);
-  const supervisor = new Supervisor({
-    valueSize: largestValue(options),
-    serve: serveCapabilities(storageCapability(store), network.capability),
-    locateRuntime: () =>
-      locateRuntime(options.runtime, {
-        policy: options.policy,
-        signal: work.closing,
-        onProgress: (progress) => events.emit('progress', progress),
-      }),
-    observer: {
-      log: ({ name }, level, message) => events.emit('log', { plugin: name, level, message }),
-      stray: (error) => events.emit('pluginError', error),
-      called(plugin, failed) {
-        const counters = meter.of(plugin);
-        counters.calls++;
-        if (failed) counters.errors++;
-      },
-      used(plugin, cpuMs, memoryBytes) {
-        const counters = meter.of(plugin);
-        counters.cpuMs += cpuMs;
-        if (memoryBytes !== undefined) counters.memoryBytes = memoryBytes;
-      },
-      lost: (plugin) => meter.of(plugin).restarts++,
-      breached(plugin, error) {
-        meter.of(plugin).breaches++;
-        discipline.breached(plugin, error);
-      },
-      broughtDown: (plugin) => discipline.broughtDown(plugin),
-    },
-  });
-  const catalog = new Catalog(options, store.database, supervisor);
-  const discipline: Discipline = new Discipline(
-    options.quarantine,
-    store.database,
-    catalog,
-    events,
-  );
-  const dispatcher = new Dispatcher(options.hooks, catalog, supervisor, events);
-  catalog.onChange((name, before, after) => {
-    if (!after) meter.forget(name);
-    const { state, reason } =
-      after?.status ?? ({ state: 'uninstalled', reason: undefined } as const);
-    if (state !== (before?.status.state ?? 'uninstalled'))
-      events.emit('state', { plugin: name, state, reason });
-  });
-  work.repeat(SAVE_STATS_MS, async () => {
-    if (meter.dirty) await supervisor.measure().then(() => meter.save());
-  });
-  const peers = new Peers(store.database);
-  const follower = new Follower(store.database, catalog, peers);
-  const parts = {
-    options,
-    events,
-    work,
-    store,
-    meter,
-    vault,
-    network,
-    supervisor,
-    catalog,
-    peers,
-    follower,
-    dispatcher,
-  };
+  const parts = connect(options, await openStore(options.dir));
   try {
-    await sweepLeftovers(parts);
-    await follower.start();
-    work.repeat(FOLLOW_MS, async () => {
-      if (catalog.anyHeld) await sweepLeftovers(parts);
-      await follower.look();
-    });
+    await start(parts);
   } catch (error) {
     await dismantle(parts);
     throw error;
@@ -106,24 +40,87 @@ export async function assemble(options: Options): Promise<Parts> {
   return parts;
 }
 
-export async function dismantle({
-  work,
-  supervisor,
-  catalog,
-  follower,
-  network,
-  meter,
-  store,
-}: Parts): Promise<void> {
-  await work.finish(() => supervisor.close());
-  await network.close();
-  await catalog.settled();
-  await meter.save();
-  await follower.stop();
-  await store.close();
+export async function dismantle(parts: Parts): Promise<void> {
+  await parts.work.finish(
+    () => parts.bus.idle(),
+    () => parts.supervisor.close(),
+  );
+  await parts.network.close();
+  await parts.catalog.settled();
+  await parts.meter.save();
+  await parts.follower.stop();
+  await parts.store.close();
 }
 
-function largestValue(options: Options): number {
-  const names = ['', ...Object.keys(options.plugins)];
-  return Math.max(...names.map((name) => envelopeLimits(confinementOf(options, name).limits).size));
+function connect(options: Options, store: Store): Parts {
+  const { database } = store;
+  const [events, work, limits] = [new Events(), new Work(), largestValue(options)];
+  // Filled in below. The supervisor reaches the later parts only once plugins run.
+  const parts = { options, events, work, store } as Parts;
+  const supervisor = new Supervisor({
+    valueSize: limits.size,
+    maxResident: options.maxResident,
+    observer: observerOf(parts),
+    serve: (request) => serve(request),
+    locateRuntime: () =>
+      locateRuntime(options.runtime, {
+        policy: options.policy,
+        signal: work.closing,
+        onProgress: (progress) => events.emit('progress', progress),
+      }),
+  });
+  const catalog = new Catalog(options, database, supervisor);
+  const peers = new Peers(database);
+  const vault = new Vault(database, options.secretKey);
+  const needs = { database, catalog, supervisor, events, work, limits };
+  Object.assign(parts, {
+    supervisor,
+    catalog,
+    peers,
+    vault,
+    follower: new Follower(database, catalog, peers),
+    meter: new Meter(database),
+    discipline: new Discipline(options.quarantine, database, catalog, events),
+    activation: new Activation(needs),
+    dispatcher: new Dispatcher(options.hooks, catalog, supervisor, events),
+    network: new Network(vault, options.policy.privateNetworks),
+    bus: new Bus(needs),
+    scheduler: new Scheduler(needs),
+  } satisfies Omit<Parts, 'options' | 'events' | 'work' | 'store'>);
+
+  const serve = serveCapabilities(
+    storageCapability(store, confinementOf(options).limits),
+    parts.network.capability,
+    ...[eventsCapability, jobsCapability, pluginsCapability, servicesCapability].map((make) =>
+      make(parts),
+    ),
+  );
+  return parts;
+}
+
+async function start(parts: Parts): Promise<void> {
+  const { options, work, events, catalog, follower, meter, supervisor } = parts;
+  await sweepLeftovers(parts);
+  await follower.start();
+  catalog.onChange((name, before, after) => {
+    if (!after) meter.forget(name);
+    const { state, reason } =
+      after?.status ?? ({ state: 'uninstalled', reason: undefined } as const);
+    if (state !== (before?.status.state ?? 'uninstalled'))
+      events.emit('state', { plugin: name, state, reason });
+  });
+  work.repeat(FOLLOW_MS, async () => {
+    if (catalog.anyHeld) await sweepLeftovers(parts);
+    await follower.look();
+  });
+  work.repeat(SAVE_STATS_MS, async () => {
+    if (meter.dirty) await supervisor.measure().then(() => meter.save());
+  });
+
+  await events.holdingBack(async () => {
+    await installFolders(parts);
+    if (!options.background) return;
+    await parts.activation.start();
+    parts.scheduler.start();
+  });
 }

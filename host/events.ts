@@ -20,6 +20,7 @@ type Listener<Name extends keyof HostEvents> = (event: HostEvents[Name]) => unkn
 
 export class Events {
   readonly #listeners: { [Name in keyof HostEvents]?: Set<Listener<Name>> } = {};
+  #heldBack: (() => void)[] | undefined;
 
   on<Name extends keyof HostEvents>(name: Name, listener: Listener<Name>): () => void {
     const listeners: Set<Listener<Name>> = (this.#listeners[name] ??= new Set<never>());
@@ -28,7 +29,20 @@ export class Events {
   }
 
   emit<Name extends keyof HostEvents>(name: Name, event: HostEvents[Name]): void {
+    if (this.#heldBack) return void this.#heldBack.push(() => this.emit(name, event));
     for (const listener of this.#listeners[name] ?? []) void callListener(name, listener, event);
+  }
+
+  /** Keeps what happens during start-up until the application has had its chance to listen. */
+  async holdingBack(work: () => Promise<void>): Promise<void> {
+    const held: (() => void)[] = (this.#heldBack = []);
+    await work();
+    const release = (): void => {
+      this.#heldBack = undefined;
+      for (const emit of held) emit();
+    };
+    if (held.length === 0) release();
+    else setImmediate(release);
   }
 }
 

@@ -1,10 +1,15 @@
+import type { Storage } from '../sdk/context.ts';
+import type { Emit, PluginEvent } from '../sdk/events.ts';
 import type { Hooks } from '../sdk/hooks.ts';
+import { eventPatternSchema } from '../sdk/names.ts';
+import { parseOrThrow } from '../sdk/parse.ts';
 import { assemble, dismantle } from './assemble.ts';
-import { Caller } from './manage/caller.ts';
-import { waitAtMost } from './deadline.ts';
+import { applicationEmit } from './bus/emit.ts';
+import { type ActionInfo, listActions, listMenu, type MenuEntry } from './calls/actions.ts';
+import { Calls } from './calls/calls.ts';
+import { applicationVariables } from './capabilities/variables.ts';
 import type { HostEvents } from './events.ts';
-import { runAction } from './hooks/actions.ts';
-import type { CallArguments, CallDetails, CallResult } from './hooks/types.ts';
+import { type JobInfo, listJobs } from './jobs/list.ts';
 import {
   describe,
   type PluginInfo,
@@ -13,11 +18,10 @@ import {
   statsReader,
   summarize,
 } from './lifecycle/describe.ts';
+import { Caller } from './manage/caller.ts';
 import { type HostOptions, parseOptions } from './options.ts';
 import type { Parts } from './parts.ts';
-import { trace } from './tracing.ts';
-
-const CATCH_UP_MS = 500;
+import { UserScope } from './settings/user.ts';
 
 /** Opens the store. No runner or isolate starts until a plugin is needed. */
 export async function createHost<H extends Hooks = Record<never, never>>(
@@ -26,49 +30,30 @@ export async function createHost<H extends Hooks = Record<never, never>>(
   return new Host(await assemble(parseOptions(options)));
 }
 
-export class Host<H extends Hooks = Hooks> {
+export class Host<H extends Hooks = Hooks> extends Calls<H> {
+  /** Emits an event to the plugins and listeners that subscribe to it. */
+  readonly emit: Emit;
+  /** The variables that the application shares with plugins. */
+  readonly variables: Storage;
   readonly #parts: Parts;
   #closed: Promise<void> | undefined;
 
   /** @internal */
   constructor(parts: Parts) {
+    super(parts);
     this.#parts = parts;
-  }
-
-  /** Calls the plugins that handle a hook. */
-  async call<Name extends keyof H & string>(
-    name: Name,
-    ...args: CallArguments<H[Name]>
-  ): Promise<CallResult<H[Name]>> {
-    return (await this.callDetailed(name, ...args)).value;
-  }
-
-  /** Like `call`, and also tells who stopped the chain and which handlers failed. */
-  callDetailed<Name extends keyof H & string>(
-    name: Name,
-    ...args: CallArguments<H[Name]>
-  ): Promise<CallDetails<CallResult<H[Name]>>> {
-    const { work, dispatcher } = this.#parts;
-    const [input, fn] = args as unknown[];
-    return work.run(() =>
-      trace.hook({ hook: name }, () => dispatcher.call(name, input, fn)),
-    ) as Promise<CallDetails<never>>;
-  }
-
-  /** Runs one action of one plugin. The result is whatever the plugin gave, so check it. */
-  run(plugin: string, action: string, input?: unknown): Promise<unknown> {
-    const { work, catalog, supervisor } = this.#parts;
-    return work.run(() =>
-      trace.action({ plugin, action }, async () => {
-        if (catalog.find(plugin)?.status.state !== 'enabled') await this.#catchUp();
-        return runAction(supervisor, catalog.require(plugin).plugin, action, input);
-      }),
-    );
+    this.emit = applicationEmit(parts);
+    this.variables = applicationVariables(parts);
   }
 
   /** The way to manage plugins. `policy.callers` says what the name may do. */
   as(caller: string): Caller {
     return new Caller(this.#parts, caller);
+  }
+
+  /** The way to call plugins for one of the application's users, and to manage that user's data. */
+  forUser(id: string): UserScope<H> {
+    return new UserScope(this.#parts, id);
   }
 
   /** The installed plugins, in install order. */
@@ -85,7 +70,35 @@ export class Host<H extends Hooks = Hooks> {
     return this.#read(async (parts) => parts.catalog.all().map(await statsReader(parts)));
   }
 
-  /** Listens to the host, until the returned function is called. */
+  /** The actions of the enabled plugins. */
+  actions(): Promise<ActionInfo[]> {
+    return this.#read(({ catalog }) => listActions(catalog.all()));
+  }
+
+  /** The menu entries of the enabled plugins, for the application to draw. */
+  menu(): Promise<MenuEntry[]> {
+    return this.#read(({ catalog }) => listMenu(catalog.all()));
+  }
+
+  /** The pending jobs of one plugin or of all, soonest first. */
+  jobs(plugin?: string): Promise<JobInfo[]> {
+    return this.#read((parts) => listJobs(parts, plugin));
+  }
+
+  /** Runs the jobs that are due, and counts them. It is for a host without `background` work. */
+  runDueJobs(): Promise<number> {
+    return this.#read(({ scheduler }) => scheduler.runDue());
+  }
+
+  /** Listens to events whose names match, until the returned function is called. */
+  subscribe(pattern: string, listener: (event: PluginEvent) => unknown): () => void {
+    return this.#parts.bus.subscribe(
+      parseOrThrow(eventPatternSchema, pattern, 'ARGUMENT_INVALID', 'The pattern'),
+      listener,
+    );
+  }
+
+  /** Listens to the host itself, until the returned function is called. */
   on<Name extends keyof HostEvents>(
     name: Name,
     listener: (event: HostEvents[Name]) => unknown,
@@ -99,11 +112,7 @@ export class Host<H extends Hooks = Hooks> {
   }
 
   #read<T>(read: (parts: Parts) => T | Promise<T>): Promise<T> {
-    return this.#parts.work.run(() => this.#catchUp().then(() => read(this.#parts)));
-  }
-
-  /** Takes in another process's changes now. What the host knows will do if that is slow or fails. */
-  #catchUp(): Promise<void> {
-    return waitAtMost(CATCH_UP_MS, this.#parts.follower.catchUp()).catch(() => {});
+    const parts = this.#parts;
+    return parts.work.run(() => parts.follower.glance().then(() => read(parts)));
   }
 }

@@ -1,10 +1,13 @@
 import path from 'node:path';
 import { z } from 'zod';
 import { sourcePolicyShape } from '../registry/policy.ts';
+import type { ValueLimits } from '../sdk/codec/encoded.ts';
 import type { Hook, Hooks, Schema } from '../sdk/hooks.ts';
-import { defaultLimits, type Limits } from '../sdk/limits.ts';
-import { handlerNameSchema, packageNameSchema, versionSchema } from '../sdk/manifest.ts';
+import { defaultLimits, envelopeLimits, type Limits } from '../sdk/limits.ts';
+import { handlerNameSchema, packageNameSchema, versionSchema } from '../sdk/names.ts';
 import { parseOrThrow } from '../sdk/parse.ts';
+import type { Settings } from '../sdk/schema-defaults.ts';
+import type { Service, Services } from '../sdk/services.ts';
 import { callerRightsSchema } from './manage/authority.ts';
 import { addressRangeSchema } from './network/addresses.ts';
 import { runtimeOptionsSchema } from './runtime/options.ts';
@@ -27,6 +30,9 @@ const limitsSchema = z
     logKbPerSecond: z.number().min(4),
     concurrentCalls: count,
     queuedCalls: count,
+    callDepth: count.max(100),
+    eventsPerSecond: z.number().min(0.1),
+    jobs: count,
     fetches: count,
     fetchMb: z.number().positive(),
     fetchTimeoutMs: milliseconds,
@@ -44,6 +50,7 @@ const hookSchema: z.ZodType<Hook> = z.strictObject(
     onError: z.enum(['skip', 'fail']),
     schema: standardSchema.optional(),
     inputSchema: standardSchema.optional(),
+    deprecated: z.union([z.boolean(), handlerNameSchema]).optional(),
   },
   {
     error: (issue) =>
@@ -51,17 +58,33 @@ const hookSchema: z.ZodType<Hook> = z.strictObject(
   },
 );
 
+const serviceSchema: z.ZodType<Service> = z.strictObject({
+  description: z.string().optional(),
+  input: standardSchema,
+  hooks: z.array(z.string()).optional(),
+  run: z.custom<Service['run']>((run) => typeof run === 'function', 'expected a function'),
+});
+
+const folderSchema = z
+  .string()
+  .min(1)
+  .transform((dir) => path.resolve(dir));
+
 /** `process` gives a plugin a runner of its own. */
 const isolationSchema = z.enum(['shared', 'process']);
 
 const optionsSchema = z.strictObject({
   /** The folder for the database and the downloads. It is made if it is missing. */
-  dir: z
-    .string()
-    .min(1)
-    .transform((dir) => path.resolve(dir)),
-  app: z.strictObject({ name: z.string().min(1), version: versionSchema }).optional(),
+  dir: folderSchema,
+  app: z
+    .strictObject({
+      name: z.string().min(1),
+      version: versionSchema,
+      frontend: z.string().optional(),
+    })
+    .optional(),
   hooks: z.record(handlerNameSchema, hookSchema).default({}),
+  services: z.record(handlerNameSchema, serviceSchema).default({}),
   policy: z
     .strictObject({
       ...sourcePolicyShape,
@@ -76,9 +99,19 @@ const optionsSchema = z.strictObject({
   plugins: z
     .record(
       packageNameSchema,
-      z.strictObject({ limits: limitsSchema.optional(), isolation: isolationSchema.optional() }),
+      z.strictObject({
+        limits: limitsSchema.optional(),
+        isolation: isolationSchema.optional(),
+        settings: z.record(z.string(), z.json()).optional(),
+      }),
     )
     .default({}),
+  /** Folders whose plugins are installed or updated at start-up, each as a named caller. */
+  pluginDirs: z.array(z.strictObject({ path: folderSchema, caller: z.string() })).default([]),
+  /** Past this many running plugins, the idlest are stopped. */
+  maxResident: count.optional(),
+  /** `false` for a short-lived host: it runs no jobs, and starts no plugin that is not called. */
+  background: z.boolean().default(true),
   /** A plugin is quarantined at this many breaches of its limits within this time. */
   quarantine: z
     .strictObject({ breaches: count.default(5), windowMs: count.default(600_000) })
@@ -88,7 +121,11 @@ const optionsSchema = z.strictObject({
   runtime: runtimeOptionsSchema,
 });
 
-export type HostOptions<H extends Hooks = Hooks> = Omit<z.input<typeof optionsSchema>, 'hooks'> & {
+export type HostOptions<H extends Hooks = Hooks> = Omit<
+  z.input<typeof optionsSchema>,
+  'hooks' | 'services'
+> & {
+  services?: Services | undefined;
   hooks?: H | undefined;
 };
 
@@ -111,6 +148,21 @@ export function confinementOf(
       ...Object.fromEntries(given.filter(([, value]) => value !== undefined)),
     },
     isolation: own?.isolation ?? options.isolation,
+  };
+}
+
+export function suppliedSettings(options: Options, name: string): Settings {
+  return (Object.hasOwn(options.plugins, name) && options.plugins[name]?.settings) || {};
+}
+
+/** Room for the largest value of any plugin. */
+export function largestValue(options: Options): ValueLimits {
+  const all = ['', ...Object.keys(options.plugins)].map((name) =>
+    envelopeLimits(confinementOf(options, name).limits),
+  );
+  return {
+    size: Math.max(...all.map(({ size }) => size)),
+    depth: Math.max(...all.map(({ depth }) => depth)),
   };
 }
 

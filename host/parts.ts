@@ -1,7 +1,11 @@
+import type { Bus } from './bus/bus.ts';
 import type { Network } from './capabilities/network.ts';
 import type { Events } from './events.ts';
 import type { Dispatcher } from './hooks/dispatcher.ts';
+import type { Scheduler } from './jobs/scheduler.ts';
+import type { Activation } from './lifecycle/activation.ts';
 import type { Catalog } from './lifecycle/catalog.ts';
+import type { Discipline } from './lifecycle/discipline.ts';
 import type { Follower } from './lifecycle/follower.ts';
 import type { Meter } from './lifecycle/meter.ts';
 import type { Peers } from './lifecycle/peers.ts';
@@ -25,4 +29,8 @@ export interface Parts {
   peers: Peers;
   follower: Follower;
   dispatcher: Dispatcher;
+  discipline: Discipline;
+  activation: Activation;
+  bus: Bus;
+  scheduler: Scheduler;
 }

@@ -6,9 +6,10 @@ const GRACE_MS = 2000;
 
 /** Counts what the application has asked of the host, so that closing can wait for it. */
 export class Work {
+  /** Whether new work is refused. */
+  closed = false;
   readonly #closing = new AbortController();
-  readonly #chores = new Set<NodeJS.Timeout>();
-  #closed = false;
+  readonly #timers = new Set<NodeJS.Timeout>();
   #running = 0;
   #onIdle: (() => void) | undefined;
 
@@ -18,7 +19,7 @@ export class Work {
   }
 
   async run<T>(task: () => T | Promise<T>): Promise<T> {
-    if (this.#closed) throw hostClosed();
+    if (this.closed) throw hostClosed();
     this.#running++;
     try {
       return await task();
@@ -27,26 +28,28 @@ export class Work {
     }
   }
 
-  /** Runs a chore at intervals until the host closes. One that fails is simply tried again. */
-  repeat(intervalMs: number, chore: () => Promise<void>): void {
-    const schedule = (): void => {
-      if (this.#closed) return;
-      const timer = setTimeout(() => {
-        this.#chores.delete(timer);
-        this.run(chore).then(schedule, schedule);
-      }, intervalMs);
-      this.#chores.add(timer.unref());
-    };
-    schedule();
+  /** Runs a chore after a delay, unless the host closes first. Nobody hears if it fails. */
+  later(delayMs: number, chore: () => Promise<unknown>): void {
+    if (this.closed) return;
+    const timer = setTimeout(() => {
+      this.#timers.delete(timer);
+      this.run(chore).catch(() => {});
+    }, delayMs);
+    this.#timers.add(timer.unref());
   }
 
-  /** Refuses new work, gives running work a moment, and has `cutOff` end the rest. */
-  async finish(cutOff: () => Promise<void>): Promise<void> {
-    this.#closed = true;
-    for (const timer of this.#chores) clearTimeout(timer);
+  /** Runs a chore at intervals until the host closes. One that fails is simply tried again. */
+  repeat(intervalMs: number, chore: () => Promise<void>): void {
+    this.later(intervalMs, () => chore().finally(() => this.repeat(intervalMs, chore)));
+  }
+
+  /** Refuses new work, gives running work and `other` a moment, and has `cutOff` end the rest. */
+  async finish(other: () => Promise<void>, cutOff: () => Promise<void>): Promise<void> {
+    this.closed = true;
+    for (const timer of this.#timers) clearTimeout(timer);
     const idle = new Promise<void>((resolve) => (this.#onIdle = resolve));
     if (this.#running === 0) this.#onIdle?.();
-    await waitAtMost(GRACE_MS, idle);
+    await waitAtMost(GRACE_MS, idle.then(other));
     this.#closing.abort(hostClosed());
     await cutOff();
     await waitAtMost(GRACE_MS, idle);

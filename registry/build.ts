@@ -18,6 +18,12 @@ import { LockedTree } from './tree/locked.ts';
 import { keyOf, lockOf, type TreeNode } from './tree/node.ts';
 import { resolveTree, type TreeContext } from './tree/resolve.ts';
 
+/** A package that lies nowhere, such as a script's. */
+interface InMemory {
+  kind: 'files';
+  files: PackageFiles;
+}
+
 export interface BuildOptions {
   policy: SourcePolicy;
   /** The download cache. It is written to only when the build succeeds. */
@@ -33,7 +39,7 @@ export interface BuildOptions {
 }
 
 /** Fetches, verifies and bundles a plugin with its dependencies. None of their code runs. */
-export function buildArtifact(source: Source, options: BuildOptions): Promise<Artifact> {
+export function buildArtifact(source: Source | InMemory, options: BuildOptions): Promise<Artifact> {
   const { policy, downloadsDir, stagingDir, onProgress = (): void => undefined } = options;
   const limits = policy.installLimits;
   return runSession({ policy, limits, downloadsDir, signal: options.signal }, async (session) => {
@@ -68,9 +74,10 @@ export function buildArtifact(source: Source, options: BuildOptions): Promise<Ar
 }
 
 async function readPlugin(
-  source: Source,
+  source: Source | InMemory,
   context: TreeContext,
 ): Promise<{ files: PackageFiles; origin: Origin; integrity?: string }> {
+  if (source.kind === 'files') return { files: source.files, origin: { kind: 'path', path: '' } };
   if (source.kind === 'path') {
     const subject = printable(source.path);
     context.onProgress({ step: 'resolve', subject });

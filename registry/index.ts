@@ -2,3 +2,4 @@
 export { buildArtifact, type BuildOptions } from './build.ts';
 export { type PinnedPackage, unpackPinned, type UnpackOptions } from './pinned.ts';
 export { lookUpVersions } from './versions.ts';
+export { readScript, SCRIPT_ACTION } from './script.ts';

@@ -1,21 +1,58 @@
+import type { Emit } from './events.ts';
 import type { LogLevel } from './messages.ts';
+import type { Settings } from './schema-defaults.ts';
+import type { ServiceFunctions } from './services.ts';
 
-/** The last argument of every handler: what the host offers the plugin. */
-export interface Context {
+/** The last argument of every handler. `A` is the application's `Api`, and `O` the plugin's own types. */
+export interface Context<A = object, O = object> {
   readonly plugin: { readonly name: string; readonly version: string };
+  /** With their defaults. A change restarts the plugin. */
+  readonly settings: O extends { settings: infer S } ? S : Settings;
   /** Needs the `storage` permission. */
   readonly storage: Storage;
+  /** Present if the call was made for a user. */
+  readonly user: User<O extends { userSettings: infer S } ? S : Settings> | undefined;
   readonly log: Log;
+  /** Aborts when the plugin is being stopped. */
+  readonly signal: AbortSignal;
+  /** The plugin's prefix is put before a name that lacks it. */
+  readonly emit: Emit;
+  readonly schedule: Schedule;
+  /** Each needs its name in the `services` permission. */
+  readonly services: A extends { services: infer S }
+    ? ServiceFunctions<S>
+    : Record<string, (input?: unknown) => Promise<unknown>>;
+  /** Needs the plugin's name in the `plugins` permission. */
+  readonly plugins: { run(plugin: string, action: string, input?: unknown): Promise<unknown> };
+  /** Shared with other plugins and the application. Needs the `variables` permission. */
+  readonly variables: Storage;
 }
 
-export interface HookContext extends Context {
+export interface HookContext<A = object, O = object> extends Context<A, O> {
   /** Makes this handler the last one of the call. Its result still counts. */
   stopChain(): void;
 }
 
-export interface AfterContext<In> extends HookContext {
+/** What an `after` handler's context also has. */
+export interface AfterContext<In> {
   /** The input that led to the result. */
   readonly input: In;
+}
+
+export interface User<S = Settings> {
+  readonly id: string;
+  readonly settings: S;
+  /** Private to this plugin and this user, and open until the call ends. */
+  readonly storage: Storage;
+}
+
+/** Runs one of the manifest's jobs later, even after a restart. Each gives an id. */
+export interface Schedule {
+  after(delayMs: number, job: string, data?: unknown): Promise<string>;
+  /** A time in the past runs it at once. */
+  at(time: Date | number | string, job: string, data?: unknown): Promise<string>;
+  /** False if it has run or was cancelled before. */
+  cancel(id: string): Promise<boolean>;
 }
 
 type LogFunction = (...parts: unknown[]) => void;

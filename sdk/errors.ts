@@ -30,6 +30,8 @@ export const errorHints = {
   UNKNOWN_HOOK: 'Declare the hook in the options of createHost.',
   UNKNOWN_ACTION: "Use one of the actions in the plugin's manifest.",
   PERMISSION_DENIED: 'Declare the permission in the manifest and install the plugin again.',
+  SETTINGS_INVALID: "Give values that fit the plugin's schema.",
+  SERVICE_FAILED: "See the application's own log for the cause.",
   NETWORK_FAILED: 'Check the address and the connection, then try again.',
   SECRET_UNAVAILABLE:
     'Give the host its secretKey (PLUGPEN_SECRET_KEY for the command line), or set the secret again.',

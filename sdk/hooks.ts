@@ -29,6 +29,8 @@ export interface Hook<Kind extends HookKind = HookKind, In = unknown, Out = unkn
   readonly schema?: Schema | undefined;
   /** For `around`: what the input must pass after each `before` handler. */
   readonly inputSchema?: Schema | undefined;
+  /** The hook that plugins should use in its place, or `true` if there is none. */
+  readonly deprecated?: string | boolean | undefined;
   /** Carries the types. It is never set. */
   readonly types?: { input: In; output: Out };
 }

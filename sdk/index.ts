@@ -1,12 +1,6 @@
-export type {
-  AfterContext,
-  Context,
-  HookContext,
-  ListOptions,
-  Log,
-  Page,
-  Storage,
-} from './context.ts';
+export type { Context, HookContext, Storage } from './context.ts';
 export { type ErrorCode, PlugpenError } from './errors.ts';
+export type { PluginEvent } from './events.ts';
 export type { Hook } from './hooks.ts';
 export { type Api, definePlugin, type PluginDefinition } from './plugin.ts';
+export type { Service } from './services.ts';

@@ -24,6 +24,11 @@ export interface Limits {
   concurrentCalls: number;
   /** Calls to the plugin that are waiting or running. */
   queuedCalls: number;
+  /** How deep calls, services and events may nest, one causing the next. */
+  callDepth: number;
+  eventsPerSecond: number;
+  /** Jobs that are scheduled and have not run. */
+  jobs: number;
   /** Network requests that are open at once. Further ones wait inside the plugin. */
   fetches: number;
   /** The size of one request's body, and of one response's after decompression. */
@@ -46,6 +51,9 @@ export const defaultLimits: Limits = {
   logKbPerSecond: 64,
   concurrentCalls: 256,
   queuedCalls: 10_000,
+  callDepth: 16,
+  eventsPerSecond: 200,
+  jobs: 10_000,
   fetches: 16,
   fetchMb: 32,
   fetchTimeoutMs: 30_000,
@@ -69,4 +77,9 @@ export function envelopeLimits(limits: Limits): ValueLimits {
 /** The total size of the requests to the host that are served at once. */
 export function hostCallsSize(limits: Limits): number {
   return 2 * envelopeLimits(limits).size;
+}
+
+/** The number of requests at once that no guest passes: `hostCalls` at each depth of nesting. */
+export function hostCallsCeiling(limits: Limits): number {
+  return limits.hostCalls * (limits.callDepth + 1);
 }

@@ -1,100 +1,88 @@
-import valid from 'semver/functions/valid.js';
 import validRange from 'semver/ranges/valid.js';
 import { z } from 'zod';
 import { PlugpenError } from './errors.ts';
-import { hostPatternSchema, RESERVED_HEADER } from './hosts.ts';
+import * as part from './manifest-parts.ts';
+import { eventNameSchema, handlerNameSchema, packageNameSchema, versionSchema } from './names.ts';
 import { boundedArray, closest, parseOrThrow } from './parse.ts';
 
-const MAX_ENTRIES = 500;
-
-export const packageNameSchema = z
-  .string()
-  .max(214)
-  .regex(
-    /^(?:@[a-z0-9][a-z0-9._-]*\/)?[a-z0-9][a-z0-9._-]*$/,
-    'expected an npm package name in lower case, such as "reading-time" or "@acme/notes"',
-  );
-
-export const versionSchema = z
-  .string()
-  .max(256)
-  .regex(
-    /^(?:0|[1-9]\d{0,14})(?:\.(?:0|[1-9]\d{0,14})){2}(?:-[\da-z.-]+)?(?:\+[\da-z.-]+)?$/i,
-    'expected a version such as "1.0.0"',
-  )
-  .refine((version) => valid(version) !== null, 'expected a version that follows semver');
-
 const rangeSchema = z.string().max(256);
-const requiredRangeSchema = rangeSchema.refine((range) => validRange(range) !== null, {
-  error: 'expected a version range such as "^1.2.0"',
-});
+const requiredRange = rangeSchema.refine(
+  (range) => validRange(range) !== null,
+  'expected a version range such as "^1.2.0"',
+);
 
-/** The name of a hook or an action. */
-export const handlerNameSchema = z
-  .string()
-  .max(128)
-  .regex(/^[a-z][\w.:/-]*$/i, 'expected a name of letters, digits and . _ - : /, letter first');
+/** npm's `"Name <mail> (url)"` or `{ name }`, as the name alone. */
+const authorSchema = z
+  .union([z.string(), z.object({ name: z.string() }).transform(({ name }) => name)])
+  .transform((author) => author.slice(0, 200).split(/[<(]/)[0]?.trim() || undefined)
+  .optional()
+  .catch(undefined);
 
-const neighboursSchema = z.array(z.union([z.literal('*'), packageNameSchema])).max(MAX_ENTRIES);
-
-const hookSchema = z.strictObject({
-  before: neighboursSchema.optional(),
-  after: neighboursSchema.optional(),
-  at: z.enum(['before', 'after', 'instead']).optional(),
-});
-
-const actionSchema = z.strictObject({
-  title: z.string().max(200).optional(),
-  description: z.string().max(2000).optional(),
-});
-
-const permissionsSchema = z.strictObject({
-  storage: z.boolean().optional(),
-  network: boundedArray(hostPatternSchema, MAX_ENTRIES).optional(),
-});
-
-/** Where the host puts a secret. The plugin never sees its value. */
-const secretSchema = z.strictObject({
-  host: hostPatternSchema.refine((host) => !host.includes('*'), 'expected one host, with no "*"'),
-  header: z
-    .string()
-    .regex(/^[a-z][\w-]{0,127}$/i, 'expected the name of a header')
-    .refine((header) => !RESERVED_HEADER.test(header), 'expected a header that a request may set'),
-  /** Goes before the secret, as "Bearer " does. */
-  prefix: z
-    .string()
-    .regex(/^[ -~]{0,64}$/, 'expected up to 64 printable ASCII characters')
-    .optional(),
-  description: z.string().max(2000).optional(),
-});
-
-/** The fields of package.json that Plugpen keeps. Others are ignored. */
-export const manifestSchema = z.object({
-  name: packageNameSchema,
-  version: versionSchema,
-  description: z.string().max(2000).optional(),
-  /** The versions of applications, and of `plugpen`, that it works with. */
-  engines: z.record(z.string().max(214), rangeSchema).default({}),
-  plugpen: z.strictObject(
+const plugpenSchema = z
+  .strictObject(
     {
-      hooks: named(hookSchema).default({}),
-      actions: named(actionSchema).default({}),
-      permissions: permissionsSchema.default({}),
-      secrets: named(secretSchema).default({}),
-      /** Other plugins that it needs, with the versions that will do. */
-      requires: named(requiredRangeSchema, packageNameSchema).default({}),
+      title: part.title.optional(),
+      kind: handlerNameSchema.optional().describe('A category, such as "filter" or "remote".'),
+      frontends: boundedArray(handlerNameSchema, 50)
+        .optional()
+        .describe('The front ends that it supports. Default: all.'),
+      activation: z
+        .enum(['on-demand', 'startup'])
+        .optional()
+        .describe('When its isolate starts. Default: on first use.'),
+      disabledByDefault: z.boolean().optional(),
+      requires: named(requiredRange, packageNameSchema)
+        .default({})
+        .describe('Other plugins that it needs.'),
+      hooks: named(part.hookSchema).default({}),
+      actions: named(part.actionSchema).default({}),
+      menu: boundedArray(part.menuEntrySchema, 100).default([]),
+      events: part.eventsSchema.default([]).describe('The events that it subscribes to.'),
+      eventPrefix: eventNameSchema
+        .optional()
+        .describe("What its own events start with. Default: the plugin's name."),
+      jobs: named(part.jobSchema).default({}),
+      settings: part.settingsSchema
+        .optional()
+        .describe('A JSON Schema of its settings, with their defaults.'),
+      userSettings: part.settingsSchema
+        .optional()
+        .describe('The same, for the settings of each user.'),
+      permissions: part.permissionsSchema.default({}),
+      secrets: named(part.secretSchema).default({}),
     },
     {
       error: (issue) =>
         issue.input === undefined ? 'missing, so this package is not a plugin' : undefined,
     },
-  ),
+  )
+  .superRefine(({ menu, actions }, context) => {
+    for (const [index, { action }] of menu.entries()) {
+      if (Object.hasOwn(actions, action)) continue;
+      context.addIssue({
+        code: 'custom',
+        path: ['menu', index, 'action'],
+        message: 'expected one of its actions',
+      });
+    }
+  });
+
+/** The fields of package.json that Plugpen keeps. Others are ignored. */
+export const manifestSchema = z.object({
+  name: packageNameSchema,
+  version: versionSchema,
+  description: part.description.optional(),
+  author: authorSchema,
+  engines: z
+    .record(z.string().max(214), rangeSchema)
+    .default({})
+    .describe('Ranges for applications, and for "plugpen".'),
+  plugpen: plugpenSchema,
 });
 
 export type Manifest = z.output<typeof manifestSchema>;
-export type HookConnection = z.output<typeof hookSchema>;
-export type SecretUse = z.output<typeof secretSchema>;
-export type Permissions = z.output<typeof permissionsSchema>;
+export type SecretUse = z.output<typeof part.secretSchema>;
+export type Permissions = z.output<typeof part.permissionsSchema>;
 
 /** Reads a manifest from a parsed package.json, or throws `MANIFEST_INVALID`. */
 export function parseManifest(packageJson: unknown): Manifest {
@@ -105,12 +93,11 @@ export function parseManifest(packageJson: unknown): Manifest {
 /** Other fields of package.json are none of our business, but this one is worth a guess. */
 function refuseMisspeltField(packageJson: unknown): void {
   const fields = Object.keys(Object(packageJson));
-  const typed = fields.includes('plugpen')
-    ? undefined
-    : closest(
-        'plugpen',
-        fields.filter((field) => /^[\w-]{1,20}$/.test(field)),
-      );
+  if (fields.includes('plugpen')) return;
+  const typed = closest(
+    'plugpen',
+    fields.filter((field) => /^[\w-]{1,20}$/.test(field)),
+  );
   if (typed === undefined) return;
   const message = `package.json is not valid: plugpen: missing (did you mean it by "${typed}"?)`;
   throw new PlugpenError('MANIFEST_INVALID', message);
@@ -120,7 +107,7 @@ function named<Entry extends z.ZodType>(
   entry: Entry,
   key: z.ZodString = handlerNameSchema,
 ): z.ZodRecord<z.ZodString, Entry> {
-  return z.record(key, entry).refine((entries) => Object.keys(entries).length <= MAX_ENTRIES, {
-    error: `expected at most ${MAX_ENTRIES} entries`,
+  return z.record(key, entry).refine((entries) => Object.keys(entries).length <= part.MAX_ENTRIES, {
+    error: `expected at most ${part.MAX_ENTRIES} entries`,
   });
 }

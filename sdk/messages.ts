@@ -1,6 +1,8 @@
 /** What a runner and the guest code inside an isolate say to each other. */
 import type { Encoded } from './codec/encoded.ts';
+import type { EventHead } from './events.ts';
 import type { Limits } from './limits.ts';
+import type { JsonSchema, Settings } from './schema-defaults.ts';
 
 /** Only primitives and a buffer cross, so a plugin never holds an object of the runner's. */
 export type Deliver = (
@@ -18,7 +20,7 @@ export type Mode = 'filter' | 'first' | 'answer' | 'collect' | 'notify';
 export const ToGuest = {
   /** Runs the handler `name` on the value. `id` is a `Wanted`. */
   call: 1,
-  /** The value holds more fields for the context of `call`, which comes next. */
+  /** The value holds the `CallFields` of `call`, which comes next. */
   context: 2,
   /** Answers request `id`: with a value, or with a `Failure` if `name` is set. */
   reply: 3,
@@ -66,7 +68,7 @@ export const lifecycleNames = ['install', 'migrate', 'start', 'stop', 'uninstall
 export type LifecycleName = (typeof lifecycleNames)[number];
 
 /** The groups of named handlers in a plugin's default export, and in its manifest. */
-export const handlerGroups = ['hooks', 'actions'] as const;
+export const handlerGroups = ['hooks', 'actions', 'events', 'jobs'] as const;
 export type HandlerGroup = (typeof handlerGroups)[number];
 
 export function targetOf(group: HandlerGroup | 'lifecycle', name: string): string {
@@ -78,7 +80,37 @@ export interface GuestSetup {
   name: string;
   version: string;
   limits: Limits;
+  /** Unless `strict`, wrong ones are passed on. A trial may have to run before they can be mended. */
+  settings: {
+    schema: JsonSchema | undefined;
+    supplied: Settings;
+    saved: Settings;
+    strict: boolean;
+  };
+  userSettings: JsonSchema | undefined;
+  /** The schemas of the actions that have one. */
+  inputs: Record<string, JsonSchema>;
 }
+
+/** What a guest is told of a call besides its input. */
+export interface CallFields {
+  /** For an `after` handler. */
+  input?: unknown;
+  event?: EventHead;
+  user?: string | undefined;
+  userSettings?: Settings | undefined;
+  /** How many plugin calls it is nested in. */
+  depth?: number | undefined;
+}
+
+/** The handlers that every isolate has. */
+export const SDK_TARGETS = {
+  /** From a JSON Schema and a value to its problems. */
+  check: 'sdk:check',
+  endEvent: 'sdk:endEvent',
+} as const;
+
+export type StorageArea = 'storage' | 'user' | 'variables';
 
 /** The answer to `fetch.start`. Header names are in lower case. */
 export interface ResponseHead {

@@ -1,64 +1,72 @@
 import type { AfterContext, Context, HookContext } from './context.ts';
+import type { PluginEvent } from './events.ts';
 import type { Hook, HookInput, HookOutput, HookPlace, Hooks } from './hooks.ts';
+import type { Services } from './services.ts';
 
-/** What an application publishes for plugin authors: `{ hooks: typeof hooks }`. */
+/** What an application publishes for plugin authors: `{ hooks: typeof hooks, services: ... }`. */
 export interface Api {
-  hooks: Hooks;
+  hooks?: Hooks;
+  services?: Services;
 }
 
-/** For a plugin that names no application: any hook name, with the types its handlers state. */
-interface UnknownApi {
-  hooks: never;
+/** The types that only a plugin's own manifest knows. */
+export interface Own {
+  settings?: object;
+  userSettings?: object;
+  /** For `around` hooks, the `at` of the manifest where it is not `before`. */
+  at?: Record<string, HookPlace>;
 }
-
-/** For `around` hooks, the `at` of the manifest where it is not `before`. */
-type Places<A extends Api> = { [Name in keyof A['hooks']]?: HookPlace };
 
 type Awaitable<T> = T | Promise<T>;
-type Handler<In, Out, C = HookContext> = (input: In, ctx: C) => Awaitable<Out>;
+type Handler<In, Out, C> = (input: In, ctx: C) => Awaitable<Out>;
 
 /** A handler whose input has the type that it states. A method's parameters allow that. */
-type OpenHandler<C> = { handle(input: unknown, ctx: C): unknown }['handle'];
+type OpenHandler<C, In = unknown> = { handle(input: In, ctx: C): unknown }['handle'];
 
-type HookHandler<H extends Hook, Place, In = HookInput<H>, Out = HookOutput<H>> = {
-  filter: Handler<In, In | void>;
-  first: Handler<In, Out | void>;
-  collect: Handler<In, Out | void>;
-  notify: Handler<In, unknown>;
+type HookHandler<H extends Hook, Place, C, In = HookInput<H>, Out = HookOutput<H>> = {
+  filter: Handler<In, In | void, C>;
+  first: Handler<In, Out | void, C>;
+  collect: Handler<In, Out | void, C>;
+  notify: Handler<In, unknown, C>;
   around: Place extends 'instead'
-    ? Handler<In, Out>
+    ? Handler<In, Out, C>
     : Place extends 'after'
-      ? Handler<Out, Out | void, AfterContext<In>>
-      : Handler<In, In | void>;
+      ? Handler<Out, Out | void, C & AfterContext<In>>
+      : Handler<In, In | void, C>;
 }[H['kind']];
 
-type HookHandlers<A extends Api, P> = [A['hooks']] extends [never]
-  ? Record<string, OpenHandler<HookContext>>
-  : {
-      [Name in keyof A['hooks']]?: HookHandler<
-        A['hooks'][Name],
-        Name extends keyof P ? P[Name] : 'before'
+/** For a plugin that names no application: any hook name, with the types that its handlers state. */
+type HookHandlers<A extends Api, O extends Own> = A extends { hooks: infer H extends Hooks }
+  ? {
+      [Name in keyof H]?: HookHandler<
+        H[Name],
+        O extends { at: Record<Name, infer Place> } ? Place : 'before',
+        HookContext<A, O>
       >;
-    };
+    }
+  : Record<string, OpenHandler<HookContext<A, O>>>;
 
 /** A plugin's default export. Each named handler is also declared in the manifest. */
-export interface PluginDefinition<A extends Api = UnknownApi, P extends Places<A> = object> {
-  /** Runs once, before the install is committed. If it fails, nothing is installed. */
-  install?(ctx: Context): unknown;
+export interface PluginDefinition<A extends Api = Api, O extends Own = Own> {
+  /** Runs before the install is committed. If it fails, nothing is installed. */
+  install?(ctx: Context<A, O>): unknown;
   /** Runs when its data is from another version. If it fails, the old code and data stay. */
-  migrate?(change: { from: string }, ctx: Context): unknown;
+  migrate?(change: { from: string }, ctx: Context<A, O>): unknown;
   /** Runs each time the plugin's isolate starts, before any handler. */
-  start?(ctx: Context): unknown;
-  stop?(ctx: Context): unknown;
+  start?(ctx: Context<A, O>): unknown;
+  stop?(ctx: Context<A, O>): unknown;
   /** Runs before the plugin is removed. It cannot prevent that. */
-  uninstall?(ctx: Context): unknown;
-  hooks?: HookHandlers<A, P>;
-  actions?: Record<string, OpenHandler<Context>>;
+  uninstall?(ctx: Context<A, O>): unknown;
+  hooks?: HookHandlers<A, O>;
+  actions?: Record<string, OpenHandler<Context<A, O>>>;
+  /** By the patterns in the manifest. */
+  events?: Record<string, OpenHandler<Context<A, O>, PluginEvent>>;
+  jobs?: Record<string, OpenHandler<Context<A, O>>>;
 }
 
 /** Types a plugin against an application's `Api`. At run time it returns its argument. */
-export function definePlugin<A extends Api = UnknownApi, P extends Places<A> = object>(
-  plugin: NoInfer<PluginDefinition<A, P>>,
-): PluginDefinition<A, P> {
+export function definePlugin<A extends Api = Api, O extends Own = Own>(
+  plugin: NoInfer<PluginDefinition<A, O>>,
+): PluginDefinition<A, O> {
   return plugin;
 }

@@ -1,6 +1,5 @@
 /** `fetch`, one hop at a time. The guest follows redirects, so each is a request that is checked here. */
 import { z } from 'zod';
-import { encode } from '../../sdk/codec/encode.ts';
 import type { Encoded } from '../../sdk/codec/encoded.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import { ANY_PUBLIC_HOST, matchesHost, RESERVED_HEADER } from '../../sdk/hosts.ts';
@@ -12,7 +11,7 @@ import { Exchange } from '../network/exchange.ts';
 import type { Vault } from '../network/vault.ts';
 import type { Request } from '../supervisor/observer.ts';
 import { version } from '../version.ts';
-import { type Capability, method } from './capability.ts';
+import { type Capability, method, perIsolate, trustedReply } from './capability.ts';
 
 const id = z.int();
 const bytes = z.instanceof(Uint8Array);
@@ -37,8 +36,7 @@ export class Network {
   readonly #vault: Vault;
   readonly #privateNetworks: readonly string[];
   #clients: Promise<Clients> | undefined;
-  /** By the life of the isolate that started them. */
-  readonly #exchanges = new WeakMap<AbortSignal, Map<number, Exchange>>();
+  readonly #exchangesOf = perIsolate<Exchange>((exchange) => exchange.end());
 
   constructor(vault: Vault, privateNetworks: readonly string[]) {
     this.#vault = vault;
@@ -108,7 +106,7 @@ export class Network {
       headers: [...headers],
       body: body instanceof Uint8Array || !body ? body : exchange.upload,
     };
-    return reply(
+    return trustedReply(
       await exchange.start(
         (more) => client.send(url, { ...init, ...more }),
         secrets.map(({ value }) => value),
@@ -148,25 +146,12 @@ export class Network {
       serve: async (given, request) => {
         const exchange = this.#exchangesOf(request).get(given.id);
         if (!exchange) throw new PlugpenError('NETWORK_FAILED', 'The request has ended.');
-        return reply(await work(exchange, given));
+        return trustedReply(await work(exchange, given));
       },
     });
-  }
-
-  #exchangesOf({ life }: Request): Map<number, Exchange> {
-    const known = this.#exchanges.get(life);
-    if (known) return known;
-    const exchanges = new Map<number, Exchange>();
-    this.#exchanges.set(life, exchanges);
-    life.addEventListener('abort', () => exchanges.forEach((exchange) => exchange.end()));
-    return exchanges;
   }
 }
 
 function names({ plugpen }: Manifest, url: URL): boolean {
   return plugpen.permissions.network?.some((pattern) => matchesHost(pattern, url)) ?? false;
-}
-
-function reply(value: unknown): Encoded {
-  return encode(value, { size: Infinity, depth: 4 });
 }

@@ -16,6 +16,7 @@ const FILE_NAMES = ['plugpen.config.js', 'plugpen.config.mjs'];
 const configSchema = z.looseObject(
   {
     dir: z.string().min(1).default('.plugpen'),
+    pluginDirs: z.array(z.looseObject({ path: z.string().min(1) })).default([]),
     policy: z
       .looseObject({ callers: z.unknown().default({ [CALLER]: { can: ['*'], from: ['*'] } }) })
       .prefault({}),
@@ -43,6 +44,10 @@ function optionsFrom(exported: unknown, base: string): Options {
     secretKey: process.env.PLUGPEN_SECRET_KEY || undefined,
     ...config,
     dir: path.resolve(base, config.dir),
+    pluginDirs: config.pluginDirs.map((entry) => ({
+      ...entry,
+      path: path.resolve(base, entry.path),
+    })),
   });
   return { ...options, runtime: anchored(options.runtime, base) };
 }

@@ -40,7 +40,7 @@ export class Session {
     work: (host: Host, caller: Caller) => Promise<T>,
     overrides: Partial<Options> = {},
   ): Promise<T> {
-    const host = await createHost({ ...(await this.options()), ...overrides });
+    const host = await createHost({ ...(await this.options()), background: false, ...overrides });
     // A failure to close is reported by the second call, below.
     const close = (): void => void host.close().catch(() => {});
     this.signal.addEventListener('abort', close);

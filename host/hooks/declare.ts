@@ -5,6 +5,8 @@ export interface HookOptions<Out> {
   onError?: 'skip' | 'fail';
   /** A Standard Schema that each plugin's result must pass. Its output is what is passed on. */
   schema?: Schema<Out>;
+  /** The hook to use in its place, or `true`. Plugins that still handle this one get a warning. */
+  deprecated?: string | boolean;
 }
 
 export interface AroundOptions<In, Out> extends HookOptions<Out> {

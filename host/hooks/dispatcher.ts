@@ -1,13 +1,20 @@
-import { encode } from '../../sdk/codec/encode.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import type { Hook, HookPlace, Hooks } from '../../sdk/hooks.ts';
-import type { Mode } from '../../sdk/messages.ts';
+import type { CallFields, Mode } from '../../sdk/messages.ts';
+import { type Chain, runChain } from '../calls/chain.ts';
 import type { Events } from '../events.ts';
 import type { Catalog } from '../lifecycle/catalog.ts';
+import type { Origin } from '../supervisor/call.ts';
 import type { Supervisor } from '../supervisor/supervisor.ts';
-import { type Chain, runChain } from './chain.ts';
 import { failsHook, type HookPlan, placeOf, planHook } from './plan.ts';
 import type { CallDetails } from './types.ts';
+
+/** One call of a hook while it runs. */
+interface Dispatch {
+  plan: HookPlan;
+  origin: Origin | undefined;
+  details: CallDetails;
+}
 
 /** Gives each kind of hook its meaning. */
 export class Dispatcher {
@@ -26,22 +33,20 @@ export class Dispatcher {
     catalog.onChange(() => this.#plans.clear());
   }
 
-  async call(name: string, input: unknown, fn: unknown): Promise<CallDetails> {
-    let plan = this.#planOf(name);
-    // The next version of a plugin may connect at another place, so plan with that one.
-    const changing =
-      plan.hook.kind === 'around' &&
-      [...plan.before, ...plan.instead, ...plan.after].filter((one) => one.successor);
-    if (changing && changing.length > 0)
-      plan = await this.#supervisor.replaced(changing).then(() => this.#planOf(name));
-    const { kind } = plan.hook;
+  async call(
+    name: string,
+    input: unknown,
+    fn: unknown,
+    origin: Origin | undefined,
+  ): Promise<CallDetails> {
     const details: CallDetails = { value: undefined, stoppedBy: undefined, errors: [] };
+    const dispatch = { plan: this.#planOf(name), origin, details };
+    const { kind } = dispatch.plan.hook;
     if (kind === 'around') {
-      details.value = await this.#around(plan, input, fn, details);
+      details.value = await this.#around(dispatch, input, fn);
       return details;
     }
-    const values =
-      plan.before.length > 0 ? await this.#run(plan, 'before', kind, input, details) : [];
+    const values = await this.#run(dispatch, 'before', kind, input);
     if (kind === 'collect') details.value = values;
     else details.value = kind === 'filter' && values.length === 0 ? input : values[0];
     return details;
@@ -52,32 +57,33 @@ export class Dispatcher {
     return [...this.#hooks.keys()].flatMap((name) => this.#planOf(name).problems);
   }
 
-  async #around(
-    plan: HookPlan,
-    given: unknown,
-    fn: unknown,
-    details: CallDetails,
-  ): Promise<unknown> {
+  async #around(dispatch: Dispatch, given: unknown, fn: unknown): Promise<unknown> {
     if (typeof fn !== 'function') {
       throw new PlugpenError(
         'ARGUMENT_INVALID',
         'An around hook needs a function after its input.',
       );
     }
-    const [input = given] = await this.#run(plan, 'before', 'filter', given, details);
-    const replaced = await this.#run(plan, 'instead', 'answer', input, details);
+    // The next version of a plugin may connect at another place, so plan with that one.
+    const { name, before, instead, after } = dispatch.plan;
+    const changing = [...before, ...instead, ...after].filter((plugin) => plugin.successor);
+    if (changing.length > 0 && !dispatch.origin?.instances.length) {
+      await this.#supervisor.replaced(changing);
+      dispatch.plan = this.#planOf(name);
+    }
+    const [input = given] = await this.#run(dispatch, 'before', 'filter', given);
+    const replaced = await this.#run(dispatch, 'instead', 'answer', input);
     const output: unknown = replaced.length > 0 ? replaced[0] : await fn(input);
-    const [result = output] = await this.#run(plan, 'after', 'filter', output, details, { input });
+    const [result = output] = await this.#run(dispatch, 'after', 'filter', output, { input });
     return result;
   }
 
   async #run(
-    plan: HookPlan,
+    { plan, origin, details }: Dispatch,
     place: HookPlace,
     mode: Mode,
     input: unknown,
-    details: CallDetails,
-    context?: object,
+    fields?: CallFields,
   ): Promise<unknown[]> {
     const { hook, target, limits } = plan;
     const plugins = plan[place];
@@ -87,7 +93,8 @@ export class Dispatcher {
       target,
       mode,
       limits,
-      context: context && encode(context, limits),
+      origin,
+      fields,
       schema: hook.kind === 'around' && place === 'before' ? hook.inputSchema : hook.schema,
       suits: (successor) => placeOf(successor, plan.name, hook) === place,
       onFailure: (error, absent) => {

@@ -1,8 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
-import { confinementOf, type Options } from '../options.ts';
+import { confinementOf, type Options, suppliedSettings } from '../options.ts';
 import { readCode } from '../store/bundles.ts';
 import type { Database } from '../store/database.ts';
 import { notInstalled, type PluginRecord, readRecord, readRecords } from '../store/plugins.ts';
+import { readUserSettings } from '../store/settings.ts';
 import { Plugin, type Program } from '../supervisor/plugin.ts';
 import type { Supervisor } from '../supervisor/supervisor.ts';
 import { withDependants } from './requirements.ts';
@@ -25,6 +26,8 @@ export class Catalog {
   /** For each plugin, the end of the last change that is queued for it. */
   readonly #changes = new Map<string, Promise<unknown>>();
   readonly #listeners: Listener[] = [];
+  readonly #preferred = new Map<string, Plugin>();
+  #startedAt = 0;
 
   constructor(options: Options, database: Database, supervisor: Supervisor) {
     this.#options = options;
@@ -32,7 +35,9 @@ export class Catalog {
     this.#supervisor = supervisor;
   }
 
-  async load(): Promise<void> {
+  /** `revision` is the store's, just before. */
+  async load(revision: number): Promise<void> {
+    this.#startedAt = revision;
     const records = await readRecords(this.#database);
     this.#adopt(new Map(records.map((record) => [record.name, record])));
   }
@@ -91,6 +96,17 @@ export class Catalog {
     return turn;
   }
 
+  /** The plugin as it would be with this record. It serves no calls unless it is then preferred. */
+  candidate(record: PluginRecord): Plugin {
+    const statusOf = statusReader((name) => this.find(name)?.record, this.#options);
+    return this.#entryFor({ ...record, held: false }, statusOf(record)).plugin;
+  }
+
+  /** Lets a candidate, which may be running already, be the outcome of the current change. */
+  prefer(candidate: Plugin): void {
+    this.#preferred.set(candidate.name, candidate);
+  }
+
   /** Reads these plugins from the store again. */
   reload(names: string[]): Promise<void> {
     return this.change(names, async () => {});
@@ -121,7 +137,7 @@ export class Catalog {
 
   /** A change to one plugin can make those that require it active or inactive. */
   async #reviewStatuses(): Promise<void> {
-    const statusOf = statusReader((name) => this.#installed.get(name)?.record, this.#options.app);
+    const statusOf = statusReader((name) => this.#installed.get(name)?.record, this.#options);
     const outdated = [...this.#installed.values()]
       .filter(
         ({ record, status }) =>
@@ -131,10 +147,13 @@ export class Catalog {
     if (outdated.length > 0) await this.reload(this.withDependants(outdated));
   }
 
-  #adopt(records: Map<string, PluginRecord | undefined>): void {
+  #adopt(stored: Map<string, PluginRecord | undefined>): void {
+    const records = new Map(
+      [...stored].map(([name, record]) => [name, record && this.#asSeenHere(record)]),
+    );
     const latest = (name: string): PluginRecord | undefined =>
       records.has(name) ? records.get(name) : this.#installed.get(name)?.record;
-    const statusOf = statusReader(latest, this.#options.app);
+    const statusOf = statusReader(latest, this.#options);
     const changes = [...records].map(([name, record]) => {
       const before = this.#installed.get(name);
       const after = record && this.#entryFor(record, statusOf(record));
@@ -148,6 +167,14 @@ export class Catalog {
     }
   }
 
+  #asSeenHere(record: PluginRecord): PluginRecord {
+    const { passingState: state, passingSince } = record;
+    if (state === null) return record;
+    return passingSince > this.#startedAt
+      ? { ...record, state, reason: null }
+      : { ...record, passingState: null };
+  }
+
   #entryFor(record: PluginRecord, status: Status): Installed {
     const { name, manifest, space, bundle } = record;
     const { limits, isolation } = confinementOf(this.#options, name);
@@ -156,11 +183,16 @@ export class Catalog {
       space,
       limits,
       isolation: record.ownRunner ? 'process' : isolation,
+      settings: { supplied: suppliedSettings(this.#options, name), saved: record.settings },
+      readUserSettings:
+        manifest.plugpen.userSettings &&
+        (async (user) => (await readUserSettings(this.#database, space, user)).saved),
       readCode: () => readCode(this.#database, bundle),
       requirements: () =>
         Object.keys(manifest.plugpen.requires).flatMap((other) => this.find(other)?.plugin ?? []),
     };
-    const plugin = new Plugin(program, refusalOf(name, status));
+    const plugin = this.#preferred.get(name) ?? new Plugin(program, refusalOf(name, status));
+    this.#preferred.delete(name);
     if (record.held) plugin.suspend();
     return { record, status, plugin };
   }

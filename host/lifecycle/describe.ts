@@ -1,10 +1,13 @@
 import type { Origin } from '../../registry/artifact.ts';
 import type { Limits } from '../../sdk/limits.ts';
 import type { Manifest, Permissions, SecretUse } from '../../sdk/manifest.ts';
+import { type JsonSchema, type Settings, settingsFrom } from '../../sdk/schema-defaults.ts';
+import { suppliedSettings } from '../options.ts';
 import type { Parts } from '../parts.ts';
 import { readBundleFacts } from '../store/bundles.ts';
 import { type StorageUsage, usageOfAll } from '../store/spaces.ts';
 import type { Installed } from './catalog.ts';
+import { misfitsOf } from './fit.ts';
 import { type Grant, grantsOf } from './grants.ts';
 import type { Reading } from './meter.ts';
 import { type Dependency, dependencyTree } from './dependency-tree.ts';
@@ -15,7 +18,14 @@ import type { Status } from './status.ts';
 export interface PluginSummary extends Omit<Status, 'blockedBy'> {
   name: string;
   version: string;
+  title: string | undefined;
   description: string | undefined;
+  author: string | undefined;
+  kind: string | undefined;
+  /** The front ends that it supports, unless that is all. */
+  frontends: string[] | undefined;
+  /** Whether its state was set only until the next restart. */
+  untilRestart: boolean;
 }
 
 /** What a plugin has used since it was installed, on all hosts of the store. */
@@ -31,6 +41,13 @@ export interface PluginInfo extends PluginSummary {
   installedAt: Date;
   hooks: Manifest['plugpen']['hooks'];
   actions: Manifest['plugpen']['actions'];
+  menu: Manifest['plugpen']['menu'];
+  events: string[];
+  jobs: Manifest['plugpen']['jobs'];
+  /** As the plugin sees them, with the defaults. */
+  settings: Settings;
+  settingsSchema: JsonSchema | undefined;
+  userSettingsSchema: JsonSchema | undefined;
   permissions: Permissions;
   /** What it was granted, one by one. */
   grants: Grant[];
@@ -53,15 +70,30 @@ export interface PluginInfo extends PluginSummary {
 }
 
 export function summarize({ record, status }: Installed): PluginSummary {
-  const { name, version, description } = record.manifest;
-  return { name, version, description, state: status.state, reason: status.reason };
+  const { name, version, description, author, plugpen } = record.manifest;
+  const { title, kind, frontends } = plugpen;
+  const { state, reason } = status;
+  const untilRestart = record.passingState !== null;
+  return {
+    name,
+    version,
+    title,
+    description,
+    author,
+    kind,
+    frontends: frontends?.slice(),
+    state,
+    reason,
+    untilRestart,
+  };
 }
 
 export async function describe(parts: Parts, name: string): Promise<PluginInfo> {
-  const { catalog, dispatcher, store } = parts;
+  const { catalog, dispatcher, store, options } = parts;
   const installed = catalog.require(name);
   const { record, plugin } = installed;
-  const { hooks, actions, permissions, secrets, requires } = record.manifest.plugpen;
+  const { plugpen } = record.manifest;
+  const { hooks, actions, permissions, secrets, requires } = plugpen;
   const { hash, size, lock } = await readBundleFacts(store.database, record.bundle);
   const previous = record.previousBundle
     ? await readBundleFacts(store.database, record.previousBundle)
@@ -73,8 +105,14 @@ export async function describe(parts: Parts, name: string): Promise<PluginInfo> 
     installedAt: new Date(record.installedAt),
     hooks,
     actions,
+    menu: plugpen.menu,
+    events: plugpen.events,
+    jobs: plugpen.jobs,
+    settings: settingsFrom(plugpen.settings, suppliedSettings(options, name), record.settings),
+    settingsSchema: plugpen.settings,
+    userSettingsSchema: plugpen.userSettings,
     permissions,
-    grants: grantsOf(record.manifest),
+    grants: grantsOf(record.manifest, options.services),
     secrets: Object.entries(secrets).map(([key, use]) => ({
       ...use,
       name: key,
@@ -95,7 +133,8 @@ export async function describe(parts: Parts, name: string): Promise<PluginInfo> 
     warnings: dispatcher
       .problems()
       .filter((problem) => problem.plugin === name)
-      .map((problem) => problem.message),
+      .map((problem) => problem.message)
+      .concat(misfitsOf(record.manifest, options)),
   });
 }
 

@@ -62,9 +62,9 @@ export class Discipline {
       if (charges.broughtDown) await updatePlugin(sql, name, { ownRunner: true });
       for (const breach of charges.breaches) {
         const count = await addBreach(sql, name, this.#rule.windowMs);
-        if (count < this.#rule.breaches || record.state !== 'enabled') continue;
+        if (count < this.#rule.breaches) continue;
         const reason = `${count} breaches of its limits, the last of them ${breach.code}`;
-        await updatePlugin(sql, name, { state: 'quarantined', reason });
+        await updatePlugin(sql, name, { state: 'quarantined', reason, passingState: null });
       }
     });
   }

@@ -1,8 +1,11 @@
+import { waitAtMost } from '../deadline.ts';
 import type { Database } from '../store/database.ts';
 import { readMeta } from '../store/meta.ts';
 import { readRevisions } from '../store/plugins.ts';
 import type { Catalog } from './catalog.ts';
 import type { Peers } from './peers.ts';
+
+const GLANCE_MS = 500;
 
 /** Brings into the catalog what other processes change in the store. */
 export class Follower {
@@ -23,7 +26,7 @@ export class Follower {
     this.#seen = this.#settled = (await readMeta(this.#database)).revision;
     // So that the store stays readable on a full disk. The next change is reported all the same.
     await this.#peers.report(this.#seen, this.#settled).catch(() => {});
-    await this.#catalog.load();
+    await this.#catalog.load(this.#seen);
   }
 
   /** Starts on whatever has changed. It does not wait for plugins to stop, as `catchUp` does. */
@@ -57,6 +60,11 @@ export class Follower {
   async catchUp(): Promise<void> {
     await this.look();
     await this.#applied;
+  }
+
+  /** Catches up if that is quick. Otherwise what the host knows will have to do. */
+  glance(): Promise<void> {
+    return waitAtMost(GLANCE_MS, this.catchUp()).catch(() => {});
   }
 
   /** Resolves when nothing is left to do with the store. */

@@ -1,8 +1,9 @@
 import satisfies from 'semver/functions/satisfies.js';
 import { PlugpenError } from '../../sdk/errors.ts';
 import type { Manifest } from '../../sdk/manifest.ts';
+import { settingsFrom } from '../../sdk/schema-defaults.ts';
 import { escapeControls } from '../../sdk/text.ts';
-import type { Options } from '../options.ts';
+import { type Options, suppliedSettings } from '../options.ts';
 import type { PluginRecord, StoredState } from '../store/plugins.ts';
 import { version } from '../version.ts';
 
@@ -17,12 +18,12 @@ export interface Status {
 }
 
 /** What a status depends on. */
-export type Standing = Pick<PluginRecord, 'name' | 'manifest' | 'state' | 'reason'>;
+export type Standing = Pick<PluginRecord, 'name' | 'manifest' | 'state' | 'reason' | 'settings'>;
 
 /** Works out the status of any of `records`, each one once. */
 export function statusReader(
   records: (name: string) => Standing | undefined,
-  app: Options['app'],
+  options: Options,
 ): (record: Standing) => Status {
   const known = new Map<string, Status>();
 
@@ -32,7 +33,7 @@ export function statusReader(
     let status = known.get(record.name);
     if (status) return status;
     known.set(record.name, { state: 'inactive', reason: 'it requires itself' });
-    const unfit = unfitFor(app, record.manifest);
+    const unfit = unfitFor(options.app, record.manifest) ?? unsetSettings(options, record);
     status = (unfit ? inactive(unfit) : unmetRequirement(record.manifest)) ?? {
       state: 'enabled',
       reason: undefined,
@@ -63,13 +64,34 @@ function inactive(reason: string, blockedBy?: string): Status {
 }
 
 /** Why a plugin is not for this application, if it is not. */
-function unfitFor(app: Options['app'], { engines }: Manifest): string | undefined {
+function unfitFor(
+  app: Options['app'],
+  { engines, plugpen: { frontends } }: Manifest,
+): string | undefined {
+  if (app?.frontend !== undefined && frontends && !frontends.includes(app.frontend)) {
+    return `it supports the front ends ${frontends.join(', ') || 'none'}, and this is ${app.frontend}`;
+  }
   for (const engine of [{ name: 'plugpen', version }, ...(app ? [app] : [])]) {
     const range = Object.hasOwn(engines, engine.name) ? engines[engine.name] : undefined;
     if (range === undefined || fits(engine.version, range)) continue;
     return `it needs ${engine.name} ${escapeControls(range)}, and this is ${engine.version}`;
   }
   return undefined;
+}
+
+function unsetSettings(
+  options: Options,
+  { name, manifest, settings: saved }: Standing,
+): string | undefined {
+  const schema = manifest.plugpen.settings;
+  if (!Array.isArray(schema?.required)) return undefined;
+  const settings = settingsFrom(schema, suppliedSettings(options, name), saved);
+  const unset = schema.required.filter(
+    (key) => typeof key === 'string' && !Object.hasOwn(settings, key),
+  );
+  return unset.length > 0
+    ? escapeControls(`it needs the settings ${unset.join(', ').slice(0, 200)}`)
+    : undefined;
 }
 
 export function fits(installed: string, range: string): boolean {

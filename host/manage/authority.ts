@@ -13,7 +13,9 @@ export const operations = [
   'purge',
   'enable',
   'disable',
+  'configure',
   'setSecret',
+  'eval',
   'sync',
   'export',
   'outdated',
@@ -76,8 +78,12 @@ export class Authority {
     if (!this.mayManage(plugin)) throw this.#denied(`may not manage the plugin "${plugin}"`);
   }
 
+  mayGrant(grant: string): boolean {
+    return anyMatch(this.#rights?.grant, grant);
+  }
+
   requireGrant(grant: string): void {
-    if (!anyMatch(this.#rights?.grant, grant)) throw this.#denied(`may not grant ${grant}`);
+    if (!this.mayGrant(grant)) throw this.#denied(`may not grant ${grant}`);
   }
 
   #denied(why: string): PlugpenError {

@@ -1,17 +1,20 @@
 import { z } from 'zod';
 import { parseOrThrow } from '../../sdk/parse.ts';
+import type { Settings } from '../../sdk/schema-defaults.ts';
 import type { Parts } from '../parts.ts';
 import { type AuditEntry, readAudit } from '../store/audit.ts';
 import type { StorageUsage } from '../store/spaces.ts';
 import { Authority, type OperationName } from './authority.ts';
+import { configure } from './configure.ts';
 import { doctor, type Finding } from './doctor.ts';
+import { type EvalOptions, evaluate } from './eval.ts';
 import { type ChangeOptions, install, type InstallOptions, rollback, update } from './install.ts';
 import { Operation, type OperationOptions } from './operation.ts';
 import { type Outdated, outdated } from './outdated.ts';
 import type { Plan } from './plan.ts';
 import type { UninstallReport } from './removal.ts';
 import { setSecret } from './secrets.ts';
-import { switchState } from './states.ts';
+import { type StateOptions, switchState } from './states.ts';
 import { exportSet, type PluginSet, sync } from './sync.ts';
 import { purge, uninstall, type UninstallOptions } from './uninstall.ts';
 
@@ -58,13 +61,23 @@ export class Caller {
   }
 
   /** Lets a disabled or quarantined plugin take calls again. */
-  enable(name: string): Promise<void> {
-    return this.#begin('enable').perform(name, (it) => switchState(it, name, 'enabled'));
+  enable(name: string, options: StateOptions = {}): Promise<void> {
+    return this.#begin('enable').perform(name, (it) => switchState(it, name, 'enabled', options));
   }
 
   /** Stops a plugin and leaves it out of all hooks. Its data stays. */
-  disable(name: string): Promise<void> {
-    return this.#begin('disable').perform(name, (it) => switchState(it, name, 'disabled'));
+  disable(name: string, options: StateOptions = {}): Promise<void> {
+    return this.#begin('disable').perform(name, (it) => switchState(it, name, 'disabled', options));
+  }
+
+  /** Changes the given settings, and restarts the plugin. `undefined` returns one to its default. */
+  configure(name: string, changes: Settings): Promise<void> {
+    return this.#begin('configure').perform(name, (it) => configure(it, name, changes));
+  }
+
+  /** Runs a one-off script, in which `ctx` can run actions, emit events and use the variables. */
+  eval(source: string, options: EvalOptions = {}): Promise<unknown> {
+    return this.#begin('eval', options).perform('script', (it) => evaluate(it, source, options));
   }
 
   /** Sets a secret that the plugin's manifest names, or with `null` removes it. */

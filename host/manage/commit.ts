@@ -1,11 +1,13 @@
 /** Makes a set of changes in one transaction. Plugin code runs before it, on copies of the data. */
 import { PlugpenError } from '../../sdk/errors.ts';
 import { targetOf } from '../../sdk/messages.ts';
+import { alignJobs } from '../jobs/cron.ts';
 import type { Parts } from '../parts.ts';
 import { dropUnusedBundles, insertBundle } from '../store/bundles.ts';
 import type { Sql } from '../store/database.ts';
 import { setUnswept } from '../store/meta.ts';
 import { insertPlugin, type PluginRecord, updatePlugin } from '../store/plugins.ts';
+import { parseSettings } from '../store/settings.ts';
 import {
   createSpace,
   dropUnusedSpaces,
@@ -125,7 +127,12 @@ async function stage(operation: Operation, step: Step, handlers: string[]): Prom
   const space = await database.transaction((sql) =>
     createSpace(sql, manifest.name, manifest.version, current),
   );
-  const subject = { manifest, space, readCode: async () => code };
+  const subject = {
+    manifest,
+    space,
+    saved: before && parseSettings(before.settings),
+    readCode: async () => code,
+  };
   if (migrates) await runLifecycle(operation, subject, 'migrate', { from: before.writtenBy });
   if (installs) await runLifecycle(operation, subject, 'install');
   return before && current
@@ -152,6 +159,9 @@ async function putInPlace(
     automatic,
     previousBundle: installed?.bundle ?? null,
   });
+  if (!installed && artifact.manifest.plugpen.disabledByDefault)
+    await updatePlugin(sql, name, { state: 'disabled' });
+  await alignJobs(sql, space, artifact.manifest, operation.parts.scheduler.now());
   if (!step.rollback) await setWrittenBy(sql, space, version);
   await forgetKept(sql, name);
 

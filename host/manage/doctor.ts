@@ -1,5 +1,5 @@
 import { messageOf, PlugpenError } from '../../sdk/errors.ts';
-import { parseManifest } from '../../sdk/manifest.ts';
+import { EMPTY_PROGRAM } from '../settings/check.ts';
 import { hashOf, readBundleFacts, readCode } from '../store/bundles.ts';
 import { readKept } from '../store/spaces.ts';
 import type { Operation } from './operation.ts';
@@ -18,8 +18,7 @@ export interface Finding {
 /** Each gives what it found, or throws what is wrong. */
 const CHECKS: Record<Finding['check'], (operation: Operation) => Promise<string>> = {
   async runtime(operation) {
-    const manifest = parseManifest({ name: 'plugpen', version: '0.0.0', plugpen: {} });
-    await checkExports(operation, { manifest, readCode: async () => '() => ({ default: {} })' });
+    await checkExports(operation, EMPTY_PROGRAM);
     return 'A runner starts and runs an isolate.';
   },
 

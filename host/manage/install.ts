@@ -137,6 +137,9 @@ async function carryOut(operation: Operation, main: Step, options: InstallOption
   if (steps.length > 0) {
     await requireApproval(plan, options.approve);
     await commit(operation, { steps });
+    for (const { name, warnings } of [...plan.requirements, plan]) {
+      for (const message of warnings) parts.events.emit('warning', { plugin: name, message });
+    }
   }
   if (plan.action === 'none' && main.installed?.automatic && !main.automatic) {
     await changeRecords(operation, plan.name, (sql) =>

@@ -1,7 +1,8 @@
 import type { Origin } from '../../registry/artifact.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
-import type { Manifest, Permissions } from '../../sdk/manifest.ts';
+import type { Permissions } from '../../sdk/manifest.ts';
 import { type Dependency, dependencyTree } from '../lifecycle/dependency-tree.ts';
+import { misfitsOf } from '../lifecycle/fit.ts';
 import { fits, type Standing, statusReader } from '../lifecycle/status.ts';
 import type { Parts } from '../parts.ts';
 import { type Grant, grantsOf } from '../lifecycle/grants.ts';
@@ -17,6 +18,7 @@ export interface Plan {
   /** The version that is installed now. */
   previousVersion: string | undefined;
   description: string | undefined;
+  author: string | undefined;
   origin: Origin;
   dependencies: Dependency[];
   hooks: string[];
@@ -41,16 +43,20 @@ export function planOf(parts: Parts, step: Step, together: Step[]): Plan {
     version: manifest.version,
     previousVersion: step.installed?.manifest.version,
     description: manifest.description,
+    author: manifest.author,
     origin,
     dependencies: dependencyTree(lock),
     hooks: Object.keys(manifest.plugpen.hooks),
     permissions: manifest.plugpen.permissions,
-    grants: [...grantsOf(manifest), ...consequencesOf(parts, step, together)].map((grant) => ({
+    grants: [
+      ...grantsOf(manifest, parts.options.services),
+      ...consequencesOf(parts, step, together),
+    ].map((grant) => ({
       ...grant,
       isNew: !granted.has(grant.id),
     })),
     requirements: [],
-    warnings: warningsOf(parts, manifest, together),
+    warnings: warningsOf(parts, step, together),
   });
 }
 
@@ -120,15 +126,22 @@ function consequencesOf({ catalog }: Parts, step: Step, together: Step[]): Grant
   return grants;
 }
 
-function warningsOf({ catalog, options }: Parts, manifest: Manifest, together: Step[]): string[] {
-  const planned = (name: string): Standing | undefined => {
-    const step = together.find(({ artifact }) => artifact.manifest.name === name);
-    if (!step) return catalog.find(name)?.record;
-    return { name, manifest: step.artifact.manifest, state: 'enabled', reason: null };
+function warningsOf({ catalog, options }: Parts, step: Step, together: Step[]): string[] {
+  const standingOf = ({ artifact: { manifest }, installed }: Step): Standing => {
+    return {
+      name: manifest.name,
+      manifest,
+      state: 'enabled',
+      reason: null,
+      settings: installed?.settings ?? {},
+    };
   };
-  const { reason } = statusReader(
-    planned,
-    options.app,
-  )({ name: manifest.name, manifest, state: 'enabled', reason: null });
-  return reason === undefined ? [] : [`"${manifest.name}" will be inactive: ${reason}.`];
+  const planned = (name: string): Standing | undefined => {
+    const other = together.find(({ artifact }) => artifact.manifest.name === name);
+    return other ? standingOf(other) : catalog.find(name)?.record;
+  };
+  const { manifest } = step.artifact;
+  const { reason } = statusReader(planned, options)(standingOf(step));
+  const inactive = reason === undefined ? [] : [`"${manifest.name}" will be inactive: ${reason}.`];
+  return [...inactive, ...misfitsOf(manifest, options)];
 }

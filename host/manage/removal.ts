@@ -3,6 +3,7 @@ import { targetOf } from '../../sdk/messages.ts';
 import { dependantsOf } from '../lifecycle/requirements.ts';
 import { readBundleFacts, readCode } from '../store/bundles.ts';
 import type { Sql } from '../store/database.ts';
+import { deleteJobsIn } from '../store/jobs.ts';
 import { deletePlugin, type PluginRecord } from '../store/plugins.ts';
 import { createSpace, keep, type StorageUsage, usageOf } from '../store/spaces.ts';
 import { grantsOf } from '../lifecycle/grants.ts';
@@ -88,7 +89,7 @@ export async function prepareRemoval(
     );
     await runLifecycle(
       operation,
-      { manifest, space, readCode: () => readCode(database, bundle) },
+      { manifest, space, saved: record.settings, readCode: () => readCode(database, bundle) },
       'uninstall',
     );
   } catch (error) {
@@ -104,6 +105,7 @@ export async function remove(
 ): Promise<void> {
   const { name, space, origin, manifest } = record;
   await deletePlugin(sql, name);
+  await deleteJobsIn(sql, space);
   if (keepData) await keep(sql, { plugin: name, space, source: sourceOf(origin) });
   await operation.audit(
     sql,

@@ -1,17 +1,27 @@
-import type { Sql } from '../store/database.ts';
 import { forgiveBreaches } from '../store/health.ts';
+import { nextRevision } from '../store/meta.ts';
 import { updatePlugin } from '../store/plugins.ts';
 import type { Operation } from './operation.ts';
 import { changeRecords } from './turn.ts';
 
-export type Switch = 'enabled' | 'disabled';
-
-export function switchState(operation: Operation, name: string, state: Switch): Promise<void> {
-  return changeRecords(operation, name, (sql) => writeState(sql, name, state));
+export interface StateOptions {
+  /** Only for the hosts that are running now. A host that starts later has the state from before. */
+  untilRestart?: boolean | undefined;
 }
 
 /** Enabling also ends a quarantine, and forgets the breaches that led to it. */
-async function writeState(sql: Sql, name: string, state: Switch): Promise<void> {
-  await updatePlugin(sql, name, { state, reason: null });
-  if (state === 'enabled') await forgiveBreaches(sql, name);
+export function switchState(
+  operation: Operation,
+  name: string,
+  state: 'enabled' | 'disabled',
+  { untilRestart }: StateOptions,
+): Promise<void> {
+  const change: Parameters<typeof changeRecords>[2] = async (sql) => {
+    const fields = untilRestart
+      ? { passingState: state, passingSince: await nextRevision(sql) }
+      : { state, reason: null, passingState: null };
+    await updatePlugin(sql, name, fields);
+    if (state === 'enabled') await forgiveBreaches(sql, name);
+  };
+  return changeRecords(operation, name, change, untilRestart ? 'until restart' : '');
 }

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { lockSchema, originSchema } from '../../registry/artifact.ts';
 import type { Source } from '../../registry/source.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
-import { packageNameSchema } from '../../sdk/manifest.ts';
+import { packageNameSchema } from '../../sdk/names.ts';
 import { boundedArray, parseOrThrow } from '../../sdk/parse.ts';
 import { withDependants } from '../lifecycle/requirements.ts';
 import { hashOf, readBundleFacts } from '../store/bundles.ts';

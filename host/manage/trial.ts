@@ -1,15 +1,16 @@
 /** A trial is a short run of a plugin's code, under its limits, that serves no calls. */
 import { PlugpenError } from '../../sdk/errors.ts';
 import { handlerGroups, type LifecycleName, targetOf } from '../../sdk/messages.ts';
+import type { Settings } from '../../sdk/schema-defaults.ts';
 import { escapeControls } from '../../sdk/text.ts';
 import { waitAtMost } from '../deadline.ts';
-import { callPlugin } from '../hooks/chain.ts';
-import { confinementOf } from '../options.ts';
+import { callPlugin } from '../calls/chain.ts';
+import { confinementOf, suppliedSettings } from '../options.ts';
 import { handlerName } from '../supervisor/errors.ts';
 import { Plugin, type Program } from '../supervisor/plugin.ts';
 import type { Operation } from './operation.ts';
 
-type Subject = Pick<Program, 'manifest' | 'space' | 'readCode'>;
+type Subject = Pick<Program, 'manifest' | 'space' | 'readCode'> & { saved?: Settings | undefined };
 
 /** Gives the code's handlers, and fails unless they are exactly those that the manifest declares. */
 export async function checkExports(
@@ -22,7 +23,9 @@ export async function checkExports(
     operation.parts.supervisor.start(plugin),
   );
   const declared = handlerGroups.flatMap((group) =>
-    Object.keys(plugpen[group]).map((key) => targetOf(group, key)),
+    (group === 'events' ? plugpen.events : Object.keys(plugpen[group])).map((key) =>
+      targetOf(group, key),
+    ),
   );
   const undeclared = [...exported].filter(
     (target) => !declared.includes(target) && !target.startsWith(targetOf('lifecycle', '')),
@@ -50,7 +53,7 @@ export async function runLifecycle(
   );
 }
 
-async function withTrial<T>(
+export async function withTrial<T>(
   operation: Operation,
   subject: Subject,
   work: (plugin: Plugin) => Promise<T>,
@@ -59,6 +62,10 @@ async function withTrial<T>(
   const plugin = new Plugin({
     ...confinementOf(options, subject.manifest.name),
     ...subject,
+    settings: {
+      supplied: suppliedSettings(options, subject.manifest.name),
+      saved: subject.saved ?? {},
+    },
     trial: true,
   });
   const running = work(plugin);

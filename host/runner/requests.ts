@@ -1,6 +1,6 @@
 import { type Encoded, sizeOf } from '../../sdk/codec/encoded.ts';
 import type { Failure } from '../../sdk/failure.ts';
-import { hostCallsSize, type Limits } from '../../sdk/limits.ts';
+import { hostCallsCeiling, hostCallsSize, type Limits } from '../../sdk/limits.ts';
 import { NATIVE_PREFIX } from '../../sdk/messages.ts';
 import type { Packet } from '../../sdk/protocol.ts';
 import type { HostPort } from './host-port.ts';
@@ -27,7 +27,7 @@ export class Requests {
   /** The guest keeps within the limits itself, unless it was tampered with. */
   admits(args: Encoded): boolean {
     return (
-      this.#count < this.#limits.hostCalls &&
+      this.#count < hostCallsCeiling(this.#limits) &&
       this.#size + sizeOf(args) <= hostCallsSize(this.#limits)
     );
   }

@@ -26,11 +26,13 @@ export async function insertBundle(
   const id = randomUUID();
   const bytes = Buffer.from(code);
   await sql.run(
-    'INSERT INTO bundles (id, plugin, manifest, origin, hash, size, handlers, lock, code) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)',
+    `INSERT INTO bundles (id, plugin, manifest, origin, built_at, hash, size, handlers, lock, code)
+     VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
     id,
     manifest.name,
     JSON.stringify(manifest),
     JSON.stringify(origin),
+    Date.now(),
     hashOf(code),
     bytes.length,
     JSON.stringify(handlers),

@@ -11,8 +11,15 @@ export interface Entry {
   version: number;
 }
 
-export interface Write {
+/** Whose keys, in which space. */
+export interface Place {
   space: string;
+  owner: string;
+}
+
+export interface Write extends Place {
+  /** The plugin whose uninstall takes these keys with it, where the space is not its own. */
+  writer: string | null;
   quota: StorageUsage;
   /** `undefined` deletes. With `ifVersion`, where 0 means absent, the write is conditional. */
   changes: { key: string; value: Encoded | undefined; ifVersion?: number | undefined }[];
@@ -21,27 +28,32 @@ export interface Write {
 /** True if written, false if a version did not match, or the reason for refusing. */
 export type WriteResult = boolean | PlugpenError;
 
-interface EntryRow {
-  key: Uint8Array;
-  version: number;
+/** A value as columns. */
+export interface StoredValue {
   text: Uint8Array;
   bytes: Uint8Array | null;
 }
 
+interface EntryRow extends StoredValue {
+  key: Uint8Array;
+  version: number;
+}
+
 export async function readEntry(
   sql: Reader,
-  space: string,
+  { space, owner }: Place,
   key: string,
 ): Promise<Entry | undefined> {
   const [row] = await sql.all<Omit<EntryRow, 'key'> | { version: null }>(
     `SELECT e.version, e.text, e.bytes FROM spaces s
-     LEFT JOIN entries e ON e.space = s.id AND e.key = ? WHERE s.id = ?`,
+     LEFT JOIN entries e ON e.space = s.id AND e.owner = ? AND e.key = ? WHERE s.id = ?`,
+    owner,
     Buffer.from(key),
     space,
   );
   if (!row) throw spaceGone();
   if (row.version === null) return undefined;
-  return { key, version: row.version, value: joinEncoded(utf8(row.text), row.bytes) };
+  return { key, version: row.version, value: valueOf(row) };
 }
 
 export interface Range {
@@ -55,7 +67,7 @@ export interface Range {
 
 export async function listEntries(
   sql: Reader,
-  space: string,
+  { space, owner }: Place,
   range: Range,
 ): Promise<{ entries: Entry[]; more: boolean }> {
   const prefix = Buffer.from(range.prefix);
@@ -63,9 +75,10 @@ export async function listEntries(
   const from = next.compare(prefix) > 0 ? next : prefix;
   // No UTF-8 has this byte, so the bound is above every key with the prefix and below the rest.
   const until = Buffer.concat([prefix, Buffer.of(0xff)]);
-  const within = 'FROM entries WHERE space = ? AND key >= ? AND key < ? ORDER BY key LIMIT ?';
+  const within =
+    'FROM entries WHERE space = ? AND owner = ? AND key >= ? AND key < ? ORDER BY key LIMIT ?';
 
-  const bounds = [space, from.length > 0 ? from : Buffer.of(0), until] as const;
+  const bounds = [space, owner, from.length > 0 ? from : Buffer.of(0), until] as const;
   const sizes = await sql.all<{ size: number }>(
     `SELECT size ${within}`,
     ...bounds,
@@ -86,7 +99,7 @@ export async function listEntries(
   const entries = rows.map((row) => ({
     key: utf8(row.key),
     version: row.version,
-    value: joinEncoded(utf8(row.text), row.bytes),
+    value: valueOf(row),
   }));
   return { entries, more: sizes.length > count };
 }
@@ -110,34 +123,56 @@ export async function applyWrites(sql: Sql, writes: Write[]): Promise<WriteResul
 
 async function applyWrite(sql: Sql, space: Space, write: Write): Promise<WriteResult> {
   const after = { keys: space.keys, bytes: space.bytes };
+  const place = [write.space, write.owner];
   const rows = [];
   for (const change of write.changes) {
     const key = Buffer.from(change.key);
-    const select = 'SELECT version, size FROM entries WHERE space = ? AND key = ?';
-    const [old] = await sql.all<{ version: number; size: number }>(select, write.space, key);
+    const select = 'SELECT version, size FROM entries WHERE space = ? AND owner = ? AND key = ?';
+    const [old] = await sql.all<{ version: number; size: number }>(select, ...place, key);
     if (change.ifVersion !== undefined && change.ifVersion !== (old?.version ?? 0)) return false;
 
-    const text = change.value === undefined ? undefined : Buffer.from(textOf(change.value));
-    const bytes = change.value === undefined ? undefined : bytesOf(change.value);
-    const size = text ? key.length + text.length + (bytes?.length ?? 0) : 0;
-    after.keys += Number(text !== undefined) - Number(old !== undefined);
+    const value = change.value === undefined ? undefined : toColumns(change.value);
+    const size = value ? write.owner.length + key.length + value.size : 0;
+    after.keys += Number(value !== undefined) - Number(old !== undefined);
     after.bytes += size - (old?.size ?? 0);
-    rows.push({ key, text, bytes, size });
+    rows.push({ key, value, size });
   }
   const refusal = overQuota(space, after, write.quota);
   if (refusal) return refusal;
 
   Object.assign(space, after, { version: space.version + 1 });
-  for (const { key, text, bytes, size } of rows) {
-    if (!text) await sql.run('DELETE FROM entries WHERE space = ? AND key = ?', write.space, key);
-    else await sql.run(UPSERT, write.space, key, space.version, size, text, bytes ?? null);
+  for (const { key, value, size } of rows) {
+    if (!value)
+      await sql.run('DELETE FROM entries WHERE space = ? AND owner = ? AND key = ?', ...place, key);
+    else
+      await sql.run(
+        UPSERT,
+        ...place,
+        key,
+        write.writer,
+        space.version,
+        size,
+        value.text,
+        value.bytes,
+      );
   }
   return true;
 }
 
-const UPSERT = `INSERT INTO entries (space, key, version, size, text, bytes) VALUES (?, ?, ?, ?, ?, ?)
-  ON CONFLICT (space, key) DO UPDATE SET
+const UPSERT = `INSERT INTO entries (space, owner, key, writer, version, size, text, bytes)
+  VALUES (?, ?, ?, ?, ?, ?, ?, ?)
+  ON CONFLICT (space, owner, key) DO UPDATE SET writer = excluded.writer,
     version = excluded.version, size = excluded.size, text = excluded.text, bytes = excluded.bytes`;
+
+export function toColumns(value: Encoded): StoredValue & { size: number } {
+  const text = Buffer.from(textOf(value));
+  const bytes = bytesOf(value) ?? null;
+  return { text, bytes, size: text.length + (bytes?.length ?? 0) };
+}
+
+export function valueOf({ text, bytes }: StoredValue): Encoded {
+  return joinEncoded(utf8(text), bytes);
+}
 
 /** A write that shrinks is always allowed, so a plugin can recover from a lowered quota. */
 function overQuota(
@@ -156,7 +191,7 @@ function overQuota(
   return undefined;
 }
 
-function spaceGone(): PlugpenError {
+export function spaceGone(): PlugpenError {
   return new PlugpenError('INTERRUPTED', 'The plugin was updated or removed during the call.');
 }
 

@@ -2,9 +2,12 @@
 import type { Origin } from '../../registry/artifact.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import type { Manifest } from '../../sdk/manifest.ts';
+import type { Settings } from '../../sdk/schema-defaults.ts';
 import { parseHeading } from './bundles.ts';
 import type { Reader, Sql } from './database.ts';
 import { nextRevision } from './meta.ts';
+import { deleteVariablesOf } from './owners.ts';
+import { parseSettings } from './settings.ts';
 
 export type StoredState = 'enabled' | 'disabled' | 'quarantined';
 
@@ -17,6 +20,9 @@ export interface RecordFields {
   space: string;
   state: StoredState;
   reason: string | null;
+  /** A state for the hosts that started before the store reached the revision `passingSince`. */
+  passingState: 'enabled' | 'disabled' | null;
+  passingSince: number;
   /** Whether it was installed only because another plugin requires it. */
   automatic: boolean;
   /** Whether it has ever brought a runner down. */
@@ -32,7 +38,10 @@ export interface PluginRecord extends RecordFields {
   /** What was approved. Its hooks and permissions are the plugin's grants. */
   manifest: Manifest;
   origin: Origin;
+  /** What `configure` has saved. */
+  settings: Settings;
   installedAt: number;
+  builtAt: number;
 }
 
 const COLUMNS = {
@@ -42,21 +51,24 @@ const COLUMNS = {
   space: 'space',
   state: 'state',
   reason: 'reason',
+  passingState: 'passing_state',
+  passingSince: 'passing_since',
   automatic: 'automatic',
   ownRunner: 'own_runner',
   held: 'held',
 } satisfies Record<keyof RecordFields, string>;
 
-const SELECT = `SELECT name, revision, manifest, origin, installed_at AS "installedAt",
+const SELECT = `SELECT name, revision, manifest, origin, settings,
+  installed_at AS "installedAt", built_at AS "builtAt",
   ${Object.entries(COLUMNS)
     .map(([field, column]) => `${column} AS "${field}"`)
     .join(', ')}
-  FROM plugins JOIN bundles ON bundles.id = plugins.bundle`;
+  FROM plugins JOIN bundles ON bundles.id = plugins.bundle JOIN spaces ON spaces.id = plugins.space`;
 
 type Flag = 'automatic' | 'ownRunner' | 'held';
-type Row = Omit<PluginRecord, Flag | 'manifest' | 'origin'> &
+type Row = Omit<PluginRecord, Flag | 'manifest' | 'origin' | 'settings'> &
   Record<Flag, number> &
-  Record<'manifest' | 'origin', string>;
+  Record<'manifest' | 'origin' | 'settings', string>;
 
 /** In install order. */
 export async function readRecords(sql: Reader): Promise<PluginRecord[]> {
@@ -116,6 +128,7 @@ export async function releaseHolds(sql: Sql): Promise<void> {
 export async function deletePlugin(sql: Sql, name: string): Promise<void> {
   await nextRevision(sql);
   await sql.run('DELETE FROM plugins WHERE name = ?', name);
+  await deleteVariablesOf(sql, name);
   for (const table of ['health', 'secrets'])
     await sql.run(`DELETE FROM ${table} WHERE plugin = ?`, name);
 }
@@ -129,6 +142,7 @@ function recordOf(row: Row): PluginRecord {
   return {
     ...row,
     ...parseHeading(row),
+    settings: parseSettings(row.settings),
     automatic: !!automatic,
     ownRunner: !!ownRunner,
     held: !!held,

@@ -17,6 +17,8 @@ const migrations: string[][] = [
       installed_at BIGINT NOT NULL,
       state TEXT NOT NULL DEFAULT 'enabled',
       reason TEXT,
+      passing_state TEXT,
+      passing_since BIGINT NOT NULL DEFAULT 0,
       automatic INTEGER NOT NULL DEFAULT 0,
       own_runner INTEGER NOT NULL DEFAULT 0,
       held INTEGER NOT NULL DEFAULT 0
@@ -53,6 +55,7 @@ const migrations: string[][] = [
       plugin TEXT NOT NULL,
       manifest TEXT NOT NULL,
       origin TEXT NOT NULL,
+      built_at BIGINT NOT NULL,
       hash TEXT NOT NULL,
       size BIGINT NOT NULL,
       handlers TEXT NOT NULL,
@@ -65,17 +68,36 @@ const migrations: string[][] = [
       written_by TEXT NOT NULL,
       keys BIGINT NOT NULL,
       bytes BIGINT NOT NULL,
-      version BIGINT NOT NULL
+      version BIGINT NOT NULL,
+      settings TEXT NOT NULL
     )`,
+    `INSERT INTO spaces VALUES ('variables', '', '', 0, 0, 0, '{}')`,
     `CREATE TABLE entries (
       space TEXT NOT NULL,
+      owner TEXT NOT NULL,
       key BLOB NOT NULL,
+      writer TEXT,
       version BIGINT NOT NULL,
       size BIGINT NOT NULL,
       text BLOB NOT NULL,
       bytes BLOB,
-      PRIMARY KEY (space, key)
+      PRIMARY KEY (space, owner, key)
     )`,
+    `CREATE TABLE jobs (
+      space TEXT NOT NULL,
+      id TEXT NOT NULL,
+      name TEXT NOT NULL,
+      due_at BIGINT NOT NULL,
+      cron TEXT,
+      lease_until BIGINT NOT NULL DEFAULT 0,
+      attempts INTEGER NOT NULL DEFAULT 0,
+      size BIGINT NOT NULL,
+      text BLOB NOT NULL,
+      bytes BLOB,
+      PRIMARY KEY (id, space)
+    )`,
+    `CREATE INDEX jobs_by_time ON jobs (due_at)`,
+    `CREATE INDEX jobs_by_name ON jobs (space, name, due_at)`,
   ],
 ];
 

@@ -15,6 +15,8 @@ export interface Space extends StorageUsage {
   version: number;
   /** The plugin's version whose format the data is in. */
   writtenBy: string;
+  /** As JSON. */
+  settings: string;
 }
 
 /** Data that outlived its plugin. */
@@ -25,6 +27,12 @@ export interface Kept {
   source: string;
 }
 
+/** The tables whose rows belong to a space, with their other columns. */
+const CONTENTS = {
+  entries: 'owner, key, writer, version, size, text, bytes',
+  jobs: 'id, name, due_at, cron, lease_until, attempts, size, text, bytes',
+};
+
 /** Makes an empty space, or a copy of `original`. */
 export async function createSpace(
   sql: Sql,
@@ -34,25 +42,28 @@ export async function createSpace(
 ): Promise<string> {
   const id = randomUUID();
   if (original === undefined) {
-    await sql.run('INSERT INTO spaces VALUES (?, ?, ?, 0, 0, 0)', id, plugin, writtenBy);
+    await sql.run('INSERT INTO spaces VALUES (?, ?, ?, 0, 0, 0, ?)', id, plugin, writtenBy, '{}');
     return id;
   }
   await sql.run(
-    'INSERT INTO spaces SELECT ?, plugin, ?, keys, bytes, version FROM spaces WHERE id = ?',
+    'INSERT INTO spaces SELECT ?, plugin, ?, keys, bytes, version, settings FROM spaces WHERE id = ?',
     id,
     writtenBy,
     original,
   );
-  await sql.run(
-    'INSERT INTO entries SELECT ?, key, version, size, text, bytes FROM entries WHERE space = ?',
-    id,
-    original,
-  );
+  for (const [table, columns] of Object.entries(CONTENTS)) {
+    await sql.run(
+      `INSERT INTO ${table} (space, ${columns}) SELECT ?, ${columns} FROM ${table} WHERE space = ?`,
+      id,
+      original,
+    );
+  }
   return id;
 }
 
 export async function readSpace(sql: Reader, id: string): Promise<Space | undefined> {
-  const select = 'SELECT keys, bytes, version, written_by AS "writtenBy" FROM spaces WHERE id = ?';
+  const select =
+    'SELECT keys, bytes, version, settings, written_by AS "writtenBy" FROM spaces WHERE id = ?';
   return (await sql.all<Space>(select, id))[0];
 }
 
@@ -83,9 +94,10 @@ export async function forgetKept(sql: Sql, plugin: string): Promise<void> {
   await sql.run('DELETE FROM kept WHERE plugin = ?', plugin);
 }
 
-export async function unusedSpaces(sql: Reader): Promise<string[]> {
+async function unusedSpaces(sql: Reader): Promise<string[]> {
   const rows = await sql.all<{ id: string }>(
-    'SELECT id FROM spaces WHERE id NOT IN (SELECT space FROM plugins UNION SELECT space FROM kept)',
+    `SELECT id FROM spaces WHERE plugin <> ''
+     AND id NOT IN (SELECT space FROM plugins UNION SELECT space FROM kept)`,
   );
   return rows.map((row) => row.id);
 }
@@ -93,7 +105,8 @@ export async function unusedSpaces(sql: Reader): Promise<string[]> {
 /** Only for the holder of the store's exclusive turn, since another's trial has such a space. */
 export async function dropUnusedSpaces(sql: Sql): Promise<void> {
   for (const id of await unusedSpaces(sql)) {
-    await sql.run('DELETE FROM entries WHERE space = ?', id);
+    for (const table of Object.keys(CONTENTS))
+      await sql.run(`DELETE FROM ${table} WHERE space = ?`, id);
     await sql.run('DELETE FROM spaces WHERE id = ?', id);
   }
 }

@@ -1,16 +1,23 @@
 import type { Encoded } from '../../sdk/codec/encoded.ts';
 import type { PlugpenError } from '../../sdk/errors.ts';
 import type { Mode } from '../../sdk/messages.ts';
-import type { Packet, TripEnd } from '../../sdk/protocol.ts';
-import { handlerName, pluginError } from './errors.ts';
-import type { Instance } from './instance.ts';
 import type { Plugin } from './plugin.ts';
+
+/** What a call was made for, where that is not simply the application. */
+export interface Origin {
+  user: string | undefined;
+  /** How many calls to plugins led to it. */
+  depth: number;
+  /** The ids of the instances that are waiting for it. */
+  instances: number[];
+}
 
 /** One call by the application. A chain may take several trips to runners. */
 export interface Call {
   target: string;
   mode: Mode;
-  /** More fields for each handler's `ctx`. */
+  origin?: Origin | undefined;
+  /** The encoded `CallFields` for the next trip. */
   context?: Encoded | undefined;
   /** Whether a plugin's next version still belongs at its place in this call. */
   suits?: ((successor: Plugin) => boolean) | undefined;
@@ -32,30 +39,4 @@ export interface Progress {
   error?: PlugpenError | undefined;
   /** The error means that the plugin is not there to be called, not that it failed. */
   absent?: boolean;
-}
-
-/** Nothing, if the reply cannot be true of these steps. */
-export function progressOf(
-  { head, values }: Packet<TripEnd>,
-  steps: Instance[],
-  call: Call,
-): Progress | undefined {
-  const { done, from, stopped, failure } = head;
-  if (done + (failure ? 1 : 0) > steps.length || from.length !== values.length) return undefined;
-  const progress: Progress = { advanced: done, results: [] };
-  let previous = -1;
-  for (const [place, step] of from.entries()) {
-    const instance = steps[step];
-    if (!instance || step >= done || step <= previous) return undefined;
-    previous = step;
-    progress.results.push({ plugin: instance.plugin, value: values[place] ?? '' });
-  }
-  if (stopped) progress.stoppedBy = steps[done - 1]?.plugin;
-  const failed = steps[done];
-  if (failure && failed) {
-    progress.advanced++;
-    progress.error =
-      failed.breach ?? pluginError(failed.plugin.name, failure, handlerName(call.target));
-  }
-  return progress;
 }

@@ -2,7 +2,7 @@
 import { sizeOf } from '../../sdk/codec/encoded.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import { failureOf } from '../../sdk/failure.ts';
-import { hostCallsSize } from '../../sdk/limits.ts';
+import { hostCallsCeiling, hostCallsSize } from '../../sdk/limits.ts';
 import type { HostApi, Notice, RunnerFailure } from '../../sdk/protocol.ts';
 import { escapeControls } from '../../sdk/text.ts';
 import { pluginError } from './errors.ts';
@@ -45,16 +45,21 @@ export function inboundApi(peer: Peer, serve: Serve, observer: Observer): HostAp
       const { plugin, requests } = instance;
       const { limits } = plugin.program;
       requests.size += sizeOf(args);
-      if (++requests.count > limits.hostCalls || requests.size > hostCallsSize(limits)) {
+      if (++requests.count > hostCallsCeiling(limits) || requests.size > hostCallsSize(limits)) {
         peer.refuse('more requests at once than the limit');
         return { head: stopped, values: [] };
       }
       try {
+        if (requests.count > limits.hostCalls * (instance.deepest + 1)) {
+          throw new PlugpenError('QUOTA_EXCEEDED', 'Too many requests at once (limits.hostCalls).');
+        }
         const noteEffect = (): void => instance.noteEffect();
         const request = {
           plugin,
           method: head.method,
           args,
+          call: instance.flights.get(head.call)?.call,
+          nested: () => instance.originFor(head.call),
           life: instance.life.signal,
           noteEffect,
           drained: peer.drained,

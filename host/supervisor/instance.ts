@@ -1,6 +1,8 @@
-import type { PlugpenError } from '../../sdk/errors.ts';
+import { PlugpenError } from '../../sdk/errors.ts';
 import { MB } from '../../sdk/limits.ts';
+import { SDK_TARGETS, targetOf } from '../../sdk/messages.ts';
 import { LogBudget } from '../rpc/log-budget.ts';
+import type { Call, Origin } from './call.ts';
 import type { Plugin } from './plugin.ts';
 
 /** A call while it is in a runner. */
@@ -9,7 +11,10 @@ export interface Flight {
   effects: boolean;
   /** Of its input. */
   size: number;
+  call: Call | undefined;
 }
+
+const BUILT_IN: string[] = [...Object.values(SDK_TARGETS), targetOf('lifecycle', 'stop')];
 
 let lastId = 0;
 
@@ -34,6 +39,10 @@ export class Instance {
   /** Whether it is loaded and started, and still takes calls. */
   ready = false;
   inBackground = false;
+  /** Ids rise, so the lowest belongs to the idlest instance. */
+  lastCall = 0;
+  /** The depth of the most deeply nested call that it has had. */
+  deepest = 0;
   /** The CPU time that the observer has been told of. */
   cpuMs = 0;
   /** The limit that it broke, or the crash that it caused. */
@@ -47,6 +56,29 @@ export class Instance {
   constructor(plugin: Plugin) {
     this.plugin = plugin;
     this.logBudget = new LogBudget(plugin.program.limits, 2);
+  }
+
+  handles(target: string): boolean {
+    return this.targets.has(target) || BUILT_IN.includes(target);
+  }
+
+  /** The origin of a call that this instance causes, while it serves the call `id` as it says. */
+  originFor(id: number): Origin {
+    const named = this.flights.get(id);
+    // Naming no call must not be a way to start counting afresh.
+    const outer = (named ? [named] : [...this.flights.values()]).flatMap(
+      ({ call }) => call?.origin ?? [],
+    );
+    const depth = 1 + outer.reduce((most, origin) => Math.max(most, origin.depth), 0);
+    const { callDepth } = this.plugin.program.limits;
+    if (depth > callDepth) {
+      const message = `Calls and events are nested more than ${callDepth} deep (limits.callDepth).`;
+      throw new PlugpenError('QUOTA_EXCEEDED', message, {
+        hint: 'Look for a loop among the plugins.',
+      });
+    }
+    const instances = new Set([...outer.flatMap((origin) => origin.instances), this.id]);
+    return { user: named?.call?.origin?.user, depth, instances: [...instances] };
   }
 
   /** It counts against every call in flight, since any of them may be waiting for it. */
@@ -66,9 +98,11 @@ export class Instance {
     return new Promise((resolve) => this.#queue.add(resolve));
   }
 
-  takeOff(call: number, size: number): Flight {
-    const flight = { effects: false, size };
-    this.flights.set(call, flight);
+  takeOff(id: number, size: number, call?: Call): Flight {
+    const flight = { effects: false, size, call };
+    this.flights.set(id, flight);
+    this.lastCall = id;
+    this.deepest = Math.max(this.deepest, call?.origin?.depth ?? 0);
     this.#flyingSize += size;
     return flight;
   }

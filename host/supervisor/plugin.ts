@@ -2,17 +2,22 @@ import type { ValueLimits } from '../../sdk/codec/encoded.ts';
 import type { PlugpenError } from '../../sdk/errors.ts';
 import { type Limits, valueLimits } from '../../sdk/limits.ts';
 import type { Manifest } from '../../sdk/manifest.ts';
+import type { GuestSetup } from '../../sdk/messages.ts';
+import type { Settings } from '../../sdk/schema-defaults.ts';
 
 /** What the supervisor needs in order to run a plugin. */
 export interface Program {
   manifest: Manifest;
   limits: Limits;
   isolation: 'shared' | 'process';
-  /** Where its storage is. */
+  /** Where its storage is. Empty for code that has none. */
   space: string;
   /** A run of lifecycle functions, apart from the plugins that serve calls. It has no `start`. */
   trial?: boolean;
   readCode(): Promise<string>;
+  settings?: { supplied: Settings; saved: Settings };
+  /** Present if its manifest has settings for users. */
+  readUserSettings?: ((user: string) => Promise<Settings>) | undefined;
   /** The plugins that start before it and stop after it. */
   requirements?(): Plugin[];
 }
@@ -35,6 +40,22 @@ export class Plugin {
     this.name = program.manifest.name;
     this.program = program;
     this.valueLimits = valueLimits(program.limits);
+  }
+
+  get setup(): GuestSetup {
+    const { manifest, limits, trial, settings = { supplied: {}, saved: {} } } = this.program;
+    const { plugpen } = manifest;
+    const inputs = Object.entries(plugpen.actions).flatMap(([name, { input }]) =>
+      input ? [[name, input] as const] : [],
+    );
+    return {
+      name: this.name,
+      version: manifest.version,
+      limits,
+      settings: { ...settings, schema: plugpen.settings, strict: !trial },
+      userSettings: plugpen.userSettings,
+      inputs: Object.fromEntries(inputs),
+    };
   }
 
   /** Makes new calls wait until `passOn`. */

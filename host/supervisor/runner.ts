@@ -2,26 +2,26 @@ import { z } from 'zod';
 import { decode } from '../../sdk/codec/decode.ts';
 import { type Encoded, sizeOf } from '../../sdk/codec/encoded.ts';
 import { MB } from '../../sdk/limits.ts';
-import type { GuestSetup } from '../../sdk/messages.ts';
 import { parseOrThrow } from '../../sdk/parse.ts';
 import type { RunnerFailure } from '../../sdk/protocol.ts';
 import { waitAtMost } from '../deadline.ts';
 import type { Runtime } from '../runtime/types.ts';
 import { judge, offence } from './blame.ts';
-import { type Call, type Progress, progressOf } from './call.ts';
+import type { Call, Progress } from './call.ts';
 import { interrupted, pluginError } from './errors.ts';
 import { inboundApi } from './inbound.ts';
 import { type Instance, nextId } from './instance.ts';
 import { MemoryWatch } from './memory-watch.ts';
 import type { Observer, Serve } from './observer.ts';
 import type { Plugin } from './plugin.ts';
+import { progressOf } from './progress.ts';
 import { type RunnerDeath, RunnerProcess } from './runner-process.ts';
 
 /** How long the other plugins' calls may take to finish before a stuck runner is killed. */
 const RETIRE_WAIT_MS = 250;
 const UNLOAD_MS = 1000;
 const EMPTY_LINGER_MS = 2000;
-const targetsSchema = z.array(z.string().max(200)).max(5000);
+const targetsSchema = z.array(z.string().max(300)).max(5000);
 
 export interface RunnerOptions {
   runtime: Runtime;
@@ -71,14 +71,13 @@ export class Runner {
     this.#instances.set(instance.id, instance);
     this.#memory.allow([...this.#instances.values()].map(({ plugin }) => plugin.program.limits));
 
-    const setup: GuestSetup = { name, version: program.manifest.version, limits };
     const call = nextId();
     instance.takeOff(call, 0);
     const { head, values } = await this.process
       .call(
         'load',
         { instance: instance.id, call, limits },
-        [code, JSON.stringify(setup)],
+        [code, JSON.stringify(instance.plugin.setup)],
         limits.timeoutMs,
       )
       .finally(() => instance.land(call));
@@ -98,7 +97,7 @@ export class Runner {
       const { timeoutMs, cpuMs } = instance.plugin.program.limits;
       // Its clock starts only once the calls ahead of it have had their turns.
       allowedMs += timeoutMs + instance.flights.size * cpuMs;
-      return instance.takeOff(id, sizeOf(value));
+      return instance.takeOff(id, sizeOf(value), call);
     });
     const trip = {
       call: id,

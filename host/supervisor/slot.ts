@@ -1,6 +1,7 @@
 import { PlugpenError } from '../../sdk/errors.ts';
 import { type LifecycleName, targetOf } from '../../sdk/messages.ts';
 import { waitAtMost } from '../deadline.ts';
+import type { Call } from './call.ts';
 import { Instance } from './instance.ts';
 import type { Observer } from './observer.ts';
 import type { Plugin } from './plugin.ts';
@@ -32,6 +33,20 @@ export class Slot {
     return this.#resident?.instance.ready ? this.#resident : undefined;
   }
 
+  /**
+   * The isolate, if it is itself waiting for this call. It takes that call even while it starts or
+   * stops, or each would wait for the other.
+   */
+  awaiting({ origin }: Call): Resident | undefined {
+    const instance = this.#resident?.instance;
+    const waits =
+      instance &&
+      !instance.ended &&
+      instance.flights.size > 0 &&
+      origin?.instances.includes(instance.id);
+    return waits ? this.#resident : undefined;
+  }
+
   get full(): boolean {
     const running = this.#resident?.instance.flights.size ?? 0;
     return this.plugin.waiting + running >= this.plugin.program.limits.queuedCalls;
@@ -49,6 +64,14 @@ export class Slot {
     const before = Promise.allSettled([this.#starting, this.#stopping]);
     const stopping = before.then(() => this.#stop(graceMs));
     return (this.#stopping = stopping);
+  }
+
+  /** Stops an idle isolate. It counts as stopped at once, and the next call starts another. */
+  evict(): void {
+    const resident = this.ready;
+    if (!resident) return;
+    resident.instance.ready = false;
+    this.#stopping = this.#windDown(resident, 0);
   }
 
   async #start(stopping: Promise<void> | undefined): Promise<void> {
@@ -72,16 +95,18 @@ export class Slot {
 
   async #stop(graceMs: number | undefined): Promise<void> {
     const resident = this.#resident;
-    if (!resident) return;
+    if (!resident?.instance.ready) return resident?.runner.unload(resident.instance);
+    resident.instance.ready = false;
+    return this.#windDown(resident, graceMs);
+  }
+
+  async #windDown(resident: Resident, graceMs: number | undefined): Promise<void> {
     const { instance, runner } = resident;
-    if (instance.ready) {
-      instance.ready = false;
-      await (graceMs === undefined ? instance.idle() : waitAtMost(graceMs, instance.idle()));
-      if (!this.plugin.program.trial && !instance.ended) {
-        await runLifecycle(resident, 'stop').catch((error: unknown) => {
-          if (error instanceof PlugpenError) this.#observer.stray(error);
-        });
-      }
+    await (graceMs === undefined ? instance.idle() : waitAtMost(graceMs, instance.idle()));
+    if (!this.plugin.program.trial && !instance.ended) {
+      await runLifecycle(resident, 'stop').catch((error: unknown) => {
+        if (error instanceof PlugpenError) this.#observer.stray(error);
+      });
     }
     await runner.unload(instance);
   }
@@ -89,7 +114,7 @@ export class Slot {
 
 async function runLifecycle({ instance, runner }: Resident, name: LifecycleName): Promise<void> {
   const target = targetOf('lifecycle', name);
-  if (!instance.targets.has(target)) return;
+  if (!instance.handles(target)) return;
   const { error } = await runner.walk([instance], '', { target, mode: 'notify' });
   if (error) throw error;
 }

@@ -5,6 +5,7 @@ import { waitAtMost } from '../deadline.ts';
 import { notInstalled } from '../store/plugins.ts';
 import type { Call, Progress } from './call.ts';
 import { handlerName, hostClosed, interrupted } from './errors.ts';
+import { chooseEvictions } from './eviction.ts';
 import type { Instance } from './instance.ts';
 import type { Observer } from './observer.ts';
 import type { Plugin } from './plugin.ts';
@@ -26,8 +27,12 @@ export class Supervisor {
   readonly #slots = new Map<Plugin, Slot>();
   readonly #reviews = setInterval(() => this.#review(), REVIEW_MS).unref();
   readonly #closing = new AbortController();
+  readonly #maxResident: number | undefined;
+  /** Whether more plugins are running than that, because none was idle. */
+  #crowded = false;
 
-  constructor(options: PoolOptions) {
+  constructor(options: PoolOptions & { maxResident: number | undefined }) {
+    this.#maxResident = options.maxResident;
     this.#pool = new Pool(options);
     this.#observer = options.observer;
     setMaxListeners(0, this.#closing.signal);
@@ -45,7 +50,8 @@ export class Supervisor {
       if (this.#closing.signal.aborted) throw hostClosed();
       const lost = call.lost?.get(plugin);
       if (lost) return this.#failed(plugin, lost);
-      if (plugin.successor) {
+      const reentered = call.origin && this.#slots.get(plugin)?.awaiting(call);
+      if (plugin.successor && !reentered) {
         if (plugin.waiting >= plugin.program.limits.queuedCalls)
           return this.#failed(plugin, queueFull(plugin));
         const next = await waitFor(plugin, this.#successorOf(plugin));
@@ -60,12 +66,12 @@ export class Supervisor {
 
       const slot = this.#slotOf(plugin);
       if (slot.full) return this.#failed(plugin, queueFull(plugin));
-      const resident = slot.ready;
+      const resident = reentered ?? slot.ready;
       try {
         if (!resident) await waitFor(plugin, this.#startInOrder(plugin));
-        else if (!resident.instance.targets.has(call.target))
-          return absent(noHandler(plugin, call));
-        else if (!resident.instance.hasRoom(sizeOf(value))) {
+        else if (!resident.instance.handles(call.target)) return absent(noHandler(plugin, call));
+        else if (!call.origin?.instances.length && !resident.instance.hasRoom(sizeOf(value))) {
+          // A call that another one waits for is never queued behind it.
           await waitFor(plugin, resident.instance.vacancy());
           attempts--;
         } else {
@@ -74,6 +80,7 @@ export class Supervisor {
           // A handler that was cut off must not be skipped as if it had failed.
           if (progress.error && this.#closing.signal.aborted) throw hostClosed();
           this.#count(steps, progress);
+          if (this.#crowded) this.#evict();
           // So that whoever learns of a breach finds the plugin and its runner in order again.
           if (progress.error) await steps[progress.advanced - 1]?.ended;
           if (progress.advanced > 0) return progress;
@@ -145,6 +152,18 @@ export class Supervisor {
   async #startInOrder(plugin: Plugin): Promise<void> {
     for (const required of plugin.program.requirements?.() ?? []) await this.start(required);
     if (!plugin.successor) await this.#slotOf(plugin).start();
+    this.#evict(plugin);
+  }
+
+  #evict(spared?: Plugin): void {
+    if (this.#maxResident === undefined) return;
+    const { evicted, crowded } = chooseEvictions(
+      [...this.#slots.values()],
+      this.#maxResident,
+      spared,
+    );
+    this.#crowded = crowded;
+    for (const slot of evicted) slot.evict();
   }
 
   /** The plugin itself, if whoever is changing it takes too long. */
@@ -211,7 +230,10 @@ export class Supervisor {
 
   /** Suspects that have behaved go back to the shared runner with their next call. */
   #review(): void {
-    for (const slot of this.#slots.values()) if (this.#pool.cleared(slot.plugin)) void slot.stop();
+    for (const slot of this.#slots.values()) {
+      if (this.#pool.cleared(slot.plugin))
+        void slot.stop().then(() => this.#observer.moved(slot.plugin));
+    }
   }
 }
 

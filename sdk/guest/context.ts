@@ -1,16 +1,35 @@
-import type { HookContext, Log, Storage } from '../context.ts';
+import { decodeTrusted } from '../codec/decode.ts';
+import { encode } from '../codec/encode.ts';
+import type { HookContext, Log, Schedule, Storage, User } from '../context.ts';
+import type { Emit } from '../events.ts';
+import { valueLimits } from '../limits.ts';
+import type { CallFields, StorageArea } from '../messages.ts';
+import type { Settings } from '../schema-defaults.ts';
+import { createStorage } from '../storage-client.ts';
 import { log } from './console.ts';
+import { createEmit } from './events.ts';
+import { request } from './requests.ts';
 import { session } from './session.ts';
-import { createStorage } from './storage.ts';
+import { settle } from './settings.ts';
+
+const updates = new Map<string, Promise<unknown>>();
+let stopping: AbortController | undefined;
+
+export function signalStop(): void {
+  stopping?.abort();
+}
 
 /** The `ctx` of one call. Its parts are made on first use, and may be destructured. */
 export class CallContext implements HookContext {
   readonly #call: number;
+  readonly #fields: CallFields;
   #storage: Storage | undefined;
+  #user: User | undefined;
   #stopped = false;
 
-  constructor(call: number) {
+  constructor(call: number, fields: CallFields) {
     this.#call = call;
+    this.#fields = fields;
   }
 
   static stopped(context: CallContext): boolean {
@@ -21,12 +40,74 @@ export class CallContext implements HookContext {
     return { name: session.setup.name, version: session.setup.version };
   }
 
+  get settings(): Settings {
+    return session.settings;
+  }
+
   get storage(): Storage {
-    return (this.#storage ??= createStorage(this.#call));
+    return (this.#storage ??= this.#open('storage'));
+  }
+
+  get variables(): Storage {
+    return this.#open('variables');
+  }
+
+  get user(): User | undefined {
+    const { user: id, userSettings = {} } = this.#fields;
+    if (id === undefined) return undefined;
+    const given = {
+      schema: session.setup.userSettings,
+      supplied: {},
+      saved: userSettings,
+      strict: false,
+    };
+    return (this.#user ??= { id, settings: settle(given), storage: this.#open('user') });
+  }
+
+  get input(): unknown {
+    return this.#fields.input;
   }
 
   get log(): Log {
     return log;
+  }
+
+  get signal(): AbortSignal {
+    return (stopping ??= new AbortController()).signal;
+  }
+
+  get emit(): Emit {
+    return createEmit(this.#call);
+  }
+
+  get schedule(): Schedule {
+    const at: Schedule['at'] = async (time, job, data) =>
+      request(this.#call, 'jobs.add', {
+        at: Math.ceil(new Date(time).getTime()),
+        job,
+        data: pack(data),
+      });
+    return {
+      at,
+      after: async (delayMs, job, data) =>
+        request(this.#call, 'jobs.add', { delayMs, job, data: pack(data) }),
+      cancel: (id) => request(this.#call, 'jobs.cancel', { id }),
+    };
+  }
+
+  get services(): HookContext['services'] {
+    const get = (_: object, name: string | symbol): unknown =>
+      // Neither a promise nor a value to be printed, whatever is asked of it.
+      typeof name === 'symbol' || name === 'then' || name === 'toJSON'
+        ? undefined
+        : (input: unknown) => request(this.#call, 'services.call', { name, input });
+    return new Proxy({}, { get });
+  }
+
+  get plugins(): HookContext['plugins'] {
+    return {
+      run: (plugin, action, input) => request(this.#call, 'plugins.run', { plugin, action, input }),
+    };
   }
 
   get stopChain(): () => void {
@@ -34,4 +115,18 @@ export class CallContext implements HookContext {
       this.#stopped = true;
     };
   }
+
+  #open(area: StorageArea): Storage {
+    return createStorage({
+      ask: (method, args) => request(this.#call, `${area}.${method}`, args),
+      pack,
+      unpack: decodeTrusted,
+      updates,
+      scope: area === 'user' ? `user ${this.#fields.user}` : area,
+    });
+  }
+}
+
+function pack(value: unknown): ReturnType<typeof encode> {
+  return encode(value, valueLimits(session.setup.limits));
 }

@@ -28,7 +28,9 @@ function describe(thrown: unknown): [code: string, message: string, stack: strin
   if (!(thrown instanceof Error)) return ['PLUGIN_THREW', formatLine([thrown]), ''];
   const stack = String(thrown.stack ?? '');
   const message = String(thrown.message);
-  if (thrown instanceof PlugpenError) return [thrown.code, message, stack];
+  // Another plugin's lack of memory, passed on by this one, must not count as its own.
+  if (thrown instanceof PlugpenError)
+    return [thrown.code === 'MEMORY_LIMIT' ? 'PLUGIN_THREW' : thrown.code, message, stack];
   // A failed fetch is a TypeError, which says why only in its cause.
   const { cause } = thrown;
   if (cause instanceof PlugpenError && cause.code === 'NETWORK_FAILED')

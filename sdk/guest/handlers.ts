@@ -1,28 +1,40 @@
-/** Finds a plugin's handlers in its exports, and runs them. */
+/** Loads a plugin, and runs its handlers. */
 import { decodeTrusted } from '../codec/decode.ts';
 import { encode } from '../codec/encode.ts';
 import type { Encoded } from '../codec/encoded.ts';
 import { PlugpenError } from '../errors.ts';
 import { envelopeLimits, valueLimits } from '../limits.ts';
-import { FromGuest, handlerGroups, lifecycleNames, targetOf, Wanted } from '../messages.ts';
+import { type CallFields, FromGuest, targetOf, Wanted } from '../messages.ts';
 import { CallContext } from './context.ts';
+import { builtInHandlers, exportedHandlers, type Handler } from './exports.ts';
 import { sendFailure } from './failures.ts';
 import { requireModule } from './modules.ts';
 import { send } from './port.ts';
+import { depths } from './requests.ts';
 import { session } from './session.ts';
+import { settle } from './settings.ts';
 
 export type Bundle = (require: (name: string) => unknown) => unknown;
-type Handler = (input: unknown, ctx: CallContext) => unknown;
-type Fields = Record<string, unknown>;
 
-const handlers = new Map<string, Handler>();
+const NO_FIELDS: CallFields = {};
+let handlers = new Map<string, Handler>();
 
 /** Evaluates the bundle, and answers `call` with the targets that it has handlers for. */
 export async function loadPlugin(call: number, bundle: Bundle): Promise<void> {
   try {
-    register(definitionIn(await bundle(requireModule)));
-    const targets = encode([...handlers.keys()], envelopeLimits(session.setup.limits));
-    send(FromGuest.result, 0, call, '', targets);
+    session.settings = settle(session.setup.settings);
+    const exported = exportedHandlers(await bundle(requireModule));
+    handlers = new Map([
+      ...exported,
+      ...builtInHandlers(exported.get(targetOf('lifecycle', 'stop'))),
+    ]);
+    send(
+      FromGuest.result,
+      0,
+      call,
+      '',
+      encode([...exported.keys()], envelopeLimits(session.setup.limits)),
+    );
   } catch (thrown) {
     sendFailure(call, thrown);
   }
@@ -33,59 +45,24 @@ export async function runHandler(
   target: string,
   wanted: number,
   value: Encoded,
-  contextFields: Encoded | undefined,
+  context: Encoded | undefined,
 ): Promise<void> {
   try {
     const handler = handlers.get(target);
-    if (!handler) throw mismatch(`There is no handler for ${target}.`);
+    if (!handler) throw new PlugpenError('EXPORTS_MISMATCH', `There is no handler for ${target}.`);
     const input = decodeTrusted(value);
-    const context = new CallContext(call);
-    if (contextFields !== undefined) Object.assign(context, decodeTrusted(contextFields));
+    const fields = context === undefined ? NO_FIELDS : (decodeTrusted(context) as CallFields);
+    if (fields.depth) depths.set(call, fields.depth);
+    const ctx = new CallContext(call, fields);
 
-    let result = await handler(input, context);
+    let result = await handler(input, ctx, fields);
     if (wanted === Wanted.nothing) result = undefined;
     else if (wanted === Wanted.resultOrArgument && result === undefined) result = input;
     const encoded = encode(result, valueLimits(session.setup.limits));
-    send(FromGuest.result, CallContext.stopped(context) ? 1 : 0, call, '', encoded);
+    send(FromGuest.result, CallContext.stopped(ctx) ? 1 : 0, call, '', encoded);
   } catch (thrown) {
     sendFailure(call, thrown);
+  } finally {
+    if (context !== undefined) depths.delete(call);
   }
-}
-
-function definitionIn(namespace: unknown): Fields {
-  let definition = isObject(namespace) ? namespace.default : undefined;
-  // CommonJS that was compiled from a module keeps its default export one level down.
-  if (isObject(definition) && isObject(definition.default)) definition = definition.default;
-  if (isObject(definition)) return definition;
-  throw mismatch('The entry module must export the plugin, an object, as its default.');
-}
-
-function register(plugin: Fields): void {
-  for (const name of lifecycleNames) {
-    if (plugin[name] === undefined) continue;
-    const run = bind(plugin, name, name);
-    const handler: Handler = name === 'migrate' ? run : (_, ctx) => run(ctx);
-    handlers.set(targetOf('lifecycle', name), handler);
-  }
-  for (const group of handlerGroups) {
-    const named = plugin[group] ?? {};
-    if (!isObject(named)) throw mismatch(`The exported "${group}" must be an object.`);
-    for (const name of Object.keys(named)) {
-      handlers.set(targetOf(group, name), bind(named, name, `${group}.${name}`));
-    }
-  }
-}
-
-function bind(owner: Fields, key: string, label: string): (...args: unknown[]) => unknown {
-  const handler = owner[key];
-  if (typeof handler !== 'function') throw mismatch(`The exported "${label}" is not a function.`);
-  return handler.bind(owner);
-}
-
-function isObject(value: unknown): value is Fields {
-  return typeof value === 'object' && value !== null;
-}
-
-function mismatch(message: string): PlugpenError {
-  return new PlugpenError('EXPORTS_MISMATCH', message);
 }

@@ -42,7 +42,7 @@ export function installGlobals(): void {
   }
 }
 
-function loadUnit(name: string): Unit['exports'] {
+export function loadUnit(name: string): Unit['exports'] {
   let unit = units.get(name);
   if (unit) return unit.exports;
   units.set(name, (unit = { exports: {} }));

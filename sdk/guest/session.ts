@@ -1,12 +1,14 @@
-import { defaultLimits } from '../limits.ts';
 import type { GuestSetup } from '../messages.ts';
+import type { Settings } from '../schema-defaults.ts';
 
-/** What the guest's modules share. */
-export const session: {
+interface Session {
+  /** Set at boot. */
   setup: GuestSetup;
+  /** Set when the plugin loads. */
+  settings: Settings;
   /** The call on whose behalf the runner last entered the isolate, or 0. */
   call: number;
-} = {
-  setup: { name: '', version: '', limits: defaultLimits },
-  call: 0,
-};
+}
+
+/** What the guest's modules share. */
+export const session: Session = { setup: {} as GuestSetup, settings: {}, call: 0 };

@@ -96,6 +96,10 @@ function clearTimeout(timer: unknown): void {
   pending.get(Number(timer))?.close();
 }
 
+export function clearAllTimers(): void {
+  for (const timer of pending.values()) timer.close();
+}
+
 function queueMicrotask(callback: Callback): void {
   if (typeof callback !== 'function') throw new TypeError('The callback must be a function.');
   void Promise.resolve().then(() => runDetached(callback));

@@ -51,10 +51,10 @@ test('handlers take their types from the same declaration', () => {
       save: (article) => article,
     },
   });
-  definePlugin<ReaderApi, { save: 'after' }>({
+  definePlugin<ReaderApi, { at: { save: 'after' } }>({
     hooks: { save: (id, ctx) => id + ctx.input.title.length },
   });
-  definePlugin<ReaderApi, { save: 'instead' }>({
+  definePlugin<ReaderApi, { at: { save: 'instead' } }>({
     hooks: { save: (article) => article.title.length },
   });
 
@@ -65,7 +65,7 @@ test('handlers take their types from the same declaration', () => {
   // @ts-expect-error: wrong payload
   definePlugin<ReaderApi>({ hooks: { seen: (text: string) => void text } });
   // @ts-expect-error: instead must give the result
-  definePlugin<ReaderApi, { save: 'instead' }>({ hooks: { save: () => {} } });
+  definePlugin<ReaderApi, { at: { save: 'instead' } }>({ hooks: { save: () => {} } });
 });
 
 test('a plugin for no particular application states its own types', () => {

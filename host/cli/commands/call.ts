@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import type { HookKind, Hooks } from '../../../sdk/hooks.ts';
-import { handlerNameSchema } from '../../../sdk/manifest.ts';
+import { handlerNameSchema } from '../../../sdk/names.ts';
 import { parseOrThrow } from '../../../sdk/parse.ts';
 import { hook, type Host, PlugpenError } from '../../index.ts';
 import { examples } from '../format.ts';

@@ -47,7 +47,7 @@ async function rogueRunner(misbehave: string) {
   onTestFinished(() => runner.process.kill('closed', ''));
   const manifest = parseManifest({ name: 'p', version: '1.0.0', plugpen: {} });
   const instance = new Instance(
-    new Plugin({ manifest, limits: { ...defaultLimits, hostCalls: 2 } } as any),
+    new Plugin({ manifest, limits: { ...defaultLimits, hostCalls: 2, callDepth: 1 } } as any),
   );
   await runner.load(instance, '');
   const death = await runner

@@ -1,18 +1,24 @@
 import { decode } from '../../sdk/codec/decode.ts';
 import { encode } from '../../sdk/codec/encode.ts';
-import type { ValueLimits } from '../../sdk/codec/encoded.ts';
+import type { Encoded, ValueLimits } from '../../sdk/codec/encoded.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import type { Schema } from '../../sdk/hooks.ts';
+import type { CallFields } from '../../sdk/messages.ts';
 import { validate } from '../standard-schema.ts';
 import type { Call, Result } from '../supervisor/call.ts';
 import { handlerName } from '../supervisor/errors.ts';
 import type { Plugin } from '../supervisor/plugin.ts';
 import type { Supervisor } from '../supervisor/supervisor.ts';
 
+/** Room for a user's settings beside an input. */
+const CONTEXT_SIZE = 300_000;
+const CONTEXT_DEPTH = 34;
+
 export interface Chain extends Call {
   plugins: readonly Plugin[];
   limits: ValueLimits;
   schema?: Schema | undefined;
+  fields?: CallFields | undefined;
   /** Throws to end the chain, or returns to skip the handler. */
   onFailure(error: PlugpenError, absent: boolean): void;
 }
@@ -29,13 +35,22 @@ export async function runChain(
   chain: Chain,
   input: unknown,
 ): Promise<ChainEnd> {
-  const { plugins, mode, schema } = chain;
+  const { plugins, mode, schema, origin } = chain;
   const end: ChainEnd = { values: [], stoppedBy: undefined };
   let value = encode(input, chain.limits);
+  const user = origin?.user;
+  // A schema lives in the application, and a user's settings differ from one plugin to the next.
+  const byStep =
+    schema !== undefined ||
+    (user !== undefined && plugins.some(({ program }) => program.readUserSettings));
 
   for (let at = 0; at < plugins.length && end.stoppedBy === undefined;) {
-    // A schema lives in the application, so each result must come back before the next step.
-    const reach = schema ? plugins.slice(0, at + 1) : plugins;
+    const userSettings =
+      byStep && user !== undefined
+        ? await plugins[at]?.program.readUserSettings?.(user)
+        : undefined;
+    if (origin || chain.fields) chain.context = contextOf(chain, userSettings);
+    const reach = byStep ? plugins.slice(0, at + 1) : plugins;
     const progress = await supervisor.trip(reach, at, value, chain);
     at += progress.advanced;
     end.stoppedBy = progress.stoppedBy?.name;
@@ -67,6 +82,14 @@ export async function callPlugin(
 ): Promise<unknown> {
   const chain = { ...call, plugins: [plugin], limits: plugin.valueLimits, onFailure: rethrow };
   return (await runChain(supervisor, chain, input)).values[0];
+}
+
+function contextOf(
+  { fields, origin, limits }: Chain,
+  userSettings: CallFields['userSettings'],
+): Encoded {
+  const all: CallFields = { ...fields, user: origin?.user, depth: origin?.depth, userSettings };
+  return encode(all, { size: limits.size + CONTEXT_SIZE, depth: limits.depth + CONTEXT_DEPTH });
 }
 
 function rethrow(error: PlugpenError): never {

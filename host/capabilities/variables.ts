@@ -1,0 +1,27 @@
+import { decode } from '../../sdk/codec/decode.ts';
+import { encode } from '../../sdk/codec/encode.ts';
+import type { Storage } from '../../sdk/context.ts';
+import { parseOrThrow } from '../../sdk/parse.ts';
+import { createStorage } from '../../sdk/storage-client.ts';
+import { confinementOf } from '../options.ts';
+import type { Parts } from '../parts.ts';
+import { VARIABLES } from '../store/owners.ts';
+import { type AreaMethod, areaMethods, areaOf } from './areas.ts';
+
+/** The shared variables, as the application uses them. What plugins put there is decoded with care. */
+export function applicationVariables({ options, store, work }: Parts): Storage {
+  const area = areaOf(VARIABLES, confinementOf(options).limits);
+  return createStorage({
+    ask: <Result>(name: string, given: unknown) =>
+      work.run(async () => {
+        const { args, run, writes } = areaMethods[name] as AreaMethod;
+        const parsed = parseOrThrow(args, given, 'ARGUMENT_INVALID', `variables.${name}`);
+        if (!writes) await store.writes.settled(area.space);
+        return run(store, area, parsed) as Promise<Result>;
+      }),
+    pack: (value) => encode(value, area.values),
+    unpack: (value) => decode(value, area.values),
+    updates: new Map(),
+    scope: '',
+  });
+}

@@ -1,0 +1,32 @@
+import type { Manifest } from '../../sdk/manifest.ts';
+import { closest } from '../../sdk/parse.ts';
+import type { Options } from '../options.ts';
+
+/** What a manifest names that this application lacks or is giving up. None of it stops a plugin. */
+export function misfitsOf(
+  { name, plugpen }: Manifest,
+  { app, hooks, services }: Options,
+): string[] {
+  const known = Object.keys(hooks);
+  // The command line without a configuration knows nothing of the application.
+  if (!app && known.length === 0 && Object.keys(services).length === 0) return [];
+  const misfits: string[] = [];
+  for (const [hook, { at }] of Object.entries(plugpen.hooks)) {
+    const declared = known.includes(hook) ? hooks[hook] : undefined;
+    const meant = declared ? undefined : closest(hook, known);
+    if (!declared)
+      misfits.push(
+        `handles "${hook}", a hook that the application does not have${meant ? ` (did it mean "${meant}"?)` : ''}`,
+      );
+    else if (at && declared.kind !== 'around')
+      misfits.push(`gives "at" for "${hook}", which is not an around hook`);
+    if (!declared?.deprecated) continue;
+    const instead = declared.deprecated === true ? '' : `: use "${declared.deprecated}"`;
+    misfits.push(`handles "${hook}", which is deprecated${instead}`);
+  }
+  for (const service of plugpen.permissions.services ?? []) {
+    if (!Object.hasOwn(services, service))
+      misfits.push(`asks for "${service}", a service that the application does not have`);
+  }
+  return misfits.map((misfit) => `The plugin "${name}" ${misfit}.`);
+}

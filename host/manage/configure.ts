@@ -1,0 +1,48 @@
+import { PlugpenError } from '../../sdk/errors.ts';
+import type { Settings } from '../../sdk/schema-defaults.ts';
+import { suppliedSettings } from '../options.ts';
+import { changedSettings } from '../settings/check.ts';
+import { updatePlugin } from '../store/plugins.ts';
+import { saveSettings } from '../store/settings.ts';
+import type { Operation } from './operation.ts';
+import { exclusively, whileStopped } from './turn.ts';
+
+/** The new values are saved only once the plugin has started with them, so no call meets bad ones. */
+export function configure(operation: Operation, name: string, changes: Settings): Promise<void> {
+  const { parts } = operation;
+  const { catalog, supervisor, store, options } = parts;
+  return exclusively(parts, async () => {
+    const { record } = operation.target(name);
+    const current = { supplied: suppliedSettings(options, name), saved: record.settings };
+    const settings = await changedSettings(
+      parts,
+      record.manifest.plugpen.settings,
+      current,
+      changes,
+    );
+
+    await whileStopped(parts, [name], async () => {
+      const candidate = catalog.candidate({ ...record, settings });
+      try {
+        if (!candidate.refusal) await supervisor.start(candidate).catch(cannotStart);
+        await store.database.transaction(async (sql) => {
+          await saveSettings(sql, record.space, settings);
+          await updatePlugin(sql, name, { held: false });
+          // The names alone: a value may be private.
+          await operation.audit(sql, name, Object.keys(changes).join(', ').slice(0, 1000));
+        });
+        catalog.prefer(candidate);
+      } catch (error) {
+        candidate.suspend();
+        await supervisor.remove(candidate);
+        throw error;
+      }
+    });
+  });
+}
+
+function cannotStart(cause: unknown): never {
+  if (!(cause instanceof PlugpenError) || cause.plugin === undefined) throw cause;
+  const message = `The old settings stay, because the new ones kept the plugin from starting. ${cause.message}`;
+  throw new PlugpenError('SETTINGS_INVALID', message, { plugin: cause.plugin, cause: cause.cause });
+}

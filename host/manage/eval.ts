@@ -1,0 +1,59 @@
+import { targetOf } from '../../sdk/messages.ts';
+import { callPlugin } from '../calls/chain.ts';
+import { downloadsDir, stagingDir } from '../options.ts';
+import { hashOf } from '../store/bundles.ts';
+import type { Operation, OperationOptions } from './operation.ts';
+import { withTrial } from './trial.ts';
+
+export interface EvalOptions extends OperationOptions {
+  /** Ranges for the packages that it imports. Default: the latest of each. */
+  dependencies?: Record<string, string> | undefined;
+}
+
+/** Runs a script in an isolate of its own. Only the audit log remembers it, and only by its hash. */
+export async function evaluate(
+  operation: Operation,
+  source: string,
+  options: EvalOptions,
+): Promise<unknown> {
+  const { parts, authority, signal, onProgress } = operation;
+  const { buildArtifact, readScript, SCRIPT_ACTION } = await import('../../registry/index.ts');
+  const script = readScript(source);
+  const dependencies = {
+    ...Object.fromEntries(script.packages.map((name) => [name, 'latest'])),
+    ...options.dependencies,
+  };
+  for (const [name, range] of Object.entries(dependencies)) {
+    authority.requireOperation('install');
+    authority.requireSource({ kind: 'registry', name, range });
+  }
+
+  // It may do what the caller could grant to a plugin, to the plugins that the caller may manage.
+  const plugins = parts.catalog
+    .all()
+    .map(({ record }) => record.name)
+    .filter((name) => authority.mayManage(name) && authority.mayGrant(`plugin:${name}`));
+  const variables = (['write', 'read'] as const).find((access) =>
+    authority.mayGrant(`variables:${access}`),
+  );
+  const plugpen = { actions: { [SCRIPT_ACTION]: {} }, eventPrefix: 'Script' };
+  const files = script.files({ name: 'plugpen-script', version: '0.0.0', dependencies, plugpen });
+  const folders = {
+    downloadsDir: downloadsDir(parts.options),
+    stagingDir: stagingDir(parts.options),
+  };
+  const { manifest, code } = await buildArtifact(
+    { kind: 'files', files },
+    { ...folders, policy: parts.options.policy, dryRun: true, signal, onProgress },
+  );
+  manifest.plugpen.permissions = { plugins, variables };
+
+  await parts.store.database.transaction((sql) =>
+    operation.audit(sql, 'script', `SHA-256 ${hashOf(source)}`),
+  );
+  const call = { target: targetOf('actions', SCRIPT_ACTION), mode: 'answer' } as const;
+  const subject = { manifest, space: '', readCode: async () => code };
+  return withTrial(operation, subject, (plugin) =>
+    callPlugin(parts.supervisor, plugin, call, undefined),
+  );
+}

@@ -1,0 +1,42 @@
+import { z } from 'zod';
+import { textOf } from '../../sdk/codec/encoded.ts';
+import type { Settings } from '../../sdk/schema-defaults.ts';
+import type { Reader, Sql } from './database.ts';
+import { type Place, readEntry, type Write } from './entries.ts';
+import { userSettingsOwner } from './owners.ts';
+
+const KEY = 'settings';
+
+const settingsSchema = z.record(z.string(), z.unknown());
+
+export function parseSettings(json: string): Settings {
+  return json === '{}' ? {} : settingsSchema.parse(JSON.parse(json));
+}
+
+/** They lie in the space, so they are kept and purged with the data. */
+export async function saveSettings(sql: Sql, space: string, settings: Settings): Promise<void> {
+  await sql.run('UPDATE spaces SET settings = ? WHERE id = ?', JSON.stringify(settings), space);
+}
+
+export async function readUserSettings(
+  sql: Reader,
+  space: string,
+  user: string,
+): Promise<{ saved: Settings; version: number }> {
+  const { value = '{}', version = 0 } =
+    (await readEntry(sql, { space, owner: userSettingsOwner(user) }, KEY)) ?? {};
+  return { saved: parseSettings(textOf(value)), version };
+}
+
+export function userSettingsChange(
+  space: string,
+  user: string,
+  settings: Settings,
+  ifVersion: number,
+): { place: Place; change: Write['changes'][number] } {
+  const value = Object.keys(settings).length > 0 ? JSON.stringify(settings) : undefined;
+  return {
+    place: { space, owner: userSettingsOwner(user) },
+    change: { key: KEY, value, ifVersion },
+  };
+}

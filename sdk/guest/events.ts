@@ -1,0 +1,38 @@
+import { decodeTrusted } from '../codec/decode.ts';
+import { encode } from '../codec/encode.ts';
+import type { Emit, EmitOptions, EventHead, PluginEvent } from '../events.ts';
+import { valueLimits } from '../limits.ts';
+import { sendFailure } from './failures.ts';
+import { request } from './requests.ts';
+import { session } from './session.ts';
+import { timers } from './timers.ts';
+
+/** The enduring events that this plugin has seen begin. */
+const enduring = new Map<number, AbortController>();
+
+export function createEmit(call: number): Emit {
+  return (async (name: string, payload?: unknown, { delayMs, ...how }: EmitOptions = {}) => {
+    if (delayMs !== undefined && !how.immediate && !how.enduring) {
+      // A timer of the isolate's own, so that the event ends with the plugin.
+      const frozen = encode(payload, valueLimits(session.setup.limits));
+      const emit = (): Promise<unknown> =>
+        request(0, 'events.emit', { name, payload: decodeTrusted(frozen) });
+      return void timers.setTimeout(() => emit().catch((error) => sendFailure(0, error)), delayMs);
+    }
+    const result = await request(call, 'events.emit', { name, payload, delayMs, ...how });
+    return how.enduring ? { end: () => request(0, 'events.end', { id: result }) } : result;
+  }) as Emit;
+}
+
+export function eventOf({ name, time, source, id }: EventHead, payload: unknown): PluginEvent {
+  const event = { name, payload, time: new Date(time), source };
+  if (id === undefined) return event;
+  const controller = enduring.get(id) ?? new AbortController();
+  enduring.set(id, controller);
+  return { ...event, signal: controller.signal };
+}
+
+export function endEvent(id: number): void {
+  enduring.get(id)?.abort();
+  enduring.delete(id);
+}

@@ -1,0 +1,95 @@
+/** Turns a plugin's default export into handlers, by target. */
+import { PlugpenError } from '../errors.ts';
+import {
+  type CallFields,
+  handlerGroups,
+  lifecycleNames,
+  SDK_TARGETS,
+  targetOf,
+} from '../messages.ts';
+import type { JsonSchema } from '../schema-defaults.ts';
+import { type CallContext, signalStop } from './context.ts';
+import { endEvent, eventOf } from './events.ts';
+import { session } from './session.ts';
+import { checkedInput, problemsOf } from './settings.ts';
+import { clearAllTimers } from './timers.ts';
+
+export type Handler = (input: unknown, ctx: CallContext, fields: CallFields) => unknown;
+type Fields = Record<string, unknown>;
+type Exported = (...args: unknown[]) => unknown;
+
+export function exportedHandlers(namespace: unknown): Map<string, Handler> {
+  const plugin = definitionIn(namespace);
+  const handlers = new Map<string, Handler>();
+  for (const name of lifecycleNames) {
+    if (plugin[name] === undefined) continue;
+    const run = bind(plugin, name, name);
+    handlers.set(
+      targetOf('lifecycle', name),
+      name === 'migrate' ? (change, ctx) => run(change, ctx) : (_, ctx) => run(ctx),
+    );
+  }
+  for (const group of handlerGroups) {
+    const named = plugin[group] ?? {};
+    if (!isObject(named)) throw mismatch(`The exported "${group}" must be an object.`);
+    for (const name of Object.keys(named)) {
+      handlers.set(
+        targetOf(group, name),
+        adapt(group, name, bind(named, name, `${group}.${name}`)),
+      );
+    }
+  }
+  return handlers;
+}
+
+/** What the host can ask of any isolate. `stop` is the plugin's own, if it has one. */
+export function builtInHandlers(stop: Handler | undefined): [string, Handler][] {
+  const check = (input: unknown): unknown => problemsOf(...(input as [JsonSchema, unknown]));
+  const windDown: Handler = (...args) => {
+    clearAllTimers();
+    signalStop();
+    return stop?.(...args);
+  };
+  return [
+    [SDK_TARGETS.check, check],
+    [SDK_TARGETS.endEvent, (id) => endEvent(id as number)],
+    [targetOf('lifecycle', 'stop'), windDown],
+  ];
+}
+
+function adapt(group: string, name: string, run: Exported): Handler {
+  if (group === 'events') {
+    return async (payload, ctx, { event: head }) => {
+      const event = head && eventOf(head, payload);
+      await run(event, ctx);
+      return event?.payload;
+    };
+  }
+  const { inputs } = session.setup;
+  const schema = group === 'actions' && Object.hasOwn(inputs, name) ? inputs[name] : undefined;
+  return schema
+    ? (input, ctx) => run(checkedInput(schema, input), ctx)
+    : (input, ctx) => run(input, ctx);
+}
+
+function definitionIn(namespace: unknown): Fields {
+  let definition = isObject(namespace) ? namespace.default : undefined;
+  // CommonJS that was compiled from a module keeps its default export one level down.
+  if (isObject(definition) && isObject(definition.default)) definition = definition.default;
+  if (isObject(definition)) return definition;
+  throw mismatch('The entry module must export the plugin, an object, as its default.');
+}
+
+function bind(owner: Fields, key: string, label: string): Exported {
+  const handler = owner[key];
+  if (typeof handler !== 'function') throw mismatch(`The exported "${label}" is not a function.`);
+  return handler.bind(owner);
+}
+
+function isObject(value: unknown): value is Fields {
+  return typeof value === 'object' && value !== null;
+}
+
+function mismatch(message: string): PlugpenError {
+  return new PlugpenError('EXPORTS_MISMATCH', message);
+}

@@ -1,0 +1,32 @@
+import type { Schema } from './hooks.ts';
+
+/** Who is calling a service. It comes from the host, not from the plugin's word. */
+export interface ServiceCaller {
+  plugin: string;
+  /** The user that the plugin's call was made for. */
+  user: string | undefined;
+  /** The hook that the plugin is handling. */
+  hook: string | undefined;
+  /** Aborts when the plugin's isolate ends. */
+  signal: AbortSignal;
+}
+
+/** A function that an application offers to plugins. */
+export interface Service<In = unknown, Out = unknown> {
+  /** Shown at consent. Completes "The plugin may...". */
+  readonly description?: string | undefined;
+  /** What the argument must pass. */
+  readonly input: Schema<In>;
+  /** If given, a plugin can call it only while it handles one of these hooks. */
+  readonly hooks?: readonly string[] | undefined;
+  run(input: In, caller: ServiceCaller): Out | Promise<Out>;
+}
+
+export type Services = Record<string, Service>;
+
+/** The services as a plugin calls them. */
+export type ServiceFunctions<S> = {
+  readonly [Name in keyof S]: S[Name] extends Service<infer In, infer Out>
+    ? (...input: undefined extends In ? [input?: In] : [input: In]) => Promise<Awaited<Out>>
+    : never;
+};
