@@ -1,7 +1,7 @@
 import { createInterface } from 'node:readline';
 import { type Plan, PlugpenError } from '../index.ts';
 import { newGrants } from '../manage/plan.ts';
-import { type Field, fields, originText, treeLines } from './format.ts';
+import { type Field, fields, optional, originText, treeLines } from './format.ts';
 import type { Session } from './session.ts';
 
 /** Shows a plan, and asks if it has a new grant. With nobody to ask, it fails and never waits. */
@@ -22,6 +22,8 @@ export function planText(plan: Plan): string {
   if (action === 'uninstall') return `${name}@${version} is to be uninstalled, and its data kept`;
   const from = action === 'update' ? ` (now ${previousVersion})` : '';
   const own = fields(`${name}@${version}${from}`, [
+    ...optional('Title', plan.title),
+    ...optional('Author', plan.author),
     ['Description', plan.description ?? ''],
     ['From', originText(plan.origin)],
     ['Dependencies', treeLines(plan.dependencies)],

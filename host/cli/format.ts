@@ -1,7 +1,11 @@
 import type { Origin } from '../../registry/artifact.ts';
 import { printable } from '../../registry/text.ts';
 import type { Dependency } from '../lifecycle/dependency-tree.ts';
+import type { PluginSummary } from '../lifecycle/describe.ts';
 import type { StorageUsage } from '../store/spaces.ts';
+import { toJson } from './json.ts';
+
+const MAX_VALUE_LENGTH = 100;
 
 /** A label and its lines. One with no lines is shown as "none". */
 export type Field = [label: string, lines: string | string[]];
@@ -13,6 +17,11 @@ export function fields(title: string, list: Field[]): string {
     return lines.map((line, index) => [index === 0 ? label : '', line]);
   });
   return `${printable(title)}\n${prefixLines('  ', table(rows))}`;
+}
+
+/** A field that is left out if it has no value. */
+export function optional(label: string, lines: Field[1] | undefined): Field[] {
+  return lines === undefined ? [] : [[label, lines]];
 }
 
 export function table(rows: string[][]): string {
@@ -35,6 +44,16 @@ export function treeLines(dependencies: Dependency[], indent = ''): string[] {
 
 export function originText(origin: Origin): string {
   return origin.kind === 'path' ? origin.path : `${origin.registry} (${origin.range})`;
+}
+
+export function stateText({ state, reason, untilRestart }: PluginSummary): string {
+  return `${state}${untilRestart ? ' (until restart)' : ''}${reason ? `: ${reason}` : ''}`;
+}
+
+/** As JSON, cut short to fit in a table. */
+export function valueText(value: unknown): string {
+  const json = toJson(value, false);
+  return json.length > MAX_VALUE_LENGTH ? `${json.slice(0, MAX_VALUE_LENGTH)}...` : json;
 }
 
 export function usageText({ keys, bytes }: StorageUsage): string {

@@ -13,30 +13,37 @@ export interface InputFlags {
 }
 
 /** Gives a command the argument and the option that `readInput` takes. */
-export function withInput(command: Command): Command {
+export function withInput(command: Command, name = '[input]'): Command {
   return command
-    .argument('[input]', 'JSON, @file for a file, or - for standard input')
+    .argument(name, 'JSON, @file for a file, or - for standard input')
     .option('--text', 'pass the input as a string, without parsing it');
+}
+
+/** Collects the values of an option that may be given many times. */
+export function repeated(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
 }
 
 export async function readInput(
   argument: string | undefined,
   flags: InputFlags,
   signal: AbortSignal,
+  hint = `Quote it for the shell, as in '{"a":1}', or add --text to pass it as a string.`,
 ): Promise<unknown> {
   if (argument === undefined) return undefined;
-  const text = await textOf(argument, signal);
+  const text = await readText(argument, signal);
   if (flags.text) return text;
   try {
     return JSON.parse(text);
   } catch (error) {
     throw new PlugpenError('ARGUMENT_INVALID', `The input is not JSON: ${messageOf(error)}`, {
-      hint: `Quote it for the shell, as in '{"a":1}', or add --text to pass it as a string.`,
+      hint,
     });
   }
 }
 
-async function textOf(argument: string, signal: AbortSignal): Promise<string> {
+/** The argument itself, the file after an `@`, or standard input for `-`. */
+export async function readText(argument: string, signal: AbortSignal): Promise<string> {
   if (argument !== '-' && !argument.startsWith('@')) return argument;
   try {
     const stream = argument === '-' ? process.stdin : createReadStream(argument.slice(1));

@@ -1,11 +1,16 @@
 import { Command, CommanderError } from 'commander';
 import { PlugpenError } from '../index.ts';
 import { version } from '../version.ts';
+import { addActions } from './commands/actions.ts';
 import { addAudit } from './commands/audit.ts';
 import { addCall } from './commands/call.ts';
+import { addConfigure } from './commands/configure.ts';
 import { addDoctor } from './commands/doctor.ts';
+import { addEmit } from './commands/emit.ts';
+import { addEval } from './commands/eval.ts';
 import { addInfo } from './commands/info.ts';
 import { addInstall } from './commands/install.ts';
+import { addJobs } from './commands/jobs.ts';
 import { addList } from './commands/list.ts';
 import { addRun } from './commands/run.ts';
 import { addRuntime } from './commands/runtime.ts';
@@ -13,6 +18,7 @@ import { addSecret } from './commands/secret.ts';
 import { addStates } from './commands/states.ts';
 import { addSync } from './commands/sync.ts';
 import { addUninstall } from './commands/uninstall.ts';
+import { addVariables } from './commands/variables.ts';
 import { failureOf, failureText } from './failure.ts';
 import { examples } from './format.ts';
 import type { Output } from './output.ts';
@@ -24,8 +30,14 @@ const COMMANDS = [
   addStates,
   addList,
   addInfo,
+  addConfigure,
+  addActions,
   addRun,
   addCall,
+  addEmit,
+  addJobs,
+  addVariables,
+  addEval,
   addSecret,
   addSync,
   addAudit,

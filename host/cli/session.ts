@@ -1,10 +1,19 @@
-import { type Caller, createHost, type Host } from '../index.ts';
+import { existsSync } from 'node:fs';
+import { setImmediate } from 'node:timers/promises';
+import { assemble } from '../assemble.ts';
+import type { Bus } from '../bus/bus.ts';
+import { waitAtMost } from '../deadline.ts';
+import { Host } from '../host.ts';
+import type { Caller } from '../index.ts';
 import type { Options } from '../options.ts';
 import { CALLER, loadConfig } from './config.ts';
 import { failureOf, failureText } from './failure.ts';
 import { prefixLines } from './format.ts';
 import type { Output } from './output.ts';
 import { ProgressDisplay } from './progress.ts';
+
+/** Handlers have their own time limit. This one is for a plugin that never stops emitting. */
+const MAX_DELIVERY_MINUTES = 10;
 
 /** The options that every command takes. */
 export interface Flags {
@@ -35,23 +44,34 @@ export class Session {
     return (this.#options ??= loadConfig(this.flags.config));
   }
 
-  /** Opens a host for as long as `work` takes. Ctrl-C closes it, which ends the work. */
+  /** Opens a host until `work` and the events it caused are done. Ctrl-C closes it, ending both. */
   async withHost<T>(
     work: (host: Host, caller: Caller) => Promise<T>,
     overrides: Partial<Options> = {},
   ): Promise<T> {
-    const host = await createHost({ ...(await this.options()), background: false, ...overrides });
+    const parts = await assemble({ ...(await this.options()), background: false, ...overrides });
+    const host = new Host(parts);
     // A failure to close is reported by the second call, below.
     const close = (): void => void host.close().catch(() => {});
     this.signal.addEventListener('abort', close);
     try {
       this.signal.throwIfAborted();
       this.#relayEvents(host);
-      return await work(host, host.as(CALLER));
+      // What happened at start-up is told on the next turn, which a quick command would not reach.
+      await setImmediate();
+      const result = await work(host, host.as(CALLER));
+      await this.#awaitDelivery(parts.bus);
+      return result;
     } finally {
       this.signal.removeEventListener('abort', close);
       await host.close();
     }
+  }
+
+  /** Reads a list. Opening a host makes its folder, which a mere look should not leave behind. */
+  async look<T>(read: (host: Host) => Promise<T[]>): Promise<T[]> {
+    const { dir, pluginDirs } = await this.options();
+    return existsSync(dir) || pluginDirs.length > 0 ? this.withHost(read) : [];
   }
 
   /** Prints a command's outcome: `value` under --json, and otherwise `text`. */
@@ -62,6 +82,16 @@ export class Session {
 
   warn(message: string): void {
     this.output.note(prefixLines('warning: ', message));
+  }
+
+  /** Closing the host would give the queued events only a moment. */
+  async #awaitDelivery(bus: Bus): Promise<void> {
+    let isDone = false;
+    const idle = bus.idle().then(() => (isDone = true));
+    await waitAtMost(MAX_DELIVERY_MINUTES * 60_000, idle, this.signal);
+    if (isDone || this.signal.aborted) return;
+    this.warn(`Events were still waiting after ${MAX_DELIVERY_MINUTES} minutes, and are dropped.`);
+    this.status = 1;
   }
 
   #relayEvents(host: Host): void {

@@ -20,15 +20,15 @@ export interface Running {
 }
 
 /** Runs the command line in `cwd` to its end. */
-export function plugpen(cwd: string, args: string[], stdin: string | Uint8Array = '') {
-  const { child, outcome } = startPlugpen(cwd, args);
+export function plugpen(cwd: string, args: string[], stdin: string | Uint8Array = '', env = {}) {
+  const { child, outcome } = startPlugpen(cwd, args, env);
   child.stdin.end(stdin);
   return outcome;
 }
 
 /** Starts the command line with its standard input left open. */
-export function startPlugpen(cwd: string, args: string[]): Running {
-  return start(cwd, process.execPath, [BIN, ...args]);
+export function startPlugpen(cwd: string, args: string[], env = {}): Running {
+  return start(cwd, process.execPath, [BIN, ...args], env);
 }
 
 /** Starts it on a terminal, by way of util-linux's `script`. All output arrives as `stdout`. */
@@ -39,8 +39,8 @@ export function startOnTerminal(cwd: string, args: string[]): Running {
   return start(cwd, 'script', ['-qec', `exec ${words.join(' ')}`, '/dev/null']);
 }
 
-function start(cwd: string, command: string, args: string[]): Running {
-  const child = spawn(command, args, { cwd, env: { ...process.env, TERM: 'xterm' } });
+function start(cwd: string, command: string, args: string[], env = {}): Running {
+  const child = spawn(command, args, { cwd, env: { ...process.env, TERM: 'xterm', ...env } });
   onTestFinished(() => void child.kill('SIGKILL'));
   const seen = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr'] as const) {

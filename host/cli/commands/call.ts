@@ -2,12 +2,14 @@ import { type Command, Option } from 'commander';
 import type { HookKind, Hooks } from '../../../sdk/hooks.ts';
 import { handlerNameSchema } from '../../../sdk/names.ts';
 import { parseOrThrow } from '../../../sdk/parse.ts';
+import type { Calls } from '../../calls/calls.ts';
 import { hook, type Host, PlugpenError } from '../../index.ts';
 import { examples } from '../format.ts';
 import { type InputFlags, readInput, withInput } from '../input.ts';
 import type { Session } from '../session.ts';
+import { scopeOf, USER, type UserFlags } from '../user.ts';
 
-interface CallFlags extends InputFlags {
+interface CallFlags extends InputFlags, UserFlags {
   kind?: HookKind;
 }
 
@@ -17,6 +19,7 @@ export function addCall(program: Command, session: Session): void {
     .description('call a hook on all plugins and print its result as JSON')
     .argument('<hook>', 'a hook that the configuration or an installed plugin declares');
   withInput(command)
+    .option(...USER)
     .addOption(
       new Option(
         '--kind <kind>',
@@ -48,8 +51,8 @@ async function call(
     async (host) => {
       if (!Object.hasOwn(configured, name)) await requireHandler(host, name, configured);
       // Only an around hook uses the function, which stands in for the application's.
-      const aroundHost = host as Host<Record<string, ReturnType<typeof hook.around>>>;
-      return aroundHost.callDetailed(name, input, (passed) => passed);
+      const scope = scopeOf(host, flags) as Calls<Record<string, ReturnType<typeof hook.around>>>;
+      return scope.callDetailed(name, input, (passed) => passed);
     },
     { hooks },
   );

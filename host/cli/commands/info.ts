@@ -1,12 +1,26 @@
 import type { Command } from 'commander';
+import type { JsonSchema } from '../../../sdk/schema-defaults.ts';
 import type { PluginInfo } from '../../index.ts';
-import { examples, fields, originText, sizeText, treeLines, usageText } from '../format.ts';
+import {
+  examples,
+  fields,
+  optional,
+  originText,
+  sizeText,
+  stateText,
+  treeLines,
+  usageText,
+  valueText,
+} from '../format.ts';
 import type { Session } from '../session.ts';
+
+/** The grants that have a field of their own. */
+const SHOWN_APART = /^(?:hook:|event:|service:|secret:|jobs$)/;
 
 export function addInfo(program: Command, session: Session): void {
   program
     .command('info')
-    .description("show a plugin's handlers, permissions, dependencies, limits and usage")
+    .description("show a plugin's handlers, settings, permissions, dependencies, limits and usage")
     .argument('<plugin>', 'the name of an installed plugin')
     .addHelpText('after', examples('plugpen info my-plugin', 'plugpen info my-plugin --json'))
     .action(async (name: string) => {
@@ -23,14 +37,28 @@ function infoText(info: PluginInfo): string {
   const actions = Object.entries(info.actions).map(([name, { title }]) =>
     title ? `${name}: ${title}` : name,
   );
+  const jobs = Object.entries(info.jobs).map(([name, { cron, timezone = 'UTC' }]) =>
+    cron ? `${name} (${cron}, ${timezone})` : name,
+  );
+  const permissions = info.grants.map(({ id }) => id).filter((id) => !SHOWN_APART.test(id));
   return fields(`${info.name}@${info.version}`, [
+    ...optional('Title', info.title),
+    ...optional('Author', info.author),
     ['Description', info.description ?? ''],
-    ['State', info.reason ? `${info.state}: ${info.reason}` : info.state],
+    ...optional('Kind', info.kind),
+    ...optional('Front ends', info.frontends?.join(', ')),
+    ['State', stateText(info)],
     ['From', originText(info.origin)],
     ['Installed', info.installedAt.toISOString()],
     ['Hooks', hooks],
     ['Actions', actions],
-    ['Permissions', info.grants.map(({ id }) => id).filter((id) => !/^(?:hook|secret):/.test(id))],
+    ['Menu', info.menu.map(({ label, action }) => `${label}: ${action}`)],
+    ['Events', info.events],
+    ['Jobs', jobs],
+    ['Services', info.permissions.services ?? []],
+    ['Settings', settingLines(info)],
+    ['User settings', keysOf(info.userSettingsSchema)],
+    ['Permissions', permissions],
     [
       'Secrets',
       info.secrets.map(({ name, host, set }) => `${name} for ${host}: ${set ? 'set' : 'not set'}`),
@@ -47,4 +75,14 @@ function infoText(info: PluginInfo): string {
     ['Runner', info.isolation === 'process' ? 'its own' : 'shared'],
     ['Limits', `${memoryMb} MB of memory; ${cpuMs} ms of CPU and ${timeoutMs} ms in all per call`],
   ]);
+}
+
+function settingLines({ settings, settingsSchema }: PluginInfo): string[] {
+  return [...new Set([...keysOf(settingsSchema), ...Object.keys(settings)])].map(
+    (key) => `${key}: ${Object.hasOwn(settings, key) ? valueText(settings[key]) : 'not set'}`,
+  );
+}
+
+function keysOf(schema: JsonSchema | undefined): string[] {
+  return Object.keys(Object(schema?.properties));
 }

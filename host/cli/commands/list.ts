@@ -1,7 +1,6 @@
-import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import type { PluginSummary } from '../../index.ts';
-import { examples, table } from '../format.ts';
+import { examples, stateText, table } from '../format.ts';
 import type { Session } from '../session.ts';
 
 export function addList(program: Command, session: Session): void {
@@ -11,9 +10,8 @@ export function addList(program: Command, session: Session): void {
     .description('list the installed plugins')
     .addHelpText('after', examples('plugpen list', 'plugpen list --json'))
     .action(async () => {
-      // Opening a host makes its folder, which a mere look should not leave behind.
       const { dir } = await session.options();
-      const plugins = existsSync(dir) ? await session.withHost((host) => host.list()) : [];
+      const plugins = await session.look((host) => host.list());
       session.report(plugins, plugins.length > 0 ? listText(plugins) : `No plugins in ${dir}`);
     });
 }
@@ -21,11 +19,11 @@ export function addList(program: Command, session: Session): void {
 function listText(plugins: PluginSummary[]): string {
   return table([
     ['NAME', 'VERSION', 'STATE', 'DESCRIPTION'],
-    ...plugins.map(({ name, version, state, reason, description = '' }) => [
-      name,
-      version,
-      reason ? `${state}: ${reason}` : state,
-      description,
+    ...plugins.map((plugin) => [
+      plugin.name,
+      plugin.version,
+      stateText(plugin),
+      plugin.description ?? '',
     ]),
   ]);
 }

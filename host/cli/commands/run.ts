@@ -2,14 +2,18 @@ import type { Command } from 'commander';
 import { examples } from '../format.ts';
 import { type InputFlags, readInput, withInput } from '../input.ts';
 import type { Session } from '../session.ts';
+import { scopeOf, USER, type UserFlags } from '../user.ts';
+
+type RunFlags = InputFlags & UserFlags;
 
 export function addRun(program: Command, session: Session): void {
   const command = program
     .command('run')
     .description('run an action of one plugin and print its result as JSON')
     .argument('<plugin>', 'the name of an installed plugin')
-    .argument('<action>', 'one of the actions that `plugpen info` lists');
+    .argument('<action>', 'one of the actions that `plugpen actions` lists');
   withInput(command)
+    .option(...USER)
     .addHelpText(
       'after',
       examples(
@@ -18,8 +22,10 @@ export function addRun(program: Command, session: Session): void {
         'cat notes.md | plugpen run plugpen-markdown render - --text',
       ),
     )
-    .action(async (name: string, action: string, given: string | undefined, flags: InputFlags) => {
+    .action(async (name: string, action: string, given: string | undefined, flags: RunFlags) => {
       const input = await readInput(given, flags, session.signal);
-      session.output.json(await session.withHost((host) => host.run(name, action, input)));
+      session.output.json(
+        await session.withHost((host) => scopeOf(host, flags).run(name, action, input)),
+      );
     });
 }

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { examples } from '../format.ts';
-import { readInput } from '../input.ts';
+import { readText } from '../input.ts';
 import type { Session } from '../session.ts';
 
 export function addSecret(program: Command, session: Session): void {
@@ -16,9 +16,7 @@ export function addSecret(program: Command, session: Session): void {
     .action(async (plugin: string, name: string, { remove }: { remove?: boolean }) => {
       if (!remove && process.stdin.isTTY)
         session.output.note('Enter the secret, then press Ctrl-D:');
-      const value = remove
-        ? null
-        : String(await readInput('-', { text: true }, session.signal)).trim();
+      const value = remove ? null : (await readText('-', session.signal)).trim();
       await session.withHost((_host, caller) => caller.setSecret(plugin, name, value));
       session.report(
         { plugin, name, set: !remove },

@@ -1,11 +1,14 @@
 import type { Command } from 'commander';
-import { examples } from '../format.ts';
+import { examples, stateText } from '../format.ts';
 import type { Session } from '../session.ts';
 
 const DESCRIPTIONS = {
   enable: 'let a disabled or quarantined plugin take calls again',
   disable: 'stop a plugin and leave it out of all hooks, keeping its data',
 };
+const PASSING_NOTE =
+  'This applies to the applications that are running now, each until it restarts.\n' +
+  'The next plugpen command starts afresh, so it will show and use the saved state.';
 
 export function addStates(program: Command, session: Session): void {
   for (const operation of ['enable', 'disable'] as const) {
@@ -13,16 +16,22 @@ export function addStates(program: Command, session: Session): void {
       .command(operation)
       .description(DESCRIPTIONS[operation])
       .argument('<plugin>', 'the name of an installed plugin')
-      .addHelpText('after', examples(`plugpen ${operation} my-plugin`))
-      .action(async (name: string) => {
-        const { state, reason } = await session.withHost(async (host, caller) => {
-          await caller[operation](name);
+      .option('--until-restart', 'only in the applications running now, until each restarts')
+      .addHelpText(
+        'after',
+        examples(
+          `plugpen ${operation} my-plugin`,
+          `plugpen ${operation} my-plugin --until-restart`,
+        ),
+      )
+      .action(async (name: string, flags: { untilRestart?: boolean }) => {
+        const info = await session.withHost(async (host, caller) => {
+          await caller[operation](name, flags);
           return host.info(name);
         });
-        session.report(
-          { name, state, reason },
-          `${name} is ${state}${reason ? `: ${reason}` : ''}`,
-        );
+        const { state, reason, untilRestart } = info;
+        session.report({ name, state, reason, untilRestart }, `${name} is ${stateText(info)}`);
+        if (untilRestart) session.output.note(PASSING_NOTE);
       });
   }
 }

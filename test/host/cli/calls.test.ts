@@ -56,6 +56,7 @@ test('text from a plugin neither drives the terminal nor starts a line', async (
   const commands = [
     ['install', samplePlugin(), '--yes'],
     ['list'],
+    ['actions'],
     ['info', 'sample'],
     ['info', 'sample', '--json'],
     ['run', 'sample', 'shout'],

@@ -47,7 +47,7 @@ test('a named configuration that is missing is an error', async () => {
 });
 
 test.each([
-  [`{ cli: { can: ['*'], from: ['registry'] } }`, 'may not install from a path'],
+  [`{ cli: { can: ['*'], from: ['registry'] } }`, 'may not install from that path'],
   [`{ admin: { can: ['*'], from: ['*'] } }`, 'is not named in the policy'],
 ])('the callers %s bind the command line', async (callers, reason) => {
   const config = `export default { policy: { callers: ${callers} } }`;

@@ -1,0 +1,60 @@
+import type { Command } from 'commander';
+import type { ActionInfo, Host, MenuEntry } from '../../index.ts';
+import { examples, stateText, table } from '../format.ts';
+import type { Session } from '../session.ts';
+
+export function addActions(program: Command, session: Session): void {
+  program
+    .command('actions')
+    .description('list the actions of the enabled plugins, by group')
+    .argument('[plugin]', 'only those of this plugin')
+    .addHelpText('after', examples('plugpen actions', 'plugpen actions my-plugin --json'))
+    .action(async (name: string | undefined) => {
+      const actions = await (name === undefined
+        ? session.look((host) => host.actions())
+        : session.withHost((host) => actionsOf(session, host, name)));
+      session.report(actions, actions.length > 0 ? table(treeRows(actions, 0)) : 'No actions');
+    });
+
+  program
+    .command('menu')
+    .description('list the menu entries of the enabled plugins')
+    .addHelpText('after', examples('plugpen menu', 'plugpen menu --json'))
+    .action(async () => {
+      const entries = await session.look((host) => host.menu());
+      session.report(entries, entries.length > 0 ? menuText(entries) : 'No menu entries');
+    });
+}
+
+async function actionsOf(session: Session, host: Host, name: string): Promise<ActionInfo[]> {
+  const info = await host.info(name);
+  if (info.state !== 'enabled') session.warn(`${name} is ${stateText(info)}`);
+  return (await host.actions()).filter(({ plugin }) => plugin === name);
+}
+
+/** The plugin is the outermost level. At each level, actions come before groups. */
+function treeRows(actions: ActionInfo[], depth: number): string[][] {
+  const indent = '  '.repeat(depth);
+  const rows: string[][] = [];
+  const branches = new Map<string, ActionInfo[]>();
+  for (const one of actions) {
+    const branch = [one.plugin, ...(one.group ?? []).map((group) => `${group}/`)][depth];
+    if (branch === undefined) rows.push([indent + one.action, one.title ?? one.description ?? '']);
+    else branches.set(branch, [...(branches.get(branch) ?? []), one]);
+  }
+  for (const [branch, inner] of branches)
+    rows.push([indent + branch], ...treeRows(inner, depth + 1));
+  return rows;
+}
+
+function menuText(entries: MenuEntry[]): string {
+  return table([
+    ['ENTRY', 'KEY', 'PLUGIN', 'ACTION'],
+    ...entries.map(({ menu = [], label, accelerator = '', plugin, action }) => [
+      [...menu, label].join(' > '),
+      accelerator,
+      plugin,
+      action,
+    ]),
+  ]);
+}

@@ -1,0 +1,67 @@
+import type { Command } from 'commander';
+import type { Settings } from '../../../sdk/schema-defaults.ts';
+import { countText, examples, stateText } from '../format.ts';
+import { repeated } from '../input.ts';
+import type { Session } from '../session.ts';
+import { changesOf, readChanges } from '../settings-input.ts';
+import { USER, type UserFlags } from '../user.ts';
+
+interface ConfigureFlags extends UserFlags {
+  reset?: string[];
+}
+
+export function addConfigure(program: Command, session: Session): void {
+  program
+    .command('configure')
+    .description("change a plugin's settings, or with no changes show them, as JSON")
+    .argument('<plugin>', 'the name of an installed plugin')
+    .argument('[changes...]', 'key=value, a JSON object, @file, or - for standard input')
+    .option('--reset <key>', 'return a setting to its default (repeatable)', repeated)
+    .option(USER[0], "this user's settings, and not the plugin's own")
+    .addHelpText(
+      'after',
+      examples(
+        'plugpen configure my-plugin',
+        `plugpen configure my-plugin '{"wpm":250}'`,
+        'plugpen configure my-plugin wpm=250 language=de --reset theme',
+        'plugpen configure my-plugin theme=dark --user 42',
+      ),
+    )
+    .action(async (name: string, words: string[], flags: ConfigureFlags) =>
+      session.output.json(await configure(session, name, words, flags)),
+    );
+
+  program
+    .command('erase-user')
+    .description('delete the settings and data that all plugins hold for one user')
+    .argument('<id>', "the application's id for the user")
+    .addHelpText('after', examples('plugpen erase-user 42'))
+    .action(async (id: string) => {
+      const erased = await session.withHost((host) => host.forUser(id).erase());
+      session.report(erased, `Erased ${countText(erased.keys, 'key')} of the user ${id}`);
+    });
+}
+
+async function configure(
+  session: Session,
+  name: string,
+  words: string[],
+  { reset = [], user }: ConfigureFlags,
+): Promise<Settings> {
+  const given = await readChanges(words, session.signal);
+  return session.withHost(async (host, caller) => {
+    const scope = user === undefined ? undefined : host.forUser(user);
+    let info = await host.info(name);
+    if (words.length + reset.length > 0) {
+      const schema = scope ? info.userSettingsSchema : info.settingsSchema;
+      const before = (await scope?.settings(name)) ?? info.settings;
+      await (scope ?? caller).configure(name, changesOf(given, reset, schema));
+      for (const key of reset) {
+        if (!Object.hasOwn(before, key)) session.warn(`"${key}" had no value to reset.`);
+      }
+      info = await host.info(name);
+    }
+    if (info.state !== 'enabled') session.warn(`${name} is ${stateText(info)}`);
+    return scope?.settings(name) ?? info.settings;
+  });
+}

@@ -1,0 +1,34 @@
+import type { Command } from 'commander';
+import { examples } from '../format.ts';
+import { type InputFlags, readInput, withInput } from '../input.ts';
+import type { Session } from '../session.ts';
+
+interface EmitFlags extends InputFlags {
+  immediate?: boolean;
+}
+
+export function addEmit(program: Command, session: Session): void {
+  const command = program
+    .command('emit')
+    .description('emit an event and wait for its handlers, which run here, not in an application')
+    .argument('<event>', 'a dotted name, such as Remote.Volume.Up');
+  withInput(command)
+    .option('--immediate', 'print the payload as the handlers left it, as JSON')
+    .addHelpText(
+      'after',
+      examples(
+        `plugpen emit Feed.Updated '{"id":7}'`,
+        'plugpen emit Mail.Sending @mail.json --immediate',
+      ),
+    )
+    .action(async (name: string, given: string | undefined, flags: EmitFlags) => {
+      const payload = await readInput(given, flags, session.signal);
+      const changed = await session.withHost((host) =>
+        flags.immediate ? host.emit(name, payload, { immediate: true }) : host.emit(name, payload),
+      );
+      // A host that closes skips the remaining handlers without an error.
+      session.signal.throwIfAborted();
+      if (flags.immediate) session.output.json(changed);
+      else session.report({ event: name }, `Emitted ${name}`);
+    });
+}

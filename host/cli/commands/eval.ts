@@ -1,0 +1,35 @@
+import type { Command } from 'commander';
+import { examples } from '../format.ts';
+import { readText, repeated } from '../input.ts';
+import type { Session } from '../session.ts';
+
+export function addEval(program: Command, session: Session): void {
+  program
+    .command('eval')
+    .description('run a script in a fresh isolate and print its result as JSON')
+    .argument('<source>', 'JavaScript, @file for a file, or - for standard input')
+    .option('--with <name@range>', 'the version of a package it imports (repeatable)', repeated)
+    .addHelpText(
+      'after',
+      examples(
+        `plugpen eval 'ctx.plugins.run("my-plugin", "stats")'`,
+        'plugpen eval @report.js --with marked@^18',
+      ),
+    )
+    .action(async (given: string, flags: { with?: string[] }) => {
+      const { signal, progress } = session;
+      const source = await readText(given, signal);
+      const dependencies = Object.fromEntries((flags.with ?? []).map(nameAndRange));
+      session.output.json(
+        await session.withHost((_host, caller) =>
+          caller.eval(source, { dependencies, signal, onProgress: progress.show }),
+        ),
+      );
+    });
+}
+
+function nameAndRange(spec: string): [string, string] {
+  // An @ in first place begins a scope.
+  const at = spec.indexOf('@', 1);
+  return at < 0 ? [spec, 'latest'] : [spec.slice(0, at), spec.slice(at + 1) || 'latest'];
+}

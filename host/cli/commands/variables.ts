@@ -1,0 +1,77 @@
+import type { Command } from 'commander';
+import type { Page } from '../../../sdk/context.ts';
+import type { Storage } from '../../index.ts';
+import { examples, table, valueText } from '../format.ts';
+import { type InputFlags, readInput, withInput } from '../input.ts';
+import type { Session } from '../session.ts';
+
+const KEY = ['<key>', 'the name of a variable'] as const;
+
+export function addVariables(program: Command, session: Session): void {
+  const variables = program
+    .command('variables')
+    .description('list, get, set or delete the variables that plugins share')
+    .addHelpText('after', examples('plugpen variables', 'plugpen variables set volume 7'));
+
+  variables
+    .command('list', { isDefault: true })
+    .description('list them in the order of their keys')
+    .option('--prefix <text>', 'only the keys that start with this')
+    .addHelpText('after', examples('plugpen variables list --prefix room. --json'))
+    .action(async ({ prefix }: { prefix?: string }) => {
+      const entries = await session.look((host) => allEntries(host.variables, prefix));
+      const rows = entries.map(({ key, value }) => [key, valueText(value)]);
+      session.report(
+        entries,
+        rows.length > 0 ? table([['KEY', 'VALUE'], ...rows]) : 'No variables',
+      );
+    });
+
+  variables
+    .command('get')
+    .description('print one as JSON, which is null if it is not set')
+    .argument(...KEY)
+    .addHelpText('after', examples('plugpen variables get volume'))
+    .action(async (key: string) =>
+      session.output.json(await session.withHost((host) => host.variables.get(key))),
+    );
+
+  const set = variables
+    .command('set')
+    .description('set one')
+    .argument(...KEY);
+  withInput(set, '<input>')
+    .addHelpText(
+      'after',
+      examples('plugpen variables set volume 7', 'plugpen variables set room kitchen --text'),
+    )
+    .action(async (key: string, given: string, flags: InputFlags) => {
+      const value = await readInput(given, flags, session.signal);
+      await session.withHost((host) => host.variables.set(key, value));
+      session.report({ key, set: true }, `Set ${key}`);
+    });
+
+  variables
+    .command('delete')
+    .description('delete one')
+    .argument(...KEY)
+    .addHelpText('after', examples('plugpen variables delete volume'))
+    .action(async (key: string) => {
+      await session.withHost((host) => host.variables.delete(key));
+      session.report({ key, set: false }, `Deleted ${key}`);
+    });
+}
+
+async function allEntries(
+  variables: Storage,
+  prefix: string | undefined,
+): Promise<Page<unknown>['entries']> {
+  const entries: Page<unknown>['entries'] = [];
+  let cursor: string | undefined;
+  do {
+    const page = await variables.list({ prefix, cursor, limit: 1000 });
+    entries.push(...page.entries);
+    cursor = page.cursor;
+  } while (cursor !== undefined);
+  return entries;
+}
