@@ -10,9 +10,11 @@ import {
   packagePatternSchema,
 } from './names.ts';
 import { boundedArray } from './parse.ts';
+import { OPENING } from './schema-defaults.ts';
 
 export const MAX_ENTRIES = 500;
 const JSON_LIMITS = { size: 65_536, depth: 32 };
+const SHAPING = ['type', 'properties', 'additionalProperties', ...OPENING];
 
 export const title = z.string().min(1).max(200);
 export const description = z.string().max(2000);
@@ -26,10 +28,13 @@ export const jsonSchema = z
   .refine((schema) => boundedJson.safeParse(schema).success, {
     error: `expected a schema of at most 64 KB, ${JSON_LIMITS.depth} levels deep`,
   });
-export const settingsSchema = jsonSchema.refine(
-  ({ type = 'object' }) => type === 'object',
-  'expected a schema of type "object"',
-);
+export const settingsSchema = jsonSchema
+  .refine(({ type = 'object' }) => type === 'object', 'expected a schema of type "object"')
+  .refine(
+    // A bare map of settings is a schema too, but one that says nothing.
+    (schema) => Object.keys(schema).length === 0 || SHAPING.some((keyword) => keyword in schema),
+    'expected a JSON Schema, with the settings under "properties"',
+  );
 
 export const hookSchema = z.strictObject({
   before: neighbours.optional().describe('Plugins to run before. "*" is all others.'),

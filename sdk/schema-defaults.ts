@@ -3,11 +3,14 @@ export type JsonSchema = Record<string, unknown>;
 
 export type Settings = Record<string, unknown>;
 
-/** Where a value breaks its schema. `path` is dotted, and empty for the whole value. */
+/** Where a value breaks its schema. `path` is empty for the whole value. */
 export interface SchemaProblem {
-  path: string;
+  path: string[];
   message: string;
 }
+
+/** With any of these, a schema may know keys that its `properties` do not list. */
+export const OPENING = ['patternProperties', 'allOf', 'anyOf', 'oneOf', 'if', '$ref'];
 
 /** A copy of `value` with the defaults of the schema's `properties` filled in, at any depth. */
 export function withDefaults(schema: unknown, value: unknown): unknown {
@@ -21,7 +24,9 @@ export function withDefaults(schema: unknown, value: unknown): unknown {
     if (item === undefined) filled.delete(key);
     else filled.set(key, item);
   }
-  return value === undefined && filled.size === 0 ? undefined : Object.fromEntries(filled);
+  // An object that was left out comes into being only if its defaults make a whole one.
+  const isWhole = filled.size > 0 && requiredBy(schema).every((key) => filled.has(key));
+  return value === undefined && !isWhole ? undefined : Object.fromEntries(filled);
 }
 
 /** Later layers win, key by key. */
@@ -32,10 +37,40 @@ export function settingsFrom(schema: JsonSchema | undefined, ...layers: Settings
   ) as Settings;
 }
 
-export function describeProblems(problems: SchemaProblem[]): string {
-  return problems.map(({ path, message }) => (path ? `${path}: ${message}` : message)).join('; ');
+export function requiredBy({ required }: JsonSchema): string[] {
+  return Array.isArray(required) ? required.filter((key) => typeof key === 'string') : [];
 }
 
-function isRecord(value: unknown): value is Record<string, unknown> {
+/** Stricter than JSON Schema, so that a misspelt key is noticed: listing properties shuts out others. */
+export function isSetting(schema: JsonSchema | undefined, key: string): boolean {
+  if (!schema) return false;
+  const { properties, additionalProperties = !isRecord(properties) } = schema;
+  return (
+    (isRecord(properties) && Object.hasOwn(properties, key)) ||
+    additionalProperties !== false ||
+    OPENING.some((keyword) => keyword in schema)
+  );
+}
+
+/** The saved settings that the schema knows, and that none of `problems` is about. */
+export function fitting(
+  schema: JsonSchema | undefined,
+  saved: Settings,
+  problems: SchemaProblem[] = [],
+): Settings {
+  return Object.fromEntries(
+    Object.entries(saved).filter(
+      ([key]) => isSetting(schema, key) && !problems.some(({ path }) => path[0] === key),
+    ),
+  );
+}
+
+export function describeProblems(problems: SchemaProblem[]): string {
+  return problems
+    .map(({ path, message }) => (path.length > 0 ? `${path.join('.')}: ${message}` : message))
+    .join('; ');
+}
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
   return Object.prototype.toString.call(value) === '[object Object]';
 }

@@ -1,12 +1,21 @@
 import type { Manifest } from '../../sdk/manifest.ts';
 import { closest } from '../../sdk/parse.ts';
-import type { Options } from '../options.ts';
+import { isSetting } from '../../sdk/schema-defaults.ts';
+import { type Options, suppliedSettings } from '../options.ts';
 
-/** What a manifest names that this application lacks or is giving up. None of it stops a plugin. */
-export function misfitsOf(
-  { name, plugpen }: Manifest,
-  { app, hooks, services }: Options,
-): string[] {
+/** Where a manifest and this application do not match. None of it stops a plugin. */
+export function misfitsOf(manifest: Manifest, options: Options): string[] {
+  const { name, plugpen } = manifest;
+  const strays = Object.keys(suppliedSettings(options, name))
+    .filter((key) => !isSetting(plugpen.settings, key))
+    .map((key) => `has no setting "${key}", which the configuration gives it`);
+  return [...lacking(manifest, options), ...strays].map(
+    (misfit) => `The plugin "${name}" ${misfit}.`,
+  );
+}
+
+/** What a manifest names that this application lacks or is giving up. */
+function lacking({ plugpen }: Manifest, { app, hooks, services }: Options): string[] {
   const known = Object.keys(hooks);
   // The command line without a configuration knows nothing of the application.
   if (!app && known.length === 0 && Object.keys(services).length === 0) return [];
@@ -16,7 +25,7 @@ export function misfitsOf(
     const meant = declared ? undefined : closest(hook, known);
     if (!declared)
       misfits.push(
-        `handles "${hook}", a hook that the application does not have${meant ? ` (did it mean "${meant}"?)` : ''}`,
+        `handles "${hook}", a hook that the application does not have${meant ? ` (did you mean "${meant}"?)` : ''}`,
       );
     else if (at && declared.kind !== 'around')
       misfits.push(`gives "at" for "${hook}", which is not an around hook`);
@@ -28,5 +37,5 @@ export function misfitsOf(
     if (!Object.hasOwn(services, service))
       misfits.push(`asks for "${service}", a service that the application does not have`);
   }
-  return misfits.map((misfit) => `The plugin "${name}" ${misfit}.`);
+  return misfits;
 }

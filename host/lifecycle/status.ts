@@ -1,7 +1,7 @@
 import satisfies from 'semver/functions/satisfies.js';
 import { PlugpenError } from '../../sdk/errors.ts';
 import type { Manifest } from '../../sdk/manifest.ts';
-import { settingsFrom } from '../../sdk/schema-defaults.ts';
+import { requiredBy, settingsFrom } from '../../sdk/schema-defaults.ts';
 import { escapeControls } from '../../sdk/text.ts';
 import { type Options, suppliedSettings } from '../options.ts';
 import type { PluginRecord, StoredState } from '../store/plugins.ts';
@@ -84,11 +84,9 @@ function unsetSettings(
   { name, manifest, settings: saved }: Standing,
 ): string | undefined {
   const schema = manifest.plugpen.settings;
-  if (!Array.isArray(schema?.required)) return undefined;
+  if (!schema?.required) return undefined;
   const settings = settingsFrom(schema, suppliedSettings(options, name), saved);
-  const unset = schema.required.filter(
-    (key) => typeof key === 'string' && !Object.hasOwn(settings, key),
-  );
+  const unset = requiredBy(schema).filter((key) => !Object.hasOwn(settings, key));
   return unset.length > 0
     ? escapeControls(`it needs the settings ${unset.join(', ').slice(0, 200)}`)
     : undefined;

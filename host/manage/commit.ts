@@ -1,13 +1,15 @@
 /** Makes a set of changes in one transaction. Plugin code runs before it, on copies of the data. */
 import { PlugpenError } from '../../sdk/errors.ts';
 import { targetOf } from '../../sdk/messages.ts';
+import { escapeControls } from '../../sdk/text.ts';
 import { alignJobs } from '../jobs/cron.ts';
 import type { Parts } from '../parts.ts';
+import { basisOf, usableSettings } from '../settings/check.ts';
 import { dropUnusedBundles, insertBundle } from '../store/bundles.ts';
 import type { Sql } from '../store/database.ts';
 import { setUnswept } from '../store/meta.ts';
 import { insertPlugin, type PluginRecord, updatePlugin } from '../store/plugins.ts';
-import { parseSettings } from '../store/settings.ts';
+import { parseStoredSettings, saveSettings, type StoredSettings } from '../store/settings.ts';
 import {
   createSpace,
   dropUnusedSpaces,
@@ -18,6 +20,7 @@ import {
 } from '../store/spaces.ts';
 import { grantsOf } from '../lifecycle/grants.ts';
 import type { Operation } from './operation.ts';
+import type { ConfiguredStep } from './plan.ts';
 import {
   orphanedBy,
   prepareRemoval,
@@ -32,7 +35,7 @@ import { exclusively, whileStopped } from './turn.ts';
 
 export interface Changes {
   /** Each after those that it requires. */
-  steps?: Step[];
+  steps?: ConfiguredStep[];
   /** Asked for once it is this host's turn. Each before those that it requires. */
   removals?(): Removal[];
   /** Leaves the plugins that came as requirements, even if nothing requires them any more. */
@@ -45,6 +48,7 @@ export interface Changes {
 interface Staged {
   step: Step;
   handlers: string[];
+  settings: StoredSettings;
   space: string;
   original?: { space: string; version: number };
 }
@@ -89,6 +93,7 @@ export async function commit(
         await dropUnusedBundles(sql);
         await dropUnusedSpaces(sql);
       });
+      for (const one of staged) warnOfUnusedSettings(parts, one);
       return reports;
     });
     return { removed, swept: await sweep(parts) };
@@ -111,18 +116,24 @@ async function requireAsPlanned(
   if (now?.bundle !== installed?.bundle || keptNow?.space !== kept?.space) throw conflict(name);
 }
 
-async function stage(operation: Operation, step: Step, handlers: string[]): Promise<Staged> {
+async function stage(
+  operation: Operation,
+  step: ConfiguredStep,
+  handlers: string[],
+): Promise<Staged> {
   const { database } = operation.parts.store;
   const { manifest, code } = step.artifact;
   const current = step.installed?.space ?? step.kept?.space;
   const before = current === undefined ? undefined : await readSpace(database, current);
+  const settings = await settingsFor(operation.parts, step, before?.settings);
   const migrates =
     before &&
     !step.rollback &&
     before.writtenBy !== manifest.version &&
     handlers.includes(targetOf('lifecycle', 'migrate'));
   const installs = !step.installed && handlers.includes(targetOf('lifecycle', 'install'));
-  if (current !== undefined && !migrates && !installs) return { step, handlers, space: current };
+  if (current !== undefined && !migrates && !installs)
+    return { step, handlers, settings, space: current };
 
   const space = await database.transaction((sql) =>
     createSpace(sql, manifest.name, manifest.version, current),
@@ -130,20 +141,40 @@ async function stage(operation: Operation, step: Step, handlers: string[]): Prom
   const subject = {
     manifest,
     space,
-    saved: before && parseSettings(before.settings),
+    saved: settings.used,
     readCode: async () => code,
   };
   if (migrates) await runLifecycle(operation, subject, 'migrate', { from: before.writtenBy });
   if (installs) await runLifecycle(operation, subject, 'install');
   return before && current
-    ? { step, handlers, space, original: { space: current, version: before.version } }
-    : { step, handlers, space };
+    ? { step, handlers, settings, space, original: { space: current, version: before.version } }
+    : { step, handlers, settings, space };
+}
+
+async function settingsFor(
+  parts: Parts,
+  step: ConfiguredStep,
+  stored = '{}',
+): Promise<StoredSettings> {
+  if (step.settings) return { used: step.settings, unused: {} };
+  const before = parseStoredSettings(stored);
+  const all = { ...before.unused, ...before.used };
+  const used = await usableSettings(parts, basisOf(parts.options, step.artifact.manifest), all);
+  const unused = Object.entries(all).filter(([key]) => !Object.hasOwn(used, key));
+  return { used, unused: Object.fromEntries(unused) };
+}
+
+function warnOfUnusedSettings({ events }: Parts, { step, settings }: Staged): void {
+  const { name, version } = step.artifact.manifest;
+  const keys = Object.keys(settings.unused).join(', ').slice(0, 200);
+  const message = `${name}@${version} does not accept the saved settings ${keys}, so they are not used.`;
+  if (keys) events.emit('warning', { plugin: name, message: escapeControls(message) });
 }
 
 async function putInPlace(
   operation: Operation,
   sql: Sql,
-  { step, handlers, space, original }: Staged,
+  { step, handlers, settings, space, original }: Staged,
 ): Promise<void> {
   const { artifact, installed, automatic } = step;
   const { name, version } = artifact.manifest;
@@ -161,6 +192,7 @@ async function putInPlace(
   });
   if (!installed && artifact.manifest.plugpen.disabledByDefault)
     await updatePlugin(sql, name, { state: 'disabled' });
+  await saveSettings(sql, space, settings);
   await alignJobs(sql, space, artifact.manifest, operation.parts.scheduler.now());
   if (!step.rollback) await setWrittenBy(sql, space, version);
   await forgetKept(sql, name);

@@ -1,7 +1,6 @@
 import { PlugpenError } from '../../sdk/errors.ts';
 import type { Settings } from '../../sdk/schema-defaults.ts';
-import { suppliedSettings } from '../options.ts';
-import { changedSettings } from '../settings/check.ts';
+import { basisOf, changedSettings } from '../settings/check.ts';
 import { updatePlugin } from '../store/plugins.ts';
 import { saveSettings } from '../store/settings.ts';
 import type { Operation } from './operation.ts';
@@ -13,20 +12,15 @@ export function configure(operation: Operation, name: string, changes: Settings)
   const { catalog, supervisor, store, options } = parts;
   return exclusively(parts, async () => {
     const { record } = operation.target(name);
-    const current = { supplied: suppliedSettings(options, name), saved: record.settings };
-    const settings = await changedSettings(
-      parts,
-      record.manifest.plugpen.settings,
-      current,
-      changes,
-    );
+    const basis = basisOf(options, record.manifest);
+    const settings = await changedSettings(parts, basis, record.settings, changes);
 
     await whileStopped(parts, [name], async () => {
       const candidate = catalog.candidate({ ...record, settings });
       try {
         if (!candidate.refusal) await supervisor.start(candidate).catch(cannotStart);
         await store.database.transaction(async (sql) => {
-          await saveSettings(sql, record.space, settings);
+          await saveSettings(sql, record.space, { used: settings });
           await updatePlugin(sql, name, { held: false });
           // The names alone: a value may be private.
           await operation.audit(sql, name, Object.keys(changes).join(', ').slice(0, 1000));

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { lstat, readdir, stat } from 'node:fs/promises';
 import path from 'node:path';
 import { messageOf, PlugpenError } from '../../sdk/errors.ts';
@@ -5,11 +6,8 @@ import type { Parts } from '../parts.ts';
 import { Authority } from './authority.ts';
 import { install, update } from './install.ts';
 import { Operation } from './operation.ts';
-import type { Approve } from './plan.ts';
-
-/** Putting a plugin in the folder is the consent, within the caller's rights. */
-const approve: Approve = ({ grants }) =>
-  !grants.some(({ id }) => id === 'takeover' || id === 'breakage');
+import type { Approve, Plan } from './plan.ts';
+import { sourceOf } from './step.ts';
 
 /** Installs or updates each folder and .tgz in the `pluginDirs`. A failure is reported, and stops no other. */
 export async function installFolders(parts: Parts): Promise<void> {
@@ -29,18 +27,48 @@ export async function installFolders(parts: Parts): Promise<void> {
     const sources = await sourcesIn(dir).catch((error: unknown) => (report(dir, error), []));
     // Requirements are not fetched, since they may be further down in the same folder.
     for (const source of sources)
-      await installOne(parts, authority, source).catch((error: unknown) => report(source, error));
+      await installOne(parts, authority, dir, source).catch((error: unknown) =>
+        report(source, error),
+      );
   }
 }
 
-async function installOne(parts: Parts, authority: Authority, source: string): Promise<void> {
-  const known = parts.catalog
-    .all()
-    .find(({ record: { origin } }) => origin.kind === 'path' && origin.path === source);
-  if (known && (await lastChange(source)) < known.record.builtAt) return;
-  const options = { approve, requirements: false };
-  const operation = new Operation(parts, authority, known ? 'update' : 'install', {});
-  await operation.perform(source, (it) => (known ? update : install)(it, source, options));
+async function installOne(
+  parts: Parts,
+  authority: Authority,
+  dir: string,
+  source: string,
+): Promise<void> {
+  const records = parts.catalog.all().map(({ record }) => record);
+  const known = records.find(({ origin }) => sourceOf(origin) === source);
+  if (known && (await lastChange(source)) < known.builtAt) return;
+
+  /** Whether it came from here, or from a file here that is gone, as when a .tgz has a new version. */
+  const isReplaced = (name: string): boolean => {
+    const origin = parts.catalog.find(name)?.record.origin;
+    if (origin?.kind !== 'path' || !origin.path.startsWith(dir + path.sep)) return false;
+    return origin.path === source || !existsSync(origin.path);
+  };
+  // Putting a plugin in the folder is the consent, within the caller's rights.
+  const approve: Approve = ({ name, grants }) => {
+    const refused = grants.find(
+      ({ id }) => id === 'breakage' || (id === 'takeover' && !isReplaced(name)),
+    );
+    if (!refused) return true;
+    throw new PlugpenError('APPROVAL_REQUIRED', `"${name}" would ${refused.description}.`, {
+      hint: 'Install or update it yourself, and approve the plan.',
+    });
+  };
+  const perform = (name: 'install' | 'update'): Promise<Plan> =>
+    new Operation(parts, authority, name, {}).perform(source, (it) =>
+      ({ install, update })[name](it, source, { approve, requirements: false }),
+    );
+  if (known) return void (await perform('update'));
+  await perform('install').catch((error: unknown) => {
+    // From another path, or by a host that started at the same time.
+    if (!(error instanceof PlugpenError) || error.code !== 'ALREADY_INSTALLED') throw error;
+    return perform('update');
+  });
 }
 
 async function sourcesIn(dir: string): Promise<string[]> {
@@ -51,7 +79,9 @@ async function sourcesIn(dir: string): Promise<string[]> {
       (found) => found.isDirectory(),
       () => false,
     );
-    if (isFolder || name.endsWith('.tgz')) sources.push(source);
+    if (isFolder && name.startsWith('@'))
+      sources.push(...(await sourcesIn(source).catch(() => [source])));
+    else if (isFolder || name.endsWith('.tgz')) sources.push(source);
   }
   return sources;
 }

@@ -1,6 +1,7 @@
 import type { Origin } from '../../registry/artifact.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import type { Permissions } from '../../sdk/manifest.ts';
+import type { Settings } from '../../sdk/schema-defaults.ts';
 import { type Dependency, dependencyTree } from '../lifecycle/dependency-tree.ts';
 import { misfitsOf } from '../lifecycle/fit.ts';
 import { fits, type Standing, statusReader } from '../lifecycle/status.ts';
@@ -8,6 +9,11 @@ import type { Parts } from '../parts.ts';
 import { type Grant, grantsOf } from '../lifecycle/grants.ts';
 import type { Operation } from './operation.ts';
 import { sourceOf, type Step } from './step.ts';
+
+export interface ConfiguredStep extends Step {
+  /** Checked settings, to replace those that are saved. */
+  settings?: Settings | undefined;
+}
 
 /** What a change would do to one plugin. Its texts come from the package, so show them as text. */
 export interface Plan {
@@ -17,8 +23,12 @@ export interface Plan {
   version: string;
   /** The version that is installed now. */
   previousVersion: string | undefined;
+  title: string | undefined;
   description: string | undefined;
   author: string | undefined;
+  kind: string | undefined;
+  /** The front ends that it supports, unless that is all. */
+  frontends: string[] | undefined;
   origin: Origin;
   dependencies: Dependency[];
   hooks: string[];
@@ -42,8 +52,11 @@ export function planOf(parts: Parts, step: Step, together: Step[]): Plan {
     name: manifest.name,
     version: manifest.version,
     previousVersion: step.installed?.manifest.version,
+    title: manifest.plugpen.title,
     description: manifest.description,
     author: manifest.author,
+    kind: manifest.plugpen.kind,
+    frontends: manifest.plugpen.frontends,
     origin,
     dependencies: dependencyTree(lock),
     hooks: Object.keys(manifest.plugpen.hooks),
@@ -127,13 +140,17 @@ function consequencesOf({ catalog }: Parts, step: Step, together: Step[]): Grant
 }
 
 function warningsOf({ catalog, options }: Parts, step: Step, together: Step[]): string[] {
-  const standingOf = ({ artifact: { manifest }, installed }: Step): Standing => {
+  const standingOf = ({
+    artifact: { manifest },
+    installed,
+    settings,
+  }: ConfiguredStep): Standing => {
     return {
       name: manifest.name,
       manifest,
-      state: 'enabled',
+      state: !installed && manifest.plugpen.disabledByDefault ? 'disabled' : 'enabled',
       reason: null,
-      settings: installed?.settings ?? {},
+      settings: settings ?? installed?.settings ?? {},
     };
   };
   const planned = (name: string): Standing | undefined => {
@@ -141,7 +158,10 @@ function warningsOf({ catalog, options }: Parts, step: Step, together: Step[]): 
     return other ? standingOf(other) : catalog.find(name)?.record;
   };
   const { manifest } = step.artifact;
-  const { reason } = statusReader(planned, options)(standingOf(step));
-  const inactive = reason === undefined ? [] : [`"${manifest.name}" will be inactive: ${reason}.`];
-  return [...inactive, ...misfitsOf(manifest, options)];
+  const { state, reason = 'its manifest says so' } = statusReader(
+    planned,
+    options,
+  )(standingOf(step));
+  const idle = state === 'enabled' ? [] : [`"${manifest.name}" will be ${state}: ${reason}.`];
+  return [...idle, ...misfitsOf(manifest, options)];
 }

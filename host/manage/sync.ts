@@ -1,18 +1,22 @@
 /** The installed set as a file, and making a host match one. */
+import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import { lockSchema, originSchema } from '../../registry/artifact.ts';
 import type { Source } from '../../registry/source.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
+import type { Manifest } from '../../sdk/manifest.ts';
 import { packageNameSchema } from '../../sdk/names.ts';
 import { boundedArray, parseOrThrow } from '../../sdk/parse.ts';
 import { withDependants } from '../lifecycle/requirements.ts';
+import { basisOf, changedSettings } from '../settings/check.ts';
 import { hashOf, readBundleFacts } from '../store/bundles.ts';
 import type { Sql } from '../store/database.ts';
-import { readRecord, updatePlugin } from '../store/plugins.ts';
+import { readRecord, readRecords, updatePlugin } from '../store/plugins.ts';
+import { saveSettings } from '../store/settings.ts';
 import { commit } from './commit.ts';
 import type { ChangeOptions } from './install.ts';
 import type { Operation } from './operation.ts';
-import { type Plan, planOf, requireApproval, requireRights } from './plan.ts';
+import { type ConfiguredStep, type Plan, planOf, requireApproval, requireRights } from './plan.ts';
 import { build, stepFor, storedArtifact } from './prepare.ts';
 import type { Step } from './step.ts';
 import { sweepingOnFailure } from './sweep.ts';
@@ -24,6 +28,8 @@ const entrySchema = z.object({
   version: z.string().max(256),
   enabled: z.boolean(),
   automatic: z.boolean(),
+  /** What `configure` has saved. Without it, a host keeps its own. */
+  settings: z.record(z.string(), z.unknown()).optional(),
   origin: originSchema,
   /** SHA-256 of the bundle. */
   hash: z.string().regex(/^[\da-f]{64}$/),
@@ -42,14 +48,15 @@ const pluginSetSchema = z.object({
   ),
 });
 
-/** What is installed, as JSON. It holds no data of the plugins. */
+/** What is installed, as JSON. It holds their settings, but no storage, secret or user's data. */
 export type PluginSet = z.output<typeof pluginSetSchema>;
 type Entry = z.output<typeof entrySchema>;
 
 export async function exportSet({ parts, authority }: Operation): Promise<PluginSet> {
   const plugins: Entry[] = [];
-  for (const { record } of parts.catalog.all()) {
-    const { name, manifest, state, automatic } = record;
+  // From the store, since the catalog has the states that last only until a restart.
+  for (const record of await readRecords(parts.store.database)) {
+    const { name, manifest, state, automatic, settings } = record;
     if (!authority.mayManage(name)) continue;
     const { origin, hash, lock } = await readBundleFacts(parts.store.database, record.bundle);
     plugins.push({
@@ -57,6 +64,7 @@ export async function exportSet({ parts, authority }: Operation): Promise<Plugin
       version: manifest.version,
       enabled: state !== 'disabled',
       automatic,
+      settings,
       origin,
       hash,
       lock,
@@ -70,11 +78,15 @@ export function sync(operation: Operation, set: unknown, options: ChangeOptions)
   const { parts, authority } = operation;
   const { plugins } = parseOrThrow(pluginSetSchema, set, 'ARGUMENT_INVALID', 'The plugin set');
   return sweepingOnFailure(parts, async () => {
-    const steps: Step[] = [];
+    const steps: ConfiguredStep[] = [];
     for (const entry of plugins) {
       authority.requirePlugin(entry.name);
-      if (!(await isInstalled(operation, entry)))
-        steps.push(await stepTo(operation, entry, options));
+      const step = (await isInstalled(operation, entry))
+        ? undefined
+        : await stepTo(operation, entry, options);
+      const { manifest } = step?.artifact ?? operation.target(entry.name).record;
+      await checkSettings(operation, manifest, entry);
+      if (step) steps.push({ ...step, settings: entry.settings });
     }
     const listed = new Set(plugins.map(({ name }) => name));
     const surplus = parts.catalog
@@ -138,19 +150,39 @@ async function stepTo(
   return stepFor(operation, artifact, entry.automatic);
 }
 
-/** Gives the plugins the order and the states of the set. A quarantine is not lifted. */
+async function checkSettings(
+  { parts }: Operation,
+  manifest: Manifest,
+  { name, settings = {} }: Entry,
+): Promise<void> {
+  if (Object.keys(settings).length === 0) return;
+  const basis = basisOf(parts.options, manifest);
+  // Required ones that are missing only make a plugin inactive, as they did on the other host.
+  const schema = basis.schema && { ...basis.schema, required: [] };
+  await changedSettings(parts, { ...basis, schema }, {}, settings).catch((error: unknown) => {
+    if (!(error instanceof PlugpenError) || error.code !== 'SETTINGS_INVALID') throw error;
+    throw new PlugpenError(error.code, `${name}: ${error.message}`, { plugin: name });
+  });
+}
+
+/** Gives the plugins the order, the settings and the states of the set. A quarantine is not lifted. */
 async function arrange(operation: Operation, sql: Sql, plugins: Entry[]): Promise<void> {
   const records = await Promise.all(plugins.map(({ name }) => readRecord(sql, name)));
   const positions = records.map((record) => record?.position ?? 0).sort((a, b) => a - b);
-  for (const [index, { name, enabled, automatic }] of plugins.entries()) {
+  for (const [index, { name, enabled, automatic, settings }] of plugins.entries()) {
     const record = records[index];
     const position = positions[index] ?? 0;
     if (!record) continue;
     if (record.position !== position || record.automatic !== automatic)
       await updatePlugin(sql, name, { position, automatic });
+    if (settings && !isDeepStrictEqual(settings, record.settings)) {
+      await saveSettings(sql, record.space, { used: settings });
+      await updatePlugin(sql, name, {});
+      await operation.audit(sql, name, 'settings');
+    }
     if (enabled === (record.state !== 'disabled')) continue;
     const state = enabled ? 'enabled' : 'disabled';
-    await updatePlugin(sql, name, { state, reason: null });
+    await updatePlugin(sql, name, { state, reason: null, passingState: null });
     await operation.audit(sql, name, state);
   }
 }

@@ -2,11 +2,13 @@ import { z } from 'zod';
 import { encode } from '../../sdk/codec/encode.ts';
 import { messageOf, PlugpenError } from '../../sdk/errors.ts';
 import { defaultLimits } from '../../sdk/limits.ts';
-import { parseManifest } from '../../sdk/manifest.ts';
+import { type Manifest, parseManifest } from '../../sdk/manifest.ts';
 import { SDK_TARGETS } from '../../sdk/messages.ts';
 import { parseOrThrow } from '../../sdk/parse.ts';
 import {
   describeProblems,
+  fitting,
+  isSetting,
   type JsonSchema,
   type SchemaProblem,
   type Settings,
@@ -14,12 +16,13 @@ import {
 } from '../../sdk/schema-defaults.ts';
 import { escapeControls } from '../../sdk/text.ts';
 import { callPlugin } from '../calls/chain.ts';
+import { type Options, suppliedSettings } from '../options.ts';
 import type { Parts } from '../parts.ts';
 import { Plugin, type Program } from '../supervisor/plugin.ts';
 
 const SETTINGS_LIMITS = { size: 262_144, depth: 32 };
 const changesSchema = z.record(z.string(), z.json().optional());
-const problemsSchema = z.array(z.object({ path: z.string(), message: z.string() }));
+const problemsSchema = z.array(z.object({ path: z.array(z.string()), message: z.string() }));
 
 /** An isolate with no plugin code in it. */
 export const EMPTY_PROGRAM: Program = {
@@ -31,55 +34,66 @@ export const EMPTY_PROGRAM: Program = {
   readCode: async () => '() => ({ default: {} })',
 };
 
+/** What saved settings lie on top of. */
+export interface Basis {
+  schema: JsonSchema | undefined;
+  supplied: Settings;
+}
+
+export function basisOf(options: Options, { name, plugpen }: Manifest): Basis {
+  return { schema: plugpen.settings, supplied: suppliedSettings(options, name) };
+}
+
 /** The saved settings after `changes`, or `SETTINGS_INVALID`. */
 export async function changedSettings(
   parts: Parts,
-  schema: JsonSchema | undefined,
-  now: { supplied: Settings; saved: Settings },
+  { schema, supplied }: Basis,
+  before: Settings,
   changes: unknown,
 ): Promise<Settings> {
-  const bounded = (value: unknown): unknown => {
-    try {
-      return encode(value, SETTINGS_LIMITS);
-    } catch (error) {
-      throw invalid(messageOf(error));
-    }
-  };
-  bounded(changes);
+  requireBounded(changes);
   const given = parseOrThrow(changesSchema, changes, 'SETTINGS_INVALID', 'The change of settings');
-  // What an earlier version of the plugin had, and this one has not, goes with the first change.
-  const known = Object.keys(Object(schema?.properties));
-  const isOpen =
-    schema !== undefined &&
-    (schema.additionalProperties !== undefined ||
-      schema.patternProperties !== undefined ||
-      known.length === 0);
-  const unknown = isOpen
-    ? []
-    : Object.keys(given).filter((key) => given[key] !== undefined && !known.includes(key));
-  if (unknown.length > 0)
-    throw invalid(`${unknown[0]} is not one of them (${known.join(', ') || 'there are none'}).`);
-  const kept = Object.entries(now.saved).filter(
-    ([key]) => known.includes(key) || (isOpen && schema.additionalProperties !== false),
-  );
   const saved = Object.fromEntries(
-    [...new Map([...kept, ...Object.entries(given)])].filter(([, value]) => value !== undefined),
+    Object.entries({ ...before, ...given }).filter(([, value]) => value !== undefined),
   );
-  bounded(saved);
-
-  const problems = schema
-    ? await problemsOf(parts, schema, settingsFrom(schema, now.supplied, saved))
-    : [];
+  requireBounded(saved);
+  const unknown = Object.keys(saved).find((key) => !isSetting(schema, key));
+  if (unknown !== undefined) {
+    const known = Object.keys(Object(schema?.properties)).join(', ');
+    throw invalid(`"${unknown}" is not one of them (${known || 'there are none'}).`);
+  }
+  const problems = await problemsOf(parts, schema, settingsFrom(schema, supplied, saved));
   if (problems.length > 0) throw invalid(describeProblems(problems));
   return saved;
+}
+
+/** Those of the settings, perhaps saved under another version's schema, that this one accepts. */
+export async function usableSettings(
+  parts: Parts,
+  { schema, supplied }: Basis,
+  saved: Settings,
+): Promise<Settings> {
+  const known = fitting(schema, saved);
+  if (Object.keys(known).length === 0) return known;
+  const problems = await problemsOf(parts, schema, settingsFrom(schema, supplied, known));
+  return fitting(schema, known, problems);
+}
+
+function requireBounded(value: unknown): void {
+  try {
+    encode(value, SETTINGS_LIMITS);
+  } catch (error) {
+    throw invalid(messageOf(error));
+  }
 }
 
 /** A plugin's schema may hold any pattern or cycle, so it is applied in an isolate, under limits. */
 async function problemsOf(
   { supervisor }: Parts,
-  schema: JsonSchema,
+  schema: JsonSchema | undefined,
   value: unknown,
 ): Promise<SchemaProblem[]> {
+  if (!schema) return [];
   const checker = new Plugin(EMPTY_PROGRAM);
   try {
     return problemsSchema.parse(
@@ -92,7 +106,7 @@ async function problemsOf(
     if (!(error instanceof PlugpenError) || error.plugin === undefined) throw error;
     return [
       {
-        path: '',
+        path: [],
         message: `the plugin's schema could not check them within limits (${error.code}).`,
       },
     ];

@@ -7,7 +7,8 @@ import { areaOf } from '../capabilities/areas.ts';
 import type { Parts } from '../parts.ts';
 import { deleteUser } from '../store/owners.ts';
 import { readUserSettings, userSettingsChange } from '../store/settings.ts';
-import { changedSettings } from './check.ts';
+import type { Program } from '../supervisor/plugin.ts';
+import { type Basis, changedSettings, usableSettings } from './check.ts';
 
 /** The host, for one user. Plugins called through it have that user's settings and storage. */
 export class UserScope<H extends Hooks = Hooks> extends Calls<H> {
@@ -23,32 +24,19 @@ export class UserScope<H extends Hooks = Hooks> extends Calls<H> {
 
   /** The user's settings for a plugin, with the defaults. */
   settings(plugin: string): Promise<Settings> {
-    const { work, catalog, store } = this.#parts;
+    const { work, catalog, follower } = this.#parts;
     return work.run(async () => {
-      const { manifest, space } = catalog.require(plugin).record;
-      return settingsFrom(
-        manifest.plugpen.userSettings,
-        (await readUserSettings(store.database, space, this.#id)).saved,
-      );
+      await follower.glance();
+      const { basis, saved } = await this.#read(catalog.require(plugin).plugin.program);
+      return settingsFrom(basis.schema, saved);
     });
   }
 
   /** Changes the given keys. `undefined` returns one to its default. No restart is needed. */
   configure(plugin: string, changes: Settings): Promise<void> {
-    const { work, catalog, store } = this.#parts;
-    return work.run(async () => {
-      for (let written = false; !written;) {
-        const { manifest, space, limits } = catalog.require(plugin).plugin.program;
-        const { saved, version } = await readUserSettings(store.database, space, this.#id);
-        const next = await changedSettings(
-          this.#parts,
-          manifest.plugpen.userSettings,
-          { supplied: {}, saved },
-          changes,
-        );
-        const { place, change } = userSettingsChange(space, this.#id, next, version);
-        written = await store.writes.write({ ...areaOf(place, limits), changes: [change] });
-      }
+    return this.#parts.work.run(async () => {
+      await this.#parts.follower.glance();
+      for (let written = false; !written;) written = await this.#attempt(plugin, changes);
     });
   }
 
@@ -65,5 +53,28 @@ export class UserScope<H extends Hooks = Hooks> extends Calls<H> {
         return { keys };
       }),
     );
+  }
+
+  /** False if the plugin or the user's settings changed in the meantime. */
+  async #attempt(name: string, changes: Settings): Promise<boolean> {
+    const { catalog, supervisor, store } = this.#parts;
+    const { plugin } = catalog.require(name);
+    const { space, limits } = plugin.program;
+    const { basis, saved, version } = await this.#read(plugin.program);
+    const next = await changedSettings(this.#parts, basis, saved, changes);
+    // Like a call, it waits for an update, which may be working on a copy of the data.
+    await supervisor.replaced([plugin]);
+    if (catalog.require(name).plugin !== plugin) return false;
+    const { place, change } = userSettingsChange(space, this.#id, next, version);
+    return store.writes.write({ ...areaOf(place, limits), changes: [change] });
+  }
+
+  async #read({
+    manifest,
+    space,
+  }: Program): Promise<{ basis: Basis; saved: Settings; version: number }> {
+    const basis = { schema: manifest.plugpen.userSettings, supplied: {} };
+    const { saved, version } = await readUserSettings(this.#parts.store.database, space, this.#id);
+    return { basis, saved: await usableSettings(this.#parts, basis, saved), version };
   }
 }

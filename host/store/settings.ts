@@ -9,12 +9,28 @@ const KEY = 'settings';
 
 const settingsSchema = z.record(z.string(), z.unknown());
 
+const storedSchema = z.object({
+  used: settingsSchema.default({}),
+  unused: settingsSchema.default({}),
+});
+
+/** `unused` are those that the plugin's version does not accept. They wait for one that does. */
+export type StoredSettings = z.output<typeof storedSchema>;
+
+export function parseStoredSettings(json: string): StoredSettings {
+  return storedSchema.parse(JSON.parse(json));
+}
+
 export function parseSettings(json: string): Settings {
-  return json === '{}' ? {} : settingsSchema.parse(JSON.parse(json));
+  return json === '{}' ? {} : parseStoredSettings(json).used;
 }
 
 /** They lie in the space, so they are kept and purged with the data. */
-export async function saveSettings(sql: Sql, space: string, settings: Settings): Promise<void> {
+export async function saveSettings(
+  sql: Sql,
+  space: string,
+  settings: Partial<StoredSettings>,
+): Promise<void> {
   await sql.run('UPDATE spaces SET settings = ? WHERE id = ?', JSON.stringify(settings), space);
 }
 
@@ -25,7 +41,7 @@ export async function readUserSettings(
 ): Promise<{ saved: Settings; version: number }> {
   const { value = '{}', version = 0 } =
     (await readEntry(sql, { space, owner: userSettingsOwner(user) }, KEY)) ?? {};
-  return { saved: parseSettings(textOf(value)), version };
+  return { saved: settingsSchema.parse(JSON.parse(textOf(value))), version };
 }
 
 export function userSettingsChange(

@@ -3,13 +3,13 @@ import type { GuestSetup } from '../messages.ts';
 import type { problemsOf as Check } from '../platform/web/json-schema.ts';
 import {
   describeProblems,
+  fitting,
   type JsonSchema,
   type SchemaProblem,
   type Settings,
   settingsFrom,
   withDefaults,
 } from '../schema-defaults.ts';
-import { log } from './console.ts';
 import { loadUnit } from './modules.ts';
 
 export function problemsOf(schema: JsonSchema, value: unknown): SchemaProblem[] {
@@ -17,37 +17,25 @@ export function problemsOf(schema: JsonSchema, value: unknown): SchemaProblem[] 
 }
 
 /**
- * The settings that a plugin sees. A saved value that its schema no longer accepts gives way to the
- * default, and stays saved in case of a rollback. A wrong one from the application is an error.
+ * The settings that a plugin sees. Unless `strict`, a saved value that the schema no longer accepts
+ * gives way to the default.
  */
 export function settle({ schema, supplied, saved, strict }: GuestSetup['settings']): Settings {
-  const settings = settingsFrom(schema, supplied, saved);
+  const settings = settingsFrom(schema, supplied, fitting(schema, saved));
   if (!schema || Object.keys({ ...supplied, ...saved }).length === 0) return settings;
   const problems = problemsOf(schema, settings);
   if (problems.length === 0) return settings;
-
-  const isWrong = (key: string): boolean =>
-    problems.some(({ path }) => `${path}.`.startsWith(`${key}.`));
-  const usable = settingsFrom(
-    schema,
-    supplied,
-    Object.fromEntries(Object.entries(saved).filter(([key]) => !isWrong(key))),
+  if (!strict) return settingsFrom(schema, supplied, fitting(schema, saved, problems));
+  throw new PlugpenError(
+    'SETTINGS_INVALID',
+    `Its settings are not valid: ${describeProblems(problems)}`,
   );
-  const remaining = problemsOf(schema, usable);
-  if (remaining.length > 0 && strict) {
-    throw new PlugpenError(
-      'SETTINGS_INVALID',
-      `Its settings are not valid: ${describeProblems(remaining)}`,
-    );
-  }
-  log.warn(`Saved settings no longer fit, so defaults are used: ${describeProblems(problems)}`);
-  return usable;
 }
 
 /** An action's input with its defaults. */
 export function checkedInput(schema: JsonSchema, given: unknown): unknown {
   const input = withDefaults(schema, given === undefined && schema.type === 'object' ? {} : given);
-  const problems = problemsOf(schema, input ?? null);
+  const problems = problemsOf(schema, input);
   if (problems.length === 0) return input;
   throw new PlugpenError(
     'ARGUMENT_INVALID',

@@ -59,3 +59,31 @@ test("changes nothing if a bundle differs, the file is wrong, or this host's pol
   const strict = await start({ deny: ['leaf@1.0.0'] });
   expect((await failure(strict.admin.sync(set, { approve }))).code).toBe('SOURCE_DENIED');
 });
+
+test('carries saved settings, and checks them against the schema', async () => {
+  const [source, { host, admin }] = [await startHost(), await startHost()];
+  const settings = { properties: { n: { type: 'integer' }, m: { default: 0 } }, required: ['n'] };
+  await source.add(
+    actionPlugin('p', `return [ctx.settings, await ctx.storage.get('first')];`, {
+      plugpen: { settings },
+      more: `install: (ctx) => ctx.storage.set('first', ctx.settings.n)`,
+    }),
+  );
+  await source.admin.configure('p', { n: 1 });
+  const set = await source.admin.export();
+  const setWith = (given) => ({ ...set, plugins: [{ ...set.plugins[0], settings: given }] });
+  const refusal = { code: 'SETTINGS_INVALID', plugin: 'p' };
+  expect(set.plugins[0]!.settings).toEqual({ n: 1 });
+
+  expect(await failure(admin.sync(setWith({ n: 'one' }), { approve }))).toMatchObject(refusal);
+  expect(await host.list()).toEqual([]);
+  expect(await admin.sync(set, { approve })).toMatchObject([{ warnings: [] }]);
+  expect(await host.run('p', 'go')).toEqual([{ n: 1, m: 0 }, 1]);
+
+  await admin.configure('p', { m: 5 });
+  await admin.sync(setWith(undefined));
+  expect(await host.run('p', 'go')).toEqual([{ n: 1, m: 5 }, 1]);
+  expect(await failure(admin.sync(setWith({ x: 1 }), { dryRun: true }))).toMatchObject(refusal);
+  await admin.sync(setWith({ n: 2 }));
+  expect(await host.run('p', 'go')).toEqual([{ n: 2, m: 0 }, 1]);
+});
