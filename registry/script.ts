@@ -1,11 +1,14 @@
 /** A one-off script as the files of a plugin with one action. Nothing of it runs here. */
 import { isBuiltin } from 'node:module';
-import { parse, type Program } from 'acorn';
+import { type Node, parse, type Program } from 'acorn';
 import { messageOf, PlugpenError } from '../sdk/errors.ts';
 import type { PackageFiles } from './contents/files.ts';
 import { printable } from './text.ts';
 
 const MAX_SCRIPT_LENGTH = 1_000_000;
+
+/** A name that no script uses. It is the action's input, and so `undefined` at first. */
+const RESULT = '$plugpenResult';
 
 export const SCRIPT_ACTION = 'run';
 
@@ -18,27 +21,32 @@ export interface Script {
 /** Its result is what it returns, its default export, or else its last expression. */
 export function readScript(source: string): Script {
   const { body } = parseScript(source);
+  const textOf = ({ start, end }: Node): string => source.slice(start, end);
+  const exportsDefault = body.some(({ type }) => type === 'ExportDefaultDeclaration');
+  const last = body.findLast(({ type }) => type !== 'EmptyStatement');
   const imports: string[] = [];
   const packages = new Set<string>();
   let code = '';
   let at = 0;
   for (const node of body) {
-    const text = source.slice(node.start, node.end);
     code += source.slice(at, node.start);
     at = node.end;
     if (node.type === 'ImportDeclaration') {
-      imports.push(text.replace(/\r?\n/g, ' '));
-      code += text.replace(/[^\n]/g, '');
+      imports.push(textOf(node));
+      code += `;${textOf(node).replace(/[^\n]/g, '')}`;
       const name = packageOf(String(node.source.value));
       if (name) packages.add(name);
     } else if (node.type === 'ExportDefaultDeclaration') {
-      code += `;return (${source.slice(node.declaration.start, node.declaration.end)});`;
-    } else if (node.type === 'ExpressionStatement' && node === body.at(-1)) {
-      code += `;return (${source.slice(node.expression.start, node.expression.end)});`;
-    } else code += text;
+      code += `;${RESULT} = (${textOf(node.declaration)});`;
+    } else if (node.type === 'ExportNamedDeclaration' && node.declaration) {
+      code += textOf(node.declaration);
+    } else if (node.type === 'ExpressionStatement' && node === last && !exportsDefault) {
+      code += `;${RESULT} = (${textOf(node.expression)});`;
+    } else code += textOf(node);
   }
-  // On one line with the script's first, so that errors give its own line numbers.
-  const entry = `${imports.join(';')};export default { actions: { ${SCRIPT_ACTION}: async (_, ctx) => { {${code}\n} } } };`;
+  // The script starts on the first line, so that errors give its own line numbers.
+  const action = `async (${RESULT}, ctx) => { {${code.replace(/^\ufeff?#!/, '//')}\n} return ${RESULT}; }`;
+  const entry = `export default { actions: { ${SCRIPT_ACTION}: ${action} } };\n${imports.join('\n')}`;
   return {
     packages: [...packages],
     files: (packageJson) =>
@@ -54,11 +62,10 @@ function parseScript(source: string): Program {
     if (typeof source !== 'string' || source.length > MAX_SCRIPT_LENGTH) {
       throw new RangeError(`expected text of at most ${MAX_SCRIPT_LENGTH} characters`);
     }
-    return parse(source, {
+    return parse(source.replace(/^\ufeff#!/, ' //'), {
       ecmaVersion: 'latest',
       sourceType: 'module',
       allowReturnOutsideFunction: true,
-      allowHashBang: false,
     });
   } catch (error) {
     throw new PlugpenError(

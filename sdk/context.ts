@@ -51,7 +51,7 @@ export interface Schedule {
   after(delayMs: number, job: string, data?: unknown): Promise<string>;
   /** A time in the past runs it at once. */
   at(time: Date | number | string, job: string, data?: unknown): Promise<string>;
-  /** False if it has run or was cancelled before. */
+  /** False if it has begun or was cancelled before. */
   cancel(id: string): Promise<boolean>;
 }
 

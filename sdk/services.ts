@@ -11,12 +11,16 @@ export interface ServiceCaller {
   signal: AbortSignal;
 }
 
-/** A function that an application offers to plugins. */
-export interface Service<In = unknown, Out = unknown> {
+/** A function that an application offers to plugins. Its schema turns `Given` into `In`. */
+export interface Service<In = unknown, Out = unknown, Given = In> {
   /** Shown at consent. Completes "The plugin may...". */
   readonly description?: string | undefined;
   /** What the argument must pass. */
-  readonly input: Schema<In>;
+  readonly input: Schema<In> & {
+    readonly '~standard': {
+      readonly types?: { readonly input?: Given; readonly output: In } | undefined;
+    };
+  };
   /** If given, a plugin can call it only while it handles one of these hooks. */
   readonly hooks?: readonly string[] | undefined;
   run(input: In, caller: ServiceCaller): Out | Promise<Out>;
@@ -26,7 +30,9 @@ export type Services = Record<string, Service>;
 
 /** The services as a plugin calls them. */
 export type ServiceFunctions<S> = {
-  readonly [Name in keyof S]: S[Name] extends Service<infer In, infer Out>
-    ? (...input: undefined extends In ? [input?: In] : [input: In]) => Promise<Awaited<Out>>
+  readonly [Name in keyof S]: S[Name] extends Service<infer _In, infer Out, infer Given>
+    ? (
+        ...input: undefined extends Given ? [input?: Given] : [input: Given]
+      ) => Promise<Awaited<Out>>
     : never;
 };

@@ -1,4 +1,3 @@
-import { z } from 'zod';
 import { matchesName } from '../../registry/patterns.ts';
 import { decodeTrusted } from '../../sdk/codec/decode.ts';
 import { encode } from '../../sdk/codec/encode.ts';
@@ -8,7 +7,7 @@ import type { EventHead, PluginEvent } from '../../sdk/events.ts';
 import { defaultLimits } from '../../sdk/limits.ts';
 import { type Mode, SDK_TARGETS, targetOf } from '../../sdk/messages.ts';
 import { runChain } from '../calls/chain.ts';
-import { within } from '../calls/origin.ts';
+import { ROOT, within } from '../calls/origin.ts';
 import { callListener, type Events } from '../events.ts';
 import type { Catalog } from '../lifecycle/catalog.ts';
 import type { Origin } from '../supervisor/call.ts';
@@ -19,24 +18,6 @@ import { Inbox } from './inbox.ts';
 
 /** The size of the events that may wait for one subscriber, in largest values. */
 const INBOX_VALUES = 8;
-
-export const emitOptionsSchema = z
-  .object({
-    immediate: z.boolean().optional(),
-    enduring: z.boolean().optional(),
-    delayMs: z
-      .number()
-      .min(0)
-      .max(2 ** 31 - 1)
-      .optional(),
-  })
-  .refine(
-    ({ immediate, enduring, delayMs }) =>
-      [immediate, enduring, delayMs !== undefined].filter(Boolean).length < 2,
-    {
-      error: 'expected at most one of immediate, enduring and delayMs',
-    },
-  );
 
 export interface Emission {
   name: string;
@@ -85,7 +66,7 @@ export class Bus {
     const head = { name, source, time: Date.now(), id: undefined };
     const event = eventOf(head, decodeTrusted(encode(payload, this.#needs.limits)));
     for (const { listener } of this.#listenersOf(name))
-      await within(origin, () => callListener(name, listener, event));
+      await within(origin ?? ROOT, () => callListener(name, listener, event));
     for (const { plugin, pattern } of this.#subscribersOf(name)) {
       const values = await this.#deliver(
         plugin,
@@ -97,57 +78,40 @@ export class Bus {
     return event.payload;
   }
 
-  queue(emission: Emission, id?: number, signal?: AbortSignal): void {
+  queue(emission: Emission, lasting?: { id: number; ended: Promise<void> }): void {
     const { name, source } = emission;
-    const head = { name, source, time: Date.now(), id };
+    const head = { name, source, time: Date.now(), id: lasting?.id };
     const frozen = encode(emission.payload, this.#needs.limits);
     const size = sizeOf(frozen);
     // Nobody waits for these calls, so they keep only the depth, which is what ends a loop.
-    const origin = emission.origin && {
-      depth: emission.origin.depth,
-      user: undefined,
-      instances: [],
-    };
+    const origin = { ...ROOT, depth: emission.origin?.depth ?? 0 };
 
+    // A subscriber hears of the end once its handler has begun, since that may be waiting for it.
     for (const subscription of this.#listenersOf(name)) {
-      const deliver = (): Promise<void> | undefined => {
+      this.#enqueue(subscription.inbox, undefined, name, size, () => {
         if (!this.#subscriptions.has(subscription)) return undefined;
-        const event = { ...eventOf(head, decodeTrusted(frozen)), ...(signal && { signal }) };
+        const ending = lasting && new AbortController();
+        const signal = ending && { signal: ending.signal };
+        const event = { ...eventOf(head, decodeTrusted(frozen)), ...signal };
+        void lasting?.ended.then(() => ending?.abort());
         return within(origin, () => callListener(name, subscription.listener, event));
-      };
-      this.#enqueue(subscription.inbox, undefined, name, size, deliver);
+      });
     }
     for (const { plugin, pattern } of this.#subscribersOf(name)) {
       const call = { target: targetOf('events', pattern), mode: 'notify', head, origin } as const;
-      this.#enqueue(this.#inboxOf(plugin), plugin, name, size, () =>
-        this.#deliver(plugin, call, decodeTrusted(frozen)),
-      );
+      this.#enqueue(this.#inboxOf(plugin), plugin, name, size, () => {
+        let handling = true;
+        void lasting?.ended.then(() => this.#tellEnd(plugin, lasting.id, handling));
+        return this.#deliver(plugin, call, decodeTrusted(frozen)).finally(() => (handling = false));
+      });
     }
   }
 
   /** Queues an enduring event. */
   begin(emission: Emission): { id: number; end(): void } {
     const id = nextId();
-    const ending = new AbortController();
-    const subscribers = new Set(this.#subscribersOf(emission.name).map(({ plugin }) => plugin));
-    const listeners = this.#listenersOf(emission.name);
-    this.queue(emission, id, ending.signal);
-    let ended = false;
-    const end = (): void => {
-      if (ended) return;
-      ended = true;
-      // After the listeners have been given it, or one that waits for the abort would miss it.
-      void Promise.all(
-        listeners.map(
-          ({ inbox }) => new Promise((resolve) => inbox.add(0, () => void resolve(undefined))),
-        ),
-      ).then(() => ending.abort());
-      for (const plugin of subscribers) {
-        this.#inboxOf(plugin).add(0, () =>
-          this.#deliver(plugin, { target: SDK_TARGETS.endEvent, mode: 'notify' }, id),
-        );
-      }
-    };
+    let end!: () => void;
+    this.queue(emission, { id, ended: new Promise((resolve) => (end = resolve)) });
     return { id, end };
   }
 
@@ -180,6 +144,14 @@ export class Bus {
       'pluginError',
       new PlugpenError('QUOTA_EXCEEDED', message, { plugin: plugin?.name }),
     );
+  }
+
+  /** A plugin that has stopped since it handled the event is not started for this. */
+  #tellEnd(subscriber: Plugin, id: number, handling: boolean): void {
+    const { catalog, supervisor } = this.#needs;
+    const plugin = catalog.find(subscriber.name)?.plugin;
+    if (!plugin || (!handling && supervisor.pidOf(plugin) === undefined)) return;
+    void this.#deliver(plugin, { target: SDK_TARGETS.endEvent, mode: 'notify' }, id);
   }
 
   /** A failure is reported, and gives no value. */

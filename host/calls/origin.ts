@@ -1,16 +1,31 @@
-/** Lets a call that the application makes on a plugin's behalf, as from a service, know where it came from. */
+/** Tells a call that the application makes for a plugin, as from a service, where it came from. */
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { PlugpenError } from '../../sdk/errors.ts';
 import type { Origin } from '../supervisor/call.ts';
 
-const origins = new AsyncLocalStorage<Origin | undefined>();
+export const ROOT: Origin = { user: undefined, depth: 0, instances: [] };
 
-export function within<T>(origin: Origin | undefined, work: () => T): T {
-  return origin === origins.getStore() ? work() : origins.run(origin, work);
+const scopes = new AsyncLocalStorage<{ origin: Origin | undefined }>();
+
+/** The origin ends with `work`, since a timer or a socket that it opened may live on for good. */
+export async function within<T>(origin: Origin, work: () => T): Promise<Awaited<T>> {
+  const scope: { origin: Origin | undefined } = { origin };
+  try {
+    return await scopes.run(scope, work);
+  } finally {
+    scope.origin = undefined;
+  }
 }
 
 /** The user is only ever the one that the application names. */
 export function currentOrigin(user?: string): Origin | undefined {
-  const outer = origins.getStore();
-  if (outer) return { ...outer, user };
-  return user === undefined ? undefined : { user, depth: 0, instances: [] };
+  const outer = scopes.getStore()?.origin;
+  return outer || user !== undefined ? { ...(outer ?? ROOT), user } : undefined;
+}
+
+export function tooDeep(callDepth: number): PlugpenError {
+  const message = `Calls and events are nested more than ${callDepth} deep (limits.callDepth).`;
+  return new PlugpenError('QUOTA_EXCEEDED', message, {
+    hint: 'Look for a loop among the plugins and listeners.',
+  });
 }

@@ -3,7 +3,7 @@ import { encode } from '../../sdk/codec/encode.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import { eventNameSchema } from '../../sdk/names.ts';
 import { TokenBucket } from '../../sdk/token-bucket.ts';
-import { emitOptionsSchema } from '../bus/bus.ts';
+import { emitOptionsSchema } from '../bus/options.ts';
 import type { Parts } from '../parts.ts';
 import type { Request } from '../supervisor/observer.ts';
 import type { Plugin } from '../supervisor/plugin.ts';
@@ -35,7 +35,9 @@ export function eventsCapability({ bus }: Parts): Capability {
         emitOptionsSchema,
       ),
       missing: () => undefined,
-      async serve({ name: given, payload, immediate, enduring }, request) {
+      async serve({ name: given, payload, immediate, enduring, delayMs }, request) {
+        // The guest keeps the timer, and asks now only so that a wrong argument is told at once.
+        if (delayMs !== undefined) return '';
         const { plugin } = request;
         const { manifest, limits } = plugin.program;
         const prefix = `${manifest.plugpen.eventPrefix ?? plugin.name}.`;

@@ -7,7 +7,8 @@ import { encodedSchema } from './areas.ts';
 import { type Capability, method, trustedReply } from './capability.ts';
 
 /** The range of a Date. */
-const time = z.number().min(-8.64e15).max(8.64e15);
+const LAST_TIME = 8.64e15;
+const time = z.number().min(-LAST_TIME).max(LAST_TIME);
 
 export function jobsCapability({ store: { database }, scheduler }: Parts): Capability {
   return {
@@ -24,7 +25,9 @@ export function jobsCapability({ store: { database }, scheduler }: Parts): Capab
         if (!Object.hasOwn(manifest.plugpen.jobs, job)) {
           throw new PlugpenError('ARGUMENT_INVALID', `The manifest declares no job "${job}".`);
         }
-        const dueAt = Math.min(Math.ceil(at ?? scheduler.now() + delayMs), 8.64e15);
+        const now = scheduler.now();
+        // Never in the past, or a job could keep its turn for good by scheduling itself there.
+        const dueAt = Math.min(Math.max(Math.ceil(at ?? now + delayMs), now), LAST_TIME);
         request.noteEffect();
         const id = await database.transaction((sql) =>
           addJob(sql, { space, name: job, dueAt, data }, limits),
@@ -40,7 +43,9 @@ export function jobsCapability({ store: { database }, scheduler }: Parts): Capab
       async serve({ id }, request) {
         request.noteEffect();
         return trustedReply(
-          await database.transaction((sql) => cancelJob(sql, request.plugin.program.space, id)),
+          await database.transaction((sql) =>
+            cancelJob(sql, request.plugin.program.space, id, Date.now()),
+          ),
         );
       },
     }),

@@ -12,7 +12,9 @@ import { type Capability, method } from './capability.ts';
 const HOOK_PREFIX = targetOf('hooks', '');
 
 /** Declares a function that the application offers to plugins, and infers its types. */
-export function service<In, Out>(definition: Service<In, Out>): Service<In, Out> {
+export function service<In, Out, Given = In>(
+  definition: Service<In, Out, Given>,
+): Service<In, Out, Given> {
   return definition;
 }
 

@@ -21,6 +21,7 @@ const POLL_MS = 250;
 /** If a host dies, another takes its job after this long. */
 const LEASE_MS = 8000;
 const MAX_RUNNING = 32;
+const MAX_RUNNING_OF_ONE = 8;
 /** For a job that failed because the store did. Any other failure is final. */
 const MAX_ATTEMPTS = 5;
 const RETRY_MS = 1000;
@@ -84,6 +85,8 @@ export class Scheduler {
       const key = `${owner} ${name}`;
       if (this.#running.size >= MAX_RUNNING) return;
       if (this.#running.has(key) || catalog.find(owner)?.status.state !== 'enabled') continue;
+      const own = [...this.#running.keys()].filter((other) => other.startsWith(`${owner} `));
+      if (own.length >= MAX_RUNNING_OF_ONE) continue;
       // A job that cannot be claimed or settled now is still in the store for the next look.
       const running = work.run(() => this.#runAll(owner, name, until)).catch(() => 0);
       this.#running.set(

@@ -57,15 +57,20 @@ export async function addCronJob(
   await sql.run(INSERT, space, randomUUID(), name, dueAt, cron, size, text, bytes);
 }
 
-/** False if there is no such job, or it repeats. One that is running runs to its end. */
-export async function cancelJob(sql: Sql, space: string, id: string): Promise<boolean> {
+/** False if there is no such job, if it repeats, or if it is running, which it does to its end. */
+export async function cancelJob(
+  sql: Sql,
+  space: string,
+  id: string,
+  now: number,
+): Promise<boolean> {
   await touch(sql, space);
-  const cancel =
-    'UPDATE jobs SET attempts = -1 WHERE space = ? AND id = ? AND cron IS NULL AND attempts >= 0';
-  if ((await sql.run(cancel, space, id)) === 0) return false;
-  // The row of a running one stays until then, since its lease keeps the next from overlapping it.
-  await sql.run('DELETE FROM jobs WHERE space = ? AND id = ? AND lease_until = 0', space, id);
-  return true;
+  const job = 'space = ? AND id = ? AND cron IS NULL';
+  const waiting = `DELETE FROM jobs WHERE ${job} AND attempts >= 0 AND lease_until <= ?`;
+  if ((await sql.run(waiting, space, id, now)) > 0) return true;
+  // The row of a running one stays, since its lease keeps the next from overlapping it.
+  await sql.run(`UPDATE jobs SET attempts = -1 WHERE ${job}`, space, id);
+  return false;
 }
 
 export function readJobs(sql: Reader, space: string): Promise<Job[]> {

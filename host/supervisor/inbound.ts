@@ -1,6 +1,6 @@
 /** What a runner may ask of the host. It is believed only about the instances that it holds. */
 import { sizeOf } from '../../sdk/codec/encoded.ts';
-import { PlugpenError } from '../../sdk/errors.ts';
+import { type ErrorCode, PlugpenError } from '../../sdk/errors.ts';
 import { failureOf } from '../../sdk/failure.ts';
 import { hostCallsCeiling, hostCallsSize } from '../../sdk/limits.ts';
 import type { HostApi, Notice, RunnerFailure } from '../../sdk/protocol.ts';
@@ -8,6 +8,8 @@ import { escapeControls } from '../../sdk/text.ts';
 import { pluginError } from './errors.ts';
 import type { Instance } from './instance.ts';
 import type { Observer, Serve } from './observer.ts';
+
+const HOST_TROUBLES: ErrorCode[] = ['STORE_FAILED', 'RUNTIME_UNAVAILABLE', 'UNEXPECTED'];
 
 export interface Peer {
   instances: Map<number, Instance>;
@@ -83,7 +85,7 @@ export function inboundApi(peer: Peer, serve: Serve, observer: Observer): HostAp
 
 /** The host's own troubles may name its paths, so the application hears them and the plugin not. */
 function fitForPlugin(error: unknown, observer: Observer): PlugpenError {
-  if (error instanceof PlugpenError && error.code !== 'STORE_FAILED') return error;
+  if (error instanceof PlugpenError && !HOST_TROUBLES.includes(error.code)) return error;
   const told = new PlugpenError('STORE_FAILED', 'The host could not serve the request.');
   observer.stray(new PlugpenError(told.code, told.message, { cause: error }));
   return told;

@@ -1,6 +1,7 @@
-import { PlugpenError } from '../../sdk/errors.ts';
+import type { PlugpenError } from '../../sdk/errors.ts';
 import { MB } from '../../sdk/limits.ts';
 import { SDK_TARGETS, targetOf } from '../../sdk/messages.ts';
+import { tooDeep } from '../calls/origin.ts';
 import { LogBudget } from '../rpc/log-budget.ts';
 import type { Call, Origin } from './call.ts';
 import type { Plugin } from './plugin.ts';
@@ -71,12 +72,7 @@ export class Instance {
     );
     const depth = 1 + outer.reduce((most, origin) => Math.max(most, origin.depth), 0);
     const { callDepth } = this.plugin.program.limits;
-    if (depth > callDepth) {
-      const message = `Calls and events are nested more than ${callDepth} deep (limits.callDepth).`;
-      throw new PlugpenError('QUOTA_EXCEEDED', message, {
-        hint: 'Look for a loop among the plugins.',
-      });
-    }
+    if (depth > callDepth) throw tooDeep(callDepth);
     const instances = new Set([...outer.flatMap((origin) => origin.instances), this.id]);
     return { user: named?.call?.origin?.user, depth, instances: [...instances] };
   }

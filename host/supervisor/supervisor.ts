@@ -12,6 +12,7 @@ import type { Plugin } from './plugin.ts';
 import { Pool, type PoolOptions } from './pool.ts';
 import { RunnerDeath } from './runner-process.ts';
 import { type Resident, Slot } from './slot.ts';
+import { Waits } from './waits.ts';
 
 /** Starts and trips for one step. Enough to split hundreds of suspects down to one. */
 const MAX_ATTEMPTS = 12;
@@ -25,6 +26,7 @@ export class Supervisor {
   readonly #pool: Pool;
   readonly #observer: Observer;
   readonly #slots = new Map<Plugin, Slot>();
+  readonly #waits = new Waits(this.#slots);
   readonly #reviews = setInterval(() => this.#review(), REVIEW_MS).unref();
   readonly #closing = new AbortController();
   readonly #maxResident: number | undefined;
@@ -50,11 +52,13 @@ export class Supervisor {
       if (this.#closing.signal.aborted) throw hostClosed();
       const lost = call.lost?.get(plugin);
       if (lost) return this.#failed(plugin, lost);
-      const reentered = call.origin && this.#slots.get(plugin)?.awaiting(call);
+      const reentered = this.#waits.reentry(plugin, call);
       if (plugin.successor && !reentered) {
+        const changer = this.#waits.changer(plugin, call);
+        if (changer?.program.trial) return absent(beingChanged(plugin));
         if (plugin.waiting >= plugin.program.limits.queuedCalls)
           return this.#failed(plugin, queueFull(plugin));
-        const next = await waitFor(plugin, this.#successorOf(plugin));
+        const next = changer ?? (await this.#waits.wait(plugin, call, this.#successorOf(plugin)));
         if (next === plugin) return this.#failed(plugin, interrupted(plugin.name));
         if (!next) return absent(notInstalled(plugin.name));
         if (call.suits?.(next) === false) return absent(noHandler(next, call));
@@ -68,11 +72,11 @@ export class Supervisor {
       if (slot.full) return this.#failed(plugin, queueFull(plugin));
       const resident = reentered ?? slot.ready;
       try {
-        if (!resident) await waitFor(plugin, this.#startInOrder(plugin));
+        if (!resident) await this.#waits.wait(plugin, call, this.#startInOrder(plugin));
         else if (!resident.instance.handles(call.target)) return absent(noHandler(plugin, call));
         else if (!call.origin?.instances.length && !resident.instance.hasRoom(sizeOf(value))) {
           // A call that another one waits for is never queued behind it.
-          await waitFor(plugin, resident.instance.vacancy());
+          await this.#waits.wait(plugin, call, resident.instance.vacancy());
           attempts--;
         } else {
           const steps = this.#stepsFrom(resident, plugins, from, call, sizeOf(value));
@@ -237,15 +241,6 @@ export class Supervisor {
   }
 }
 
-async function waitFor<T>(plugin: Plugin, work: Promise<T>): Promise<T> {
-  plugin.waiting++;
-  try {
-    return await work;
-  } finally {
-    plugin.waiting--;
-  }
-}
-
 /** The error to give up with, or nothing if another attempt may work. */
 function finalError(error: unknown): PlugpenError | undefined {
   if (error instanceof PlugpenError) {
@@ -266,6 +261,12 @@ function queueFull({ name, program }: Plugin): PlugpenError {
   const calls = program.limits.queuedCalls;
   const message = `The plugin "${name}" already has ${calls} calls to answer (limits.queuedCalls).`;
   return new PlugpenError('QUOTA_EXCEEDED', message, { plugin: name });
+}
+
+function beingChanged({ name }: Plugin): PlugpenError {
+  return new PlugpenError('INACTIVE', `The plugin "${name}" is stopped until this change ends.`, {
+    hint: 'Call it from start or from a job, not from install, migrate or uninstall.',
+  });
 }
 
 function noHandler({ name }: Plugin, call: Call): PlugpenError {

@@ -1,4 +1,4 @@
-import { decodeTrusted } from '../codec/decode.ts';
+import { decode, decodeTrusted } from '../codec/decode.ts';
 import { encode } from '../codec/encode.ts';
 import type { HookContext, Log, Schedule, Storage, User } from '../context.ts';
 import type { Emit } from '../events.ts';
@@ -8,7 +8,7 @@ import type { Settings } from '../schema-defaults.ts';
 import { createStorage } from '../storage-client.ts';
 import { log } from './console.ts';
 import { createEmit } from './events.ts';
-import { request } from './requests.ts';
+import { nestingRequest, request } from './requests.ts';
 import { session } from './session.ts';
 import { settle } from './settings.ts';
 
@@ -100,13 +100,14 @@ export class CallContext implements HookContext {
       // Neither a promise nor a value to be printed, whatever is asked of it.
       typeof name === 'symbol' || name === 'then' || name === 'toJSON'
         ? undefined
-        : (input: unknown) => request(this.#call, 'services.call', { name, input });
+        : (input: unknown) => nestingRequest(this.#call, 'services.call', { name, input });
     return new Proxy({}, { get });
   }
 
   get plugins(): HookContext['plugins'] {
     return {
-      run: (plugin, action, input) => request(this.#call, 'plugins.run', { plugin, action, input }),
+      run: (plugin, action, input) =>
+        nestingRequest(this.#call, 'plugins.run', { plugin, action, input }),
     };
   }
 
@@ -120,7 +121,11 @@ export class CallContext implements HookContext {
     return createStorage({
       ask: (method, args) => request(this.#call, `${area}.${method}`, args),
       pack,
-      unpack: decodeTrusted,
+      // A variable may have been written by another plugin.
+      unpack:
+        area === 'variables'
+          ? (value) => decode(value, valueLimits(session.setup.limits))
+          : decodeTrusted,
       updates,
       scope: area === 'user' ? `user ${this.#fields.user}` : area,
     });

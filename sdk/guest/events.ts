@@ -3,7 +3,7 @@ import { encode } from '../codec/encode.ts';
 import type { Emit, EmitOptions, EventHead, PluginEvent } from '../events.ts';
 import { valueLimits } from '../limits.ts';
 import { sendFailure } from './failures.ts';
-import { request } from './requests.ts';
+import { nestingRequest, request } from './requests.ts';
 import { session } from './session.ts';
 import { timers } from './timers.ts';
 
@@ -12,14 +12,16 @@ const enduring = new Map<number, AbortController>();
 
 export function createEmit(call: number): Emit {
   return (async (name: string, payload?: unknown, { delayMs, ...how }: EmitOptions = {}) => {
-    if (delayMs !== undefined && !how.immediate && !how.enduring) {
-      // A timer of the isolate's own, so that the event ends with the plugin.
+    if (delayMs !== undefined) {
       const frozen = encode(payload, valueLimits(session.setup.limits));
+      await request(call, 'events.emit', { name, delayMs, ...how });
       const emit = (): Promise<unknown> =>
         request(0, 'events.emit', { name, payload: decodeTrusted(frozen) });
+      // A timer of the isolate's own, so that the event ends with the plugin.
       return void timers.setTimeout(() => emit().catch((error) => sendFailure(0, error)), delayMs);
     }
-    const result = await request(call, 'events.emit', { name, payload, delayMs, ...how });
+    const ask = how.immediate ? nestingRequest : request;
+    const result = await ask(call, 'events.emit', { ...how, name, payload });
     return how.enduring ? { end: () => request(0, 'events.end', { id: result }) } : result;
   }) as Emit;
 }

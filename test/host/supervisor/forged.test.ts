@@ -11,7 +11,7 @@ import { tempDir } from '../../support/packages.ts';
 const frames = new URL('../../../host/rpc/frames.ts', import.meta.url).href;
 
 /** A runner that loads a plugin properly, and answers its first trip with `misbehave`. */
-async function rogueRunner(misbehave: string) {
+async function rogueRunner(misbehave: string, depth = 0) {
   const dir = tempDir();
   writeFileSync(
     path.join(dir, 'rogue.mjs'),
@@ -51,7 +51,11 @@ async function rogueRunner(misbehave: string) {
   );
   await runner.load(instance, '');
   const death = await runner
-    .walk([instance], '', { target: 'actions:go', mode: 'answer' })
+    .walk([instance], '', {
+      target: 'actions:go',
+      mode: 'answer',
+      origin: { user: undefined, depth, instances: [] },
+    })
     .catch((error) => error);
   return { reason: death.reason, served };
 }
@@ -87,9 +91,14 @@ test.each([
   expect(outcome).toEqual({ reason: 'protocol', served: [] });
 });
 
-test('kills a runner that passes the limit on requests in flight', async () => {
-  const outcome = await rogueRunner(
-    `for (let n = 1; n < 9; n++) send(n, 'request', ${REQUEST}, '')`,
-  );
-  expect(outcome).toEqual({ reason: 'protocol', served: ['storage.get', 'storage.get'] });
+const FLOOD = `for (let n = 1; n < 9; n++) send(n, 'request', ${REQUEST}, '')`;
+
+test('serves no more requests at once than the depth of the calls allows', async () => {
+  const { served } = await rogueRunner(`${FLOOD}; send(9, 'constructor', {})`);
+  expect(served).toHaveLength(2);
+});
+
+test('kills a runner that passes the limit on requests in flight at the greatest depth', async () => {
+  const outcome = await rogueRunner(FLOOD, 1);
+  expect(outcome).toEqual({ reason: 'protocol', served: Array(4).fill('storage.get') });
 });

@@ -1,0 +1,38 @@
+import { expect, test } from 'vitest';
+import { actionPlugin, failure, filesHolding, startHost } from '../../support/host.ts';
+
+const body = `const [method, ...args] = input;
+  return method === 'add' ? ctx.variables.update('n', (n = 0) => n + 1) : ctx.variables[method](...args);`;
+const user = (name: string, variables?: string) =>
+  actionPlugin(name, body, { plugpen: { permissions: { variables } } });
+
+test('variables are shared by permission, under one quota, and go with their writer', async () => {
+  const { host, admin, add, dir } = await startHost({ limits: { storageKeys: 3 } });
+  await add(user('a', 'write'));
+  await add(user('b', 'write'));
+  await add(user('reader', 'read'));
+  await add(user('none'));
+  const go = (name: string, ...input: unknown[]) => host.run(name, 'go', input);
+
+  await host.variables.set('since', new Date(5));
+  await go('a', 'set', 'note', 'written-by-a');
+  expect(await go('reader', 'get', 'since')).toEqual(new Date(5));
+  expect(await go('b', 'get', 'note')).toBe('written-by-a');
+  for (const refused of [
+    ['reader', 'set', 'k', 1],
+    ['reader', 'add'],
+    ['none', 'get', 'note'],
+  ])
+    expect((await failure(go(...(refused as [string])))).code).toBe('PERMISSION_DENIED');
+
+  const increment = () => host.variables.update<number>('n', (n = 0) => n + 1);
+  const rounds = Array.from({ length: 10 }, () => [go('a', 'add'), go('b', 'add'), increment()]);
+  await Promise.all(rounds.flat());
+  expect(await go('b', 'add')).toBe(31);
+  expect((await failure(go('b', 'set', 'fourth', 1))).code).toBe('QUOTA_EXCEEDED');
+
+  await admin.uninstall('a');
+  expect((await host.variables.list()).entries.map(({ key }) => key)).toEqual(['n', 'since']);
+  expect(filesHolding(dir, 'written-by-a')).toEqual([]);
+  await go('b', 'set', 'third', 1);
+});
