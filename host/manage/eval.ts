@@ -1,9 +1,12 @@
+import { PlugpenError } from '../../sdk/errors.ts';
 import { targetOf } from '../../sdk/messages.ts';
 import { callPlugin } from '../calls/chain.ts';
 import { downloadsDir, stagingDir } from '../options.ts';
 import { hashOf } from '../store/bundles.ts';
 import type { Operation, OperationOptions } from './operation.ts';
 import { withTrial } from './trial.ts';
+
+const SCRIPT_NAME = 'plugpen-script';
 
 export interface EvalOptions extends OperationOptions {
   /** Ranges for the packages that it imports. Default: the latest of each. */
@@ -37,7 +40,7 @@ export async function evaluate(
     authority.mayGrant(`variables:${access}`),
   );
   const plugpen = { actions: { [SCRIPT_ACTION]: {} }, eventPrefix: 'Script' };
-  const files = script.files({ name: 'plugpen-script', version: '0.0.0', dependencies, plugpen });
+  const files = script.files({ name: SCRIPT_NAME, version: '0.0.0', dependencies, plugpen });
   const folders = {
     downloadsDir: downloadsDir(parts.options),
     stagingDir: stagingDir(parts.options),
@@ -55,5 +58,15 @@ export async function evaluate(
   const subject = { manifest, space: '', readCode: async () => code };
   return withTrial(operation, subject, (plugin) =>
     callPlugin(parts.supervisor, plugin, call, undefined),
-  );
+  ).catch(reword);
+}
+
+/** To its caller it is a script, not a plugin with an action. */
+function reword(error: unknown): never {
+  if (!(error instanceof PlugpenError) || error.plugin !== SCRIPT_NAME) throw error;
+  const message = error.message
+    .replace(`The plugin "${SCRIPT_NAME}"`, 'The script')
+    .replace(/ in actions\.\w+:/, ':');
+  const hint = error.code === 'PLUGIN_THREW' ? 'Correct the script.' : error.hint;
+  throw new PlugpenError(error.code, message, { hint, cause: error.cause });
 }

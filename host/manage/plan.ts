@@ -7,6 +7,7 @@ import { misfitsOf } from '../lifecycle/fit.ts';
 import { fits, type Standing, statusReader } from '../lifecycle/status.ts';
 import type { Parts } from '../parts.ts';
 import { type Grant, grantsOf } from '../lifecycle/grants.ts';
+import { parseSettings } from '../store/settings.ts';
 import type { Operation } from './operation.ts';
 import { sourceOf, type Step } from './step.ts';
 
@@ -143,6 +144,7 @@ function warningsOf({ catalog, options }: Parts, step: Step, together: Step[]): 
   const standingOf = ({
     artifact: { manifest },
     installed,
+    kept,
     settings,
   }: ConfiguredStep): Standing => {
     return {
@@ -150,7 +152,7 @@ function warningsOf({ catalog, options }: Parts, step: Step, together: Step[]): 
       manifest,
       state: !installed && manifest.plugpen.disabledByDefault ? 'disabled' : 'enabled',
       reason: null,
-      settings: settings ?? installed?.settings ?? {},
+      settings: settings ?? installed?.settings ?? parseSettings(kept?.settings ?? '{}'),
     };
   };
   const planned = (name: string): Standing | undefined => {

@@ -105,7 +105,7 @@ export class Sandbox implements Watched {
 
   check(now: number): boolean {
     if (this.running) this.#charge();
-    else if (this.#backgroundAt && now - this.#backgroundAt > BACKGROUND_LINGER_MS) {
+    else if (this.alive && this.#backgroundAt && now - this.#backgroundAt > BACKGROUND_LINGER_MS) {
       this.#backgroundAt = undefined;
       this.#host.notice({ type: 'background', instance: this.#instance, active: false });
     }

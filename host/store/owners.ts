@@ -19,9 +19,10 @@ export function deleteUser(sql: Sql, user: string): Promise<number> {
   return deleteEntries(sql, 'owner IN (?, ?)', userOwner(user), userSettingsOwner(user));
 }
 
-/** Deletes the shared variables that a plugin was the last to write. */
-export function deleteVariablesOf(sql: Sql, plugin: string): Promise<number> {
-  return deleteEntries(sql, 'space = ? AND writer = ?', VARIABLES.space, plugin);
+/** Deletes the shared variables whose last writer is not installed, any more or after all. */
+export function deleteOrphanedVariables(sql: Sql): Promise<number> {
+  const orphaned = 'space = ? AND writer IS NOT NULL AND writer NOT IN (SELECT name FROM plugins)';
+  return deleteEntries(sql, orphaned, VARIABLES.space);
 }
 
 async function deleteEntries(sql: Sql, where: string, ...parameters: string[]): Promise<number> {

@@ -6,7 +6,6 @@ import type { Settings } from '../../sdk/schema-defaults.ts';
 import { parseHeading } from './bundles.ts';
 import type { Reader, Sql } from './database.ts';
 import { nextRevision } from './meta.ts';
-import { deleteVariablesOf } from './owners.ts';
 import { parseSettings } from './settings.ts';
 
 export type StoredState = 'enabled' | 'disabled' | 'quarantined';
@@ -128,7 +127,6 @@ export async function releaseHolds(sql: Sql): Promise<void> {
 export async function deletePlugin(sql: Sql, name: string): Promise<void> {
   await nextRevision(sql);
   await sql.run('DELETE FROM plugins WHERE name = ?', name);
-  await deleteVariablesOf(sql, name);
   for (const table of ['health', 'secrets'])
     await sql.run(`DELETE FROM ${table} WHERE plugin = ?`, name);
 }

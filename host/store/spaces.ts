@@ -4,6 +4,7 @@
  */
 import { randomUUID } from 'node:crypto';
 import type { Reader, Sql } from './database.ts';
+import { deleteOrphanedVariables } from './owners.ts';
 
 export interface StorageUsage {
   keys: number;
@@ -25,6 +26,8 @@ export interface Kept {
   space: string;
   /** The registry or path that the plugin came from. */
   source: string;
+  /** As JSON. */
+  settings: string;
 }
 
 /** The tables whose rows belong to a space, with their other columns. */
@@ -82,11 +85,16 @@ export async function usageOfAll(sql: Reader): Promise<Map<string, StorageUsage>
 }
 
 export async function readKept(sql: Reader): Promise<Map<string, Kept>> {
-  const rows = await sql.all<Kept>('SELECT plugin, space, source FROM kept');
+  const rows = await sql.all<Kept>(
+    'SELECT kept.plugin, space, source, settings FROM kept JOIN spaces ON id = space',
+  );
   return new Map(rows.map((row) => [row.plugin, row]));
 }
 
-export async function keep(sql: Sql, { plugin, space, source }: Kept): Promise<void> {
+export async function keep(
+  sql: Sql,
+  { plugin, space, source }: Omit<Kept, 'settings'>,
+): Promise<void> {
   await sql.run('INSERT INTO kept VALUES (?, ?, ?)', plugin, space, source);
 }
 
@@ -104,6 +112,7 @@ async function unusedSpaces(sql: Reader): Promise<string[]> {
 
 /** Only for the holder of the store's exclusive turn, since another's trial has such a space. */
 export async function dropUnusedSpaces(sql: Sql): Promise<void> {
+  await deleteOrphanedVariables(sql);
   for (const id of await unusedSpaces(sql)) {
     for (const table of Object.keys(CONTENTS))
       await sql.run(`DELETE FROM ${table} WHERE space = ?`, id);

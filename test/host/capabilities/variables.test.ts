@@ -36,3 +36,12 @@ test('variables are shared by permission, under one quota, and go with their wri
   expect(filesHolding(dir, 'written-by-a')).toEqual([]);
   await go('b', 'set', 'third', 1);
 });
+
+test('a failed install leaves no variable behind', async () => {
+  const { host, add } = await startHost();
+  const more = `async install(ctx) { await ctx.variables.set('k', 1); throw new Error(); }`;
+  await failure(
+    add(actionPlugin('p', '', { more, plugpen: { permissions: { variables: 'write' } } })),
+  );
+  expect(await host.variables.get('k')).toBeUndefined();
+});
