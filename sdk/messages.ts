@@ -14,6 +14,16 @@ export type Deliver = (
   bytes: ArrayBuffer | undefined,
 ) => Encoded | void;
 
+/** Several messages as one flat list: the arguments of `Deliver`, over and over. */
+export type Mail = Parameters<Deliver>[number][];
+export const MAIL_FIELDS = 6;
+
+/** Places in the shared buffer by which a runner sees how far a turn is. */
+export const Gauge = { taken: 0, handling: 1 } as const;
+
+/** What a runner writes to its standard error before it kills itself over a runaway turn. */
+export const CPU_VERDICT = 'plugpen: CPU limit';
+
 /** What a chain does with a handler's result. `answer` is for one handler, and keeps `undefined`. */
 export type Mode = 'filter' | 'first' | 'answer' | 'collect' | 'notify';
 
@@ -25,6 +35,8 @@ export const ToGuest = {
   /** Answers request `id`: with a value, or with a `Failure` if `name` is set. */
   reply: 3,
   timer: 4,
+  /** Evaluates the bundle, and answers `call` with its handlers. */
+  load: 5,
 } as const;
 
 /** Which result a call should send back. */

@@ -35,6 +35,8 @@ export interface Load {
   instance: number;
   call: number;
   limits: Limits;
+  /** Whether the runner is for this plugin alone. */
+  alone: boolean;
 }
 
 export interface Trip {

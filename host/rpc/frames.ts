@@ -13,36 +13,55 @@ export interface Frame {
 
 const MAX_HEADER_BYTES = 2 ** 20;
 const MAX_VALUES = 1024;
+const LARGE = 32_768;
 
-export function writeFrames(frames: Frame[]): Buffer {
-  let total = 0;
+/** The pieces to write, in order. A large text or buffer is one of its own, which spares a copy. */
+export function writeFrames(frames: Frame[]): (Uint8Array | string)[] {
+  // Room for every small part, at three bytes a character.
+  let room = 0;
   for (const { header, values } of frames) {
-    total += 8 + Buffer.byteLength(header);
+    room += 8 + 3 * header.length;
     for (const value of values) {
-      total += 8 + Buffer.byteLength(textOf(value)) + (bytesOf(value)?.length ?? 0);
+      room += 8 + 3 * smallLength(textOf(value)) + smallLength(bytesOf(value) ?? '');
     }
   }
-
-  const buffer = Buffer.allocUnsafe(total);
+  const buffer = Buffer.allocUnsafe(room);
+  const pieces: (Uint8Array | string)[] = [];
+  let from = 0;
   let at = 0;
+  const add = (part: Uint8Array | string): number => {
+    if (part.length > LARGE) {
+      pieces.push(buffer.subarray(from, (from = at)), part);
+      return Buffer.byteLength(part);
+    }
+    const length =
+      typeof part === 'string' ? buffer.write(part, at) : (buffer.set(part, at), part.length);
+    at += length;
+    return length;
+  };
+
   for (const { header, values } of frames) {
-    const start = at;
-    const headerLength = buffer.write(header, at + 8);
-    buffer.writeUInt32LE(headerLength, at + 4);
-    at += 8 + headerLength;
-    for (const value of values) at = writeValue(buffer, at, value);
-    buffer.writeUInt32LE(at - start - 4, start);
+    const start = (at += 8) - 8;
+    const headerLength = buffer.write(header, at);
+    at += headerLength;
+    let rest = 4 + headerLength;
+    for (const value of values) {
+      const bytes = bytesOf(value);
+      const lengths = (at += 8) - 8;
+      const textLength = add(textOf(value));
+      buffer.writeUInt32LE(textLength, lengths);
+      buffer.writeInt32LE(bytes ? add(bytes) : -1, lengths + 4);
+      rest += 8 + textLength + (bytes?.length ?? 0);
+    }
+    buffer.writeUInt32LE(rest, start);
+    buffer.writeUInt32LE(headerLength, start + 4);
   }
-  return buffer;
+  if (at > from) pieces.push(buffer.subarray(from, at));
+  return pieces;
 }
 
-function writeValue(buffer: Buffer, at: number, value: Encoded): number {
-  const bytes = bytesOf(value);
-  const textLength = buffer.write(textOf(value), at + 8);
-  buffer.writeUInt32LE(textLength, at);
-  buffer.writeInt32LE(bytes?.length ?? -1, at + 4);
-  if (bytes) buffer.set(bytes, at + 8 + textLength);
-  return at + 8 + textLength + (bytes?.length ?? 0);
+function smallLength(part: Uint8Array | string): number {
+  return part.length > LARGE ? 0 : part.length;
 }
 
 /** Cuts a stream into frames. It throws at a malformed one, and is of no use afterwards. */
@@ -51,6 +70,7 @@ export class FrameReader {
   readonly #onFrame: (frame: Frame) => void;
   /** The part being collected from several chunks: a length, or the body after it. */
   #part: Buffer | undefined;
+  #spare: WeakRef<ArrayBuffer> | undefined;
   #partIsLength = false;
   #filled = 0;
 
@@ -76,7 +96,11 @@ export class FrameReader {
   }
 
   #begin(length: number, isLength: boolean): void {
-    this.#part = Buffer.allocUnsafe(length);
+    // Fresh pages cost more than the copy into them, so the last buffer serves again if it is still there.
+    let spare = this.#spare?.deref();
+    if (!spare || spare.byteLength < length)
+      this.#spare = new WeakRef((spare = new ArrayBuffer(length)));
+    this.#part = Buffer.from(spare, 0, length);
     this.#partIsLength = isLength;
     this.#filled = 0;
   }

@@ -8,6 +8,9 @@ import { type Endpoint, expose, type Remote, wrap } from 'comlink';
 import type { Packet } from '../../sdk/protocol.ts';
 import { type Frame, FrameReader, writeFrames } from './frames.ts';
 
+/** So that the peer can start on a long burst while this side is still making it. */
+const MAX_WAITING = 16;
+
 /** Each function gives the head to use, or throws to refuse the message. */
 export interface Gate {
   maxFrameBytes: number;
@@ -94,7 +97,9 @@ export class Link<Peer> {
     if (this.#outbox.length === 0) return;
     const frames = this.#outbox;
     this.#outbox = [];
-    this.#socket.write(writeFrames(frames));
+    this.#socket.cork();
+    for (const piece of writeFrames(frames)) this.#socket.write(piece);
+    this.#socket.uncork();
   };
 
   /** Resolves when the peer has taken all that was sent so far, or is gone. */
@@ -120,7 +125,9 @@ export class Link<Peer> {
 
   #send(id: number, method: string | null, { head, values }: Packet<unknown>): void {
     const header = JSON.stringify([id, method, head]);
-    if (this.#outbox.push({ header, values }) === 1) this.#options.defer(this.flush);
+    const waiting = this.#outbox.push({ header, values });
+    if (waiting === 1) this.#options.defer(this.flush);
+    else if (waiting === MAX_WAITING) this.flush();
   }
 
   #receive({ header, values }: Frame): void {

@@ -18,19 +18,23 @@ export class CpuMeter {
   }
 
   /** Charges the time since the last reading. Returns the reason if that breaks a limit. */
-  charge(reading: number | undefined, call: number | undefined): string | undefined {
+  charge(
+    reading: number | undefined,
+    call: number | undefined,
+    pooled: boolean,
+  ): string | undefined {
     if (reading === undefined) return undefined;
     const used = Math.max(0, reading - this.#reading) * cpuShare();
     this.#reading = reading;
-    return this.add(used, call);
+    return this.add(used, call, pooled);
   }
 
   /** Charges `call` or, if that is not open, the background. */
-  add(used: number, call: number | undefined): string | undefined {
+  add(used: number, call: number | undefined, pooled: boolean): string | undefined {
     this.totalMs += used;
     const { cpuMs, backgroundCpuPercent } = this.#limits;
     if (this.#calls.has(call)) {
-      return this.#calls.spend(call, used)
+      return this.#calls.spend(call, used, pooled)
         ? undefined
         : `used more than ${cpuMs} ms of CPU in one call`;
     }

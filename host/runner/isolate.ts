@@ -1,34 +1,51 @@
 /** All use of isolated-vm. */
 import type IsolatedVm from 'isolated-vm';
 import { bytesOf, type Encoded, textOf } from '../../sdk/codec/encoded.ts';
-import type { Deliver } from '../../sdk/messages.ts';
+import { type Deliver, Gauge, type Mail, MAIL_FIELDS } from '../../sdk/messages.ts';
 
 /** The bundled code of sdk/guest: a script whose value is `boot`. The build supplies it. */
 declare const GUEST_SOURCE: string;
 
 const { ivm } = require(process.argv[2] ?? '') as { ivm: typeof IsolatedVm };
 
+const COPY_RESULT = { result: { copy: true } } as const;
+const AS_REFERENCE = { reference: true, release: true } as const;
+
 /** Compiled here from our own source, which is the only kind of cached code that is safe to load. */
 let guestCache: IsolatedVm.ExternalCopy<ArrayBuffer> | undefined;
+
+export interface Message {
+  kind: number;
+  id: number;
+  /** The call that it is for, or 0. */
+  call: number;
+  name: string;
+  value: Encoded;
+}
 
 export interface IsolateOptions {
   memoryMb: number;
   onMessage: Deliver;
+  /** A promise was rejected with no handler. It is told of at most one for each turn. */
+  onStray(thrown: unknown): void;
   /** V8 ran out of memory beyond recovery. The isolate's thread is lost for good. */
   onCatastrophe(): void;
 }
 
-/** An isolate with the guest code in it. Its methods run on the isolate's own thread, in order. */
+/** An isolate with the guest code in it. */
 export class GuestIsolate {
   readonly #isolate: IsolatedVm.Isolate;
-  readonly #onMessage: Deliver;
-  #deliver: IsolatedVm.Reference | undefined;
+  readonly #options: IsolateOptions;
+  readonly #gauges = new Int32Array(new SharedArrayBuffer(8));
+  #turn: IsolatedVm.Reference | undefined;
 
-  constructor({ memoryMb, onMessage, onCatastrophe }: IsolateOptions) {
-    // With no onUnhandledRejection, a stray rejection comes out of `deliver`, at most one for each
-    // turn. Calls do not depend on that promise, and a flood cannot swamp this thread.
-    this.#isolate = new ivm.Isolate({ memoryLimit: memoryMb, onCatastrophicError: onCatastrophe });
-    this.#onMessage = onMessage;
+  constructor(options: IsolateOptions) {
+    // With no onUnhandledRejection, a flood of rejections cannot swamp this thread.
+    this.#isolate = new ivm.Isolate({
+      memoryLimit: options.memoryMb,
+      onCatastrophicError: options.onCatastrophe,
+    });
+    this.#options = options;
   }
 
   /** isolated-vm disposes of an isolate that passes its memory limit. */
@@ -45,28 +62,66 @@ export class GuestIsolate {
     }
   }
 
-  async load(call: number, code: string, setup: string): Promise<void> {
-    const context = await this.#isolate.createContext();
-    const guest = await this.#boot(context, setup);
-    const load = await guest.get('load', { reference: true });
-    this.#deliver = await guest.get('deliver', { reference: true });
-    const script = await this.#isolate.compileScript(code, { filename: 'plugin.js' });
-    const bundle = await script.run(context, { reference: true, release: true });
-    await load.apply(undefined, [call, bundle.derefInto({ release: true })]);
+  /** How many of the turn's messages the guest has taken so far. It takes at least one. */
+  get taken(): number {
+    return Math.max(1, Atomics.load(this.#gauges, Gauge.taken));
   }
 
-  /** Resolves when the isolate has handled the message and run all of its microtasks. */
-  async deliver(
-    kind: number,
-    id: number,
-    call: number,
-    name: string,
-    value: Encoded,
-  ): Promise<void> {
-    const buffer = bytesOf(value)?.buffer;
-    const bytes =
-      buffer && new ivm.ExternalCopy(buffer).copyInto({ release: true, transferIn: true });
-    await this.#deliver?.apply(undefined, [kind, id, call, name, textOf(value), bytes]);
+  /** Whether the guest is handling the last of those, and not yet running microtasks. */
+  get handling(): boolean {
+    return Atomics.load(this.#gauges, Gauge.handling) === 1;
+  }
+
+  /** Steps that do not need each other are queued together, since each wait costs a thread's wake-up. */
+  async boot(code: string, setup: string, mayEnterDirectly: boolean): Promise<void> {
+    const cache = guestCache ? { cachedData: guestCache } : { produceCachedData: true };
+    const [context, guest, plugin] = await Promise.all([
+      this.#isolate.createContext(),
+      this.#isolate.compileScript(GUEST_SOURCE, { filename: 'plugpen:sdk', ...cache }),
+      this.#isolate.compileScript(code, { filename: 'plugin.js' }),
+    ]);
+    guestCache ??= (guest as IsolatedVm.CachedDataResult).cachedData;
+    // The bundle's value is a function, so none of the plugin's code runs yet.
+    const [boot, bundle] = await Promise.all([
+      guest.run(context, AS_REFERENCE),
+      plugin.run(context, AS_REFERENCE),
+    ]);
+
+    const { onMessage } = this.#options;
+    const postAndWait = new ivm.Callback(onMessage, { sync: true });
+    // In a direct turn, a message that is not waited for would arrive after the turn's own.
+    const post = mayEnterDirectly ? postAndWait : new ivm.Callback(onMessage, { ignored: true });
+    const gauges = new ivm.ExternalCopy(this.#gauges.buffer).copyInto({ release: true });
+    const args = [post, postAndWait, gauges, setup, bundle.derefInto({ release: true })];
+    this.#turn = await boot.apply(undefined, args, { result: { reference: true } });
+  }
+
+  /** Runs a turn on the isolate's own thread: some of the messages, and all microtasks. */
+  async enter(messages: Message[]): Promise<void> {
+    const turn = this.#turn as IsolatedVm.Reference;
+    let mail: unknown;
+    try {
+      mail = await turn.apply(undefined, this.#pack(messages), COPY_RESULT);
+    } catch (thrown) {
+      if (this.disposed) throw thrown;
+      this.#options.onStray(thrown);
+      mail = await turn.apply(undefined, [], COPY_RESULT);
+    }
+    this.#unpack(mail as Mail);
+  }
+
+  /** The same on this thread, which is quicker, and blocks it. */
+  enterDirectly(messages: Message[]): void {
+    const turn = this.#turn as IsolatedVm.Reference;
+    let mail: unknown;
+    try {
+      mail = turn.applySync(undefined, this.#pack(messages), COPY_RESULT);
+    } catch (thrown) {
+      if (this.disposed) throw thrown;
+      this.#options.onStray(thrown);
+      mail = turn.applySync(undefined, [], COPY_RESULT);
+    }
+    this.#unpack(mail as Mail);
   }
 
   async memoryBytes(): Promise<number> {
@@ -82,16 +137,29 @@ export class GuestIsolate {
     }
   }
 
-  async #boot(context: IsolatedVm.Context, setup: string): Promise<IsolatedVm.Reference> {
-    const script: IsolatedVm.Script & IsolatedVm.CachedDataResult =
-      await this.#isolate.compileScript(GUEST_SOURCE, {
-        filename: 'plugpen:sdk',
-        ...(guestCache ? { cachedData: guestCache } : { produceCachedData: true }),
-      });
-    guestCache ??= script.cachedData;
-    const boot = await script.run(context, { reference: true, release: true });
-    const post = new ivm.Callback(this.#onMessage, { ignored: true });
-    const postAndWait = new ivm.Callback(this.#onMessage, { sync: true });
-    return boot.apply(undefined, [post, postAndWait, setup], { result: { reference: true } });
+  #pack(messages: Message[]): unknown[] {
+    this.#gauges[Gauge.taken] = 0;
+    const mail: unknown[] = [];
+    for (const { kind, id, call, name, value } of messages) {
+      const buffer = bytesOf(value)?.buffer;
+      const bytes =
+        buffer && new ivm.ExternalCopy(buffer).copyInto({ release: true, transferIn: true });
+      mail.push(kind, id, call, name, textOf(value), bytes);
+    }
+    return mail;
+  }
+
+  #unpack(mail: Mail): void {
+    const field = mail as never[];
+    for (let at = 0; at + MAIL_FIELDS <= mail.length; at += MAIL_FIELDS) {
+      this.#options.onMessage(
+        field[at]!,
+        field[at + 1]!,
+        field[at + 2]!,
+        field[at + 3]!,
+        field[at + 4]!,
+        undefined,
+      );
+    }
   }
 }

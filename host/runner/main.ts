@@ -11,9 +11,9 @@ const sandboxes = new Map<number, Sandbox>();
 
 const api: RunnerApi = {
   async load({ head, values: [code = '', setup = ''] }) {
-    const sandbox = new Sandbox(head.instance, head.limits, host);
+    const sandbox = new Sandbox(head, host);
     sandboxes.set(head.instance, sandbox);
-    const outcome = await sandbox.load(head.call, textOf(code), textOf(setup));
+    const outcome = await sandbox.load(head, textOf(code), textOf(setup));
     return 'failure' in outcome
       ? { head: outcome, values: [] }
       : { head: {}, values: [outcome.value] };

@@ -31,11 +31,11 @@ export class OpenCalls {
 
   /**
    * Takes CPU time from a call's budget, and says whether there was enough. Calls that await one
-   * promise all go on in one turn, so it may then draw on the others that have begun.
+   * promise all go on in one turn, so `pooled` time may draw on the others that have begun.
    */
-  spend(id: number, ms: number): boolean {
+  spend(id: number, ms: number, pooled: boolean): boolean {
     let owed = pay(this.#calls.get(id), ms);
-    if (owed === 0) return true;
+    if (owed === 0 || !pooled) return owed === 0;
     for (const other of this.#calls.values())
       if (other.deadline !== undefined) owed = pay(other, owed);
     return owed === 0;

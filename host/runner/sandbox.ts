@@ -2,79 +2,83 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { type Encoded, joinEncoded } from '../../sdk/codec/encoded.ts';
 import type { Limits } from '../../sdk/limits.ts';
 import { type Deliver, FromGuest, ToGuest } from '../../sdk/messages.ts';
-import type { RunnerFailure, Unloaded, Usage } from '../../sdk/protocol.ts';
+import type { Load, RunnerFailure, Unloaded, Usage } from '../../sdk/protocol.ts';
+import { BackgroundFlag } from './background.ts';
 import { CpuMeter } from './cpu-meter.ts';
 import type { HostPort } from './host-port.ts';
-import { GuestIsolate } from './isolate.ts';
+import { GuestIsolate, type Message } from './isolate.ts';
 import { OpenCalls, type Outcome } from './open-calls.ts';
 import { NativeCalls, unitSource } from './platform.ts';
 import { failureFromGuest, failureFromThrown, Reporter } from './reporter.ts';
 import { Requests } from './requests.ts';
 import { Timers } from './timers.ts';
+import { Turns } from './turns.ts';
 import { watch, type Watched } from './watchdog.ts';
 
 /** How long a disposed isolate may take to stop before it counts as stuck. */
 const DISPOSE_GRACE_MS = 500;
-/** How long after its last background turn a plugin stays a suspect. */
-const BACKGROUND_LINGER_MS = 100;
 
-/**
- * One plugin's isolate under its limits. The isolate runs in turns: one message and all the
- * microtasks that follow. Every turn starts here, so each is charged to a call or the background.
- */
+/** One plugin's isolate under its limits. Every turn is charged to a call or to the background. */
 export class Sandbox implements Watched {
   readonly limits: Limits;
   readonly #instance: number;
   readonly #host: HostPort;
   readonly #isolate: GuestIsolate;
+  readonly #turns: Turns;
+  readonly #calls: OpenCalls;
   readonly #cpu: CpuMeter;
   readonly #timers: Timers;
   readonly #reporter: Reporter;
   readonly #natives: NativeCalls;
   readonly #requests: Requests;
-  readonly #calls: OpenCalls;
-  /** The call behind each turn that is running or queued, oldest first. */
-  readonly #turns: number[] = [];
-  #backgroundAt: number | undefined;
+  readonly #background: BackgroundFlag;
   #memoryBytes = 0;
   #onIdle: (() => void) | undefined;
   #ended: Promise<Unloaded> | undefined;
 
-  constructor(instance: number, limits: Limits, host: HostPort) {
+  constructor({ instance, limits, alone }: Load, host: HostPort) {
     this.limits = limits;
     this.#instance = instance;
     this.#host = host;
     this.#calls = new OpenCalls(limits);
     this.#cpu = new CpuMeter(limits, this.#calls);
     this.#reporter = new Reporter(instance, limits, host);
+    this.#background = new BackgroundFlag(instance, host);
     this.#timers = new Timers(limits.timers, (id, call) => this.#send(ToGuest.timer, id, call));
     this.#natives = new NativeCalls(limits, (call, ms) => {
-      this.#enforce(this.#cpu.add(ms, call));
+      this.#enforce(this.#cpu.add(ms, call, true));
       return this.alive;
     });
     this.#requests = new Requests(instance, limits, host, this.#natives);
     this.#isolate = new GuestIsolate({
       memoryMb: limits.memoryMb,
       onMessage: this.#receive,
+      onStray: (thrown) => this.#ended ?? this.#reporter.stray(failureFromThrown(thrown)),
       onCatastrophe: () => this.#outOfMemory(),
+    });
+    this.#turns = new Turns(this.#isolate, alone, {
+      starting: (batch) => this.#turnStarting(batch),
+      directBudgetMs: () => (this.#calls.size <= 1 ? limits.cpuMs : undefined),
+      ended: (taken) => this.#turnEnded(taken),
+      failed: () => this.#outOfMemory(),
     });
   }
 
   get running(): boolean {
-    return this.#turns.length > 0;
+    return this.#turns.current !== undefined;
   }
 
   get alive(): boolean {
     return !this.#ended;
   }
 
-  load(call: number, code: string, setup: string): Promise<Outcome> {
+  load({ call, alone }: Load, code: string, setup: string): Promise<Outcome> {
     const outcome = this.#calls.open(call);
-    const loading = this.#isolate.load(call, code, setup).catch((thrown: unknown) => {
-      if (!(thrown instanceof SyntaxError)) throw thrown;
-      this.#calls.answer(call, { failure: failureFromThrown(thrown) });
+    const first = { kind: ToGuest.load, id: 0, call, name: '', value: '' };
+    this.#turns.open(this.#isolate.boot(code, setup, alone), first).catch((thrown: unknown) => {
+      if (this.#isolate.disposed) this.#outOfMemory();
+      else this.#calls.settle(call, { failure: failureFromThrown(thrown) });
     });
-    void this.#turn(call, loading);
     return outcome;
   }
 
@@ -86,8 +90,8 @@ export class Sandbox implements Watched {
     context?: Encoded,
   ): Promise<Outcome> {
     const outcome = this.#calls.open(call);
-    if (context !== undefined) void this.#send(ToGuest.context, 0, call, '', context);
-    void this.#send(ToGuest.call, wanted, call, target, value);
+    if (context !== undefined) this.#send(ToGuest.context, 0, call, '', context);
+    this.#send(ToGuest.call, wanted, call, target, value);
     return outcome;
   }
 
@@ -97,82 +101,57 @@ export class Sandbox implements Watched {
 
   async usage(): Promise<Usage> {
     // A running isolate would keep the question waiting, so its last answer stands.
-    if (this.alive && !this.running) {
+    if (this.alive && !this.running)
       this.#memoryBytes = await this.#isolate.memoryBytes().catch(() => 0);
-    }
     return { instance: this.#instance, cpuMs: this.#cpu.totalMs, memoryBytes: this.#memoryBytes };
   }
 
   check(now: number): boolean {
-    if (this.running) this.#charge();
-    else if (this.alive && this.#backgroundAt && now - this.#backgroundAt > BACKGROUND_LINGER_MS) {
-      this.#backgroundAt = undefined;
-      this.#host.notice({ type: 'background', instance: this.#instance, active: false });
-    }
-    this.#enforceDeadlines(now);
-    return this.alive && (this.running || this.#calls.size > 0 || this.#backgroundAt !== undefined);
+    const batch = this.#turns.current;
+    if (this.#ended) return false;
+    if (batch) this.#charge(batch.slice(0, this.#isolate.taken));
+    else this.#background.lowerIfQuiet(now);
+    for (let id = this.#calls.overdue(now); id && this.alive; id = this.#calls.overdue(now))
+      this.#timeOut(id, now);
+    return this.running || this.#calls.size > 0 || this.#background.raised;
   }
 
-  #enforceDeadlines(now: number): void {
+  #timeOut(call: number, now: number): void {
     const { timeoutMs } = this.limits;
-    for (
-      let id = this.#calls.overdue(now);
-      id !== undefined && this.alive;
-      id = this.#calls.overdue(now)
-    ) {
-      const message = `did not answer within ${timeoutMs} ms`;
-      // A slow server, service or application fails the call, but is not the plugin's breach.
-      if (this.#requests.longestWaitMs(now) < timeoutMs / 2)
-        return this.#breach('TIMEOUT', message);
-      const failure = {
-        code: 'TIMEOUT',
-        message: `${message}, while it waited for the host`,
-      } as const;
-      this.#calls.settle(id, { failure });
-      this.#noteBackground(id);
-    }
-  }
-
-  #send(kind: number, id: number, call: number, name = '', value: Encoded = ''): Promise<void> {
-    if (this.#ended) return Promise.resolve();
-    this.#noteBackground(call);
-    return this.#turn(
-      call,
-      this.#isolate.deliver(kind, id, this.#calls.has(call) ? call : 0, name, value),
-    );
-  }
-
-  #turn(call: number, work: Promise<void>): Promise<void> {
-    if (this.#turns.push(call) === 1) this.#calls.begin(call);
-    watch(this);
-    return work.then(this.#turnEnded, (thrown: unknown) => {
-      if (this.#isolate.disposed) this.#outOfMemory();
-      else this.#reporter.stray(failureFromThrown(thrown));
-      this.#turnEnded();
+    const message = `did not answer within ${timeoutMs} ms`;
+    // A slow server, service or application fails the call, but is not the plugin's breach.
+    if (this.#requests.longestWaitMs(now) < timeoutMs / 2) return this.#breach('TIMEOUT', message);
+    this.#calls.settle(call, {
+      failure: { code: 'TIMEOUT', message: `${message}, while it waited for the host` },
     });
+    this.#background.raise();
   }
 
-  readonly #turnEnded = (): void => {
-    this.#charge();
-    this.#noteBackground(this.#turns.shift());
-    if (this.#ended) return this.running ? undefined : this.#onIdle?.();
+  #send(kind: number, id: number, call: number, name = '', value: Encoded = ''): void {
+    if (this.alive) this.#turns.send({ kind, id, call, name, value });
+  }
+
+  #turnStarting(batch: Message[]): void {
+    for (const message of batch) if (!this.#calls.has(message.call)) message.call = 0;
+    if (batch.some(({ call }) => call === 0)) this.#background.raise();
+    watch(this);
+  }
+
+  #turnEnded(taken: Message[]): void {
+    if (this.#ended) return this.#onIdle?.();
+    if (taken.length > 0) this.#charge(taken);
+    if (this.#ended) return;
+    if (taken.some(({ call }) => call === 0)) this.#background.raise();
+    if (taken[0]?.kind === ToGuest.timer) this.#timers.fired();
     this.#calls.release();
-    this.#calls.begin(this.#turns[0]);
-    this.#noteBackground(this.#turns[0]);
-  };
-
-  /** Tells the host, before a turn can crash this process, that no call accounts for it. */
-  #noteBackground(call: number | undefined): void {
-    if (call === undefined || this.#calls.has(call) || this.#ended) return;
-    if (this.#backgroundAt === undefined) {
-      this.#host.notice({ type: 'background', instance: this.#instance, active: true });
-      this.#host.flush();
-    }
-    this.#backgroundAt = performance.now();
   }
 
-  #charge(): void {
-    this.#enforce(this.#cpu.charge(this.#isolate.cpuMs, this.#turns[0]));
+  /** A handler's own run is its call's. The microtasks after it may be any open call's. */
+  #charge(taken: Message[]): void {
+    for (const { call } of taken) this.#calls.begin(call);
+    this.#enforce(
+      this.#cpu.charge(this.#isolate.cpuMs, taken.at(-1)?.call, !this.#isolate.handling),
+    );
   }
 
   #enforce(cpuExcess: string | undefined): void {
@@ -198,7 +177,11 @@ export class Sandbox implements Watched {
       case FromGuest.clearTimer:
         return this.#timers.clear(id);
       case FromGuest.native:
-        return this.#natives.run(this.#turns[0] ?? 0, name, value);
+        return this.#natives.run(
+          this.#turns.current?.[this.#isolate.taken - 1]?.call ?? 0,
+          name,
+          value,
+        );
       case FromGuest.unit:
         return unitSource(name);
       case FromGuest.outOfMemory:
@@ -217,8 +200,8 @@ export class Sandbox implements Watched {
       return this.#breach('QUOTA_EXCEEDED', 'made too many requests at once (limits.hostCalls)');
     }
     const { head: failure, values } = await this.#requests.send(call, method, args);
-    if (failure) void this.#send(ToGuest.reply, id, call, 'failure', JSON.stringify(failure));
-    else void this.#send(ToGuest.reply, id, call, '', values[0]);
+    if (failure) this.#send(ToGuest.reply, id, call, 'failure', JSON.stringify(failure));
+    else this.#send(ToGuest.reply, id, call, '', values[0]);
   }
 
   #outOfMemory(): void {
@@ -227,14 +210,15 @@ export class Sandbox implements Watched {
 
   #breach(code: RunnerFailure['code'], message: string): void {
     if (this.#ended) return;
+    const failure = { code, message };
     this.#host.notice({
       type: 'breach',
       instance: this.#instance,
-      failure: { code, message },
+      failure,
       inCall: this.#calls.size > 0,
     });
     this.#host.flush();
-    void this.#end({ code, message });
+    void this.#end(failure);
   }
 
   #end(failure: RunnerFailure): Promise<Unloaded> {
@@ -247,6 +231,7 @@ export class Sandbox implements Watched {
   /** Says whether the isolate is stuck in code that V8 cannot interrupt. */
   async #dispose(): Promise<boolean> {
     this.#timers.clearAll();
+    this.#turns.stop();
     this.#isolate.dispose();
     if (!this.running) return false;
     const idle = new Promise<boolean>((resolve) => (this.#onIdle = () => resolve(false)));

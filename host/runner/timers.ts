@@ -1,7 +1,6 @@
 const MAX_DELAY_MS = 2 ** 31 - 1;
 
-/** Resolves when the timer's turn has ended. */
-type Fire = (id: number, call: number) => Promise<void>;
+type Fire = (id: number, call: number) => void;
 
 /**
  * The real timers behind one plugin's `setTimeout`. Those that are due fire one turn at a time, so
@@ -28,7 +27,7 @@ export class Timers {
     const fire = (): void => {
       this.#pending.delete(id);
       this.#due.set(id, call);
-      if (!this.#firing) void this.#fireDue();
+      if (!this.#firing) this.fired();
     };
     this.#pending.set(id, schedule(fire, delayMs));
     return true;
@@ -45,13 +44,13 @@ export class Timers {
     for (const id of this.#pending.keys()) this.clear(id);
   }
 
-  async #fireDue(): Promise<void> {
-    this.#firing = true;
-    for (const [id, call] of this.#due) {
-      this.#due.delete(id);
-      await this.#fire(id, call);
-    }
-    this.#firing = false;
+  /** The last timer's turn has ended, so the next may have its own. */
+  fired(): void {
+    const [next] = this.#due;
+    this.#firing = next !== undefined;
+    if (!next) return;
+    this.#due.delete(next[0]);
+    this.#fire(...next);
   }
 }
 

@@ -1,3 +1,4 @@
+import { CPU_VERDICT } from '../../sdk/messages.ts';
 import type { RunnerFailure } from '../../sdk/protocol.ts';
 import type { Instance } from './instance.ts';
 import type { RunnerDeath } from './runner-process.ts';
@@ -34,6 +35,8 @@ export function judge(death: RunnerDeath, residents: Instance[], recentGrowthMb:
 
 /** What a guilty plugin is said to have done. */
 export function offence(death: RunnerDeath): RunnerFailure {
+  if (death.message.includes(CPU_VERDICT))
+    return { code: 'CPU_LIMIT', message: 'used too much CPU in one call' };
   if (death.reason === 'memory' || /out of memory|invalid (table )?size|OOM/i.test(death.message)) {
     return { code: 'MEMORY_LIMIT', message: 'ran its process out of memory' };
   }

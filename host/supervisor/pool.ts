@@ -73,6 +73,7 @@ export class Pool {
     const runner = new Runner({
       ...this.#options,
       runtime,
+      alone: place.startsWith('own '),
       temporary: place !== 'shared',
       onGone: (suspects) => {
         this.#runners.delete(place);

@@ -37,6 +37,8 @@ export interface ProcessOptions {
   /** The largest value that any plugin may send. */
   valueSize: number;
   api: HostApi;
+  /** Whether it is for one plugin alone, and so may need a second thread to watch the first. */
+  alone: boolean;
   onTick(now: number): void;
   onDeath(death: RunnerDeath): void;
 }
@@ -56,12 +58,13 @@ export class RunnerProcess {
   #awaited = false;
   #stderr = '';
 
-  constructor({ runtime, valueSize, api, onTick, onDeath }: ProcessOptions) {
+  constructor({ runtime, valueSize, api, alone, onTick, onDeath }: ProcessOptions) {
     const script = createRequire(import.meta.url).resolve('#runner');
     const permissions = [path.dirname(script), runtime.addon].map(
       (file) => `--allow-fs-read=${file}`,
     );
     const flags = ['--no-node-snapshot', '--no-warnings', '--permission', '--allow-addons'];
+    if (alone) flags.push('--allow-worker');
     const child = spawn(runtime.node, [...flags, ...permissions, script, runtime.addon], {
       // Given, because Node would otherwise pass it on from the application's environment.
       env: process.env.NODE_V8_COVERAGE ? { NODE_V8_COVERAGE: '' } : {},

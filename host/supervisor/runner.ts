@@ -28,6 +28,8 @@ export interface RunnerOptions {
   valueSize: number;
   serve: Serve;
   observer: Observer;
+  /** Whether it is for one plugin alone. */
+  alone: boolean;
   /** Whether it ends once it has been empty for a while. */
   temporary: boolean;
   /** The process is gone. Any of `suspects` may have brought it down. */
@@ -76,7 +78,7 @@ export class Runner {
     const { head, values } = await this.process
       .call(
         'load',
-        { instance: instance.id, call, limits },
+        { instance: instance.id, call, limits, alone: this.#options.alone },
         [code, JSON.stringify(instance.plugin.setup)],
         limits.timeoutMs,
       )
@@ -96,7 +98,7 @@ export class Runner {
     const flights = steps.map((instance) => {
       const { timeoutMs, cpuMs } = instance.plugin.program.limits;
       // Its clock starts only once the calls ahead of it have had their turns.
-      allowedMs += timeoutMs + instance.flights.size * cpuMs;
+      allowedMs += timeoutMs + (instance.flights.size + 1) * cpuMs;
       return instance.takeOff(id, sizeOf(value), call);
     });
     const trip = {
@@ -135,11 +137,19 @@ export class Runner {
 
   /** Tells the observer what the isolates have used. */
   async measure(): Promise<void> {
-    const reply = await this.process.call('usage', null, [], UNLOAD_MS).catch(() => undefined);
+    const reply = await this.process
+      .call('usage', null, [], this.#patienceMs)
+      .catch(() => undefined);
     for (const { instance: id, cpuMs, memoryBytes } of reply?.head ?? []) {
       const instance = this.#instances.get(id);
       if (instance) this.#used(instance, cpuMs, memoryBytes || undefined);
     }
+  }
+
+  /** A runner with one plugin does not answer while it is inside a turn. */
+  get #patienceMs(): number {
+    const [only] = this.#options.alone ? this.#instances.values() : [];
+    return UNLOAD_MS + (only?.plugin.program.limits.cpuMs ?? 0);
   }
 
   #used(instance: Instance, cpuMs: number, memoryBytes?: number): void {
@@ -149,7 +159,7 @@ export class Runner {
 
   async #unload(instance: Instance): Promise<void> {
     const reply = await this.process
-      .call('unload', { instance: instance.id }, [], UNLOAD_MS)
+      .call('unload', { instance: instance.id }, [], this.#patienceMs)
       .catch(() => undefined);
     if (!reply) return;
     this.#used(instance, reply.head.cpuMs);

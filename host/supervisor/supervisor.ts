@@ -19,6 +19,7 @@ const MAX_ATTEMPTS = 12;
 const MAX_STEPS = 256;
 const CLOSE_WAIT_MS = 3000;
 const CHANGE_WAIT_MS = 30_000;
+const MEASURE_WAIT_MS = 1000;
 const REVIEW_MS = 10_000;
 
 /** Takes calls to plugins: it starts them when needed, and retries what a dead runner dropped. */
@@ -129,7 +130,10 @@ export class Supervisor {
 
   /** Tells the observer what the running plugins have used. */
   async measure(): Promise<void> {
-    await Promise.all(this.#pool.runners.map((runner) => runner.measure()));
+    await waitAtMost(
+      MEASURE_WAIT_MS,
+      Promise.all(this.#pool.runners.map((runner) => runner.measure())),
+    );
   }
 
   /** The process that a plugin is running in, if it is running. */

@@ -13,9 +13,11 @@ import { session } from './session.ts';
 import { settle } from './settings.ts';
 
 const updates = new Map<string, Promise<unknown>>();
+let stopped = false;
 let stopping: AbortController | undefined;
 
 export function signalStop(): void {
+  stopped = true;
   stopping?.abort();
 }
 
@@ -73,7 +75,7 @@ export class CallContext implements HookContext {
   }
 
   get signal(): AbortSignal {
-    return (stopping ??= new AbortController()).signal;
+    return stopped && !stopping ? AbortSignal.abort() : (stopping ??= new AbortController()).signal;
   }
 
   get emit(): Emit {

@@ -3,18 +3,26 @@
  * buffer of a bounded size pass, and never faster than the runner takes them.
  */
 import type { Encoded } from '../codec/encoded.ts';
-import { type Deliver, FromGuest } from '../messages.ts';
+import { type Deliver, FromGuest, type Mail, MAIL_FIELDS } from '../messages.ts';
 import { weighWebAssembly } from './memory/wasm.ts';
 
 /** How much may be posted before the guest waits for the runner. A message weighs 1, plus its size. */
 const BACKLOG = 128;
 const SIZE_PER_WEIGHT = 16_384;
 const MAX_NAME_LENGTH = 256;
+const MAX_OUTBOX = 256 * MAIL_FIELDS;
+const MAX_OUTBOX_TEXT = 8192;
 
 const { apply } = Reflect;
 const GenuineTypeError = TypeError;
 const byteLength = Object.getOwnPropertyDescriptor(ArrayBuffer.prototype, 'byteLength')
   ?.get as () => number;
+
+/**
+ * Small messages wait here, and leave as the result of the turn: that wakes the runner once, and not
+ * for each. It has no prototype, so a plugin cannot intercept what is put in.
+ */
+export const outbox: Mail = Object.setPrototypeOf([], null);
 
 let post: Deliver;
 let postAndWait: Deliver;
@@ -27,14 +35,46 @@ export function connect(withoutWaiting: Deliver, waiting: Deliver, size: number)
   maxSize = size;
 }
 
+/** The runner has taken all of the last turn's messages. */
+export function beginTurn(): void {
+  outbox.length = 0;
+  backlog = 0;
+}
+
 export function send(kind: number, id: number, call: number, name = '', value: Encoded = ''): void {
   if (kind === FromGuest.result || kind === FromGuest.failure) checkMemory();
-  transmit(false, kind, id, call, name, value);
+  const small = typeof value === 'string' && value.length <= MAX_OUTBOX_TEXT;
+  // A log line goes at once, so that it is seen even if the turn never ends.
+  if (!small || kind === FromGuest.log || outbox.length >= MAX_OUTBOX) {
+    flushOutbox();
+    return void transmit(false, kind, id, call, name, value);
+  }
+  checkHead(id, call, name);
+  const at = outbox.length;
+  outbox[at] = kind;
+  outbox[at + 1] = id;
+  outbox[at + 2] = call;
+  outbox[at + 3] = name;
+  outbox[at + 4] = value;
+  outbox[at + 5] = undefined;
 }
 
 /** Sends a message that has an answer, and waits for it. */
 export function ask(kind: number, name: string, value: Encoded): Encoded {
   return transmit(true, kind, 0, 0, name, value) ?? '';
+}
+
+/** Ends the plugin if its WebAssembly has grown past the limit. */
+export function checkMemory(): void {
+  if (!weighWebAssembly()) post(FromGuest.outOfMemory, 0, 0, '', '', undefined);
+}
+
+function flushOutbox(): void {
+  const box = outbox as never[];
+  for (let at = 0; at + MAIL_FIELDS <= box.length; at += MAIL_FIELDS) {
+    transmit(false, box[at]!, box[at + 1]!, box[at + 2]!, box[at + 3]!, box[at + 4]!);
+  }
+  outbox.length = 0;
 }
 
 function transmit(
@@ -47,8 +87,7 @@ function transmit(
 ): Encoded | void {
   const text = typeof value === 'string' ? value : value.text;
   const bytes = typeof value === 'string' ? undefined : (value.bytes.buffer as ArrayBuffer);
-  if (typeof id !== 'number' || typeof call !== 'number') refuse();
-  if (typeof name !== 'string' || name.length > MAX_NAME_LENGTH) refuse();
+  checkHead(id, call, name);
   if (typeof text !== 'string') refuse();
   // The getter throws for anything but an ArrayBuffer.
   const size = text.length + (bytes === undefined ? 0 : (apply(byteLength, bytes, []) as number));
@@ -60,14 +99,9 @@ function transmit(
   return postAndWait(kind, id, call, name, text, bytes);
 }
 
-/** Ends the plugin if its WebAssembly has grown past the limit. */
-export function checkMemory(): void {
-  if (!weighWebAssembly()) post(FromGuest.outOfMemory, 0, 0, '', '', undefined);
-}
-
-/** The runner entered the isolate, so it is keeping up. */
-export function noteEntry(): void {
-  backlog = backlog > 4 ? backlog - 4 : 0;
+function checkHead(id: unknown, call: unknown, name: unknown): void {
+  if (typeof id !== 'number' || typeof call !== 'number') refuse();
+  if (typeof name !== 'string' || name.length > MAX_NAME_LENGTH) refuse();
 }
 
 function refuse(): never {

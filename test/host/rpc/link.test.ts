@@ -17,6 +17,8 @@ const frame = fc.record(
   { noNullPrototype: true },
 );
 
+const bytesOf = (frames) => Buffer.concat(writeFrames(frames).map((piece) => Buffer.from(piece)));
+
 function hostSide() {
   const socket = new Duplex({ read() {}, write: (chunk, _, done) => (sent.push(chunk), done()) });
   const [sent, calls, faults] = [[], [], []] as any[][];
@@ -47,7 +49,7 @@ test('frames come out as they went in, however the stream is cut', () => {
     (frames, sizes) => {
       const read = [];
       const reader = new FrameReader(1e6, (one) => read.push(one));
-      const bytes = writeFrames(frames);
+      const bytes = bytesOf(frames);
       for (let at = 0, n = 0; at < bytes.length;)
         reader.push(bytes.subarray(at, (at += sizes[n++ % sizes.length]!)));
       expect(read).toEqual(frames);
@@ -76,7 +78,7 @@ test('the gate passes on a message only if its method and head are in the protoc
   let passed = 0;
   const property = fc.property(method, head, (name, fields) => {
     const { receive, calls, faults } = hostSide();
-    receive(writeFrames([{ header: JSON.stringify([1, name, fields]), values: [] }]));
+    receive(bytesOf([{ header: JSON.stringify([1, name, fields]), values: [] }]));
     expect(calls.length + faults.length).toBe(1);
     for (const [called, given] of calls)
       expect(runnerHeads.calls[called].parse(given)).toEqual(fields);
@@ -88,7 +90,7 @@ test('the gate passes on a message only if its method and head are in the protoc
 
 test('a damaged frame is refused or is still valid, and never throws', () => {
   const header = JSON.stringify([1, 'request', { instance: 1, call: 0, method: 'm' }]);
-  const good = writeFrames([{ header, values: [{ text: 'a', bytes: new Uint8Array(3) }] }]);
+  const good = bytesOf([{ header, values: [{ text: 'a', bytes: new Uint8Array(3) }] }]);
   const property = fc.property(fc.nat(good.length - 1), fc.nat(255), (at, byte) => {
     const { receive, calls } = hostSide();
     receive(Uint8Array.from(good).with(at, byte));
@@ -111,10 +113,21 @@ test('an error thrown by a method is never sent', async () => {
   const { api, receive, sent, faults } = hostSide();
   api.request = () => Promise.reject(new Error('/secret/path'));
   receive(
-    writeFrames([
+    bytesOf([
       { header: JSON.stringify([1, 'request', { instance: 1, call: 0, method: 'm' }]), values: [] },
     ]),
   );
   await expect.poll(() => faults).toHaveLength(1);
   expect(sent).toEqual([]);
+});
+
+test('large texts and buffers keep their places among small ones', () => {
+  const values = ['é'.repeat(40_000), { text: 'a', bytes: new Uint8Array(40_000).fill(1) }, 'z'];
+  const frames = [
+    { header: 'one', values },
+    { header: 'two', values: values.toReversed() },
+  ];
+  const read = [];
+  new FrameReader(1e6, (one) => read.push(one)).push(bytesOf(frames));
+  expect(read).toEqual(frames);
 });

@@ -225,3 +225,14 @@ describe('a well-behaved plugin gets no breach', () => {
     expect((await host.info('p')).stats.breaches).toBe(0);
   });
 });
+
+test('a call that spins in a batch of quick ones has only its own CPU budget', async () => {
+  const { go } = await startAction(`while (input); ${PAUSE};`, {
+    limits: { cpuMs: 300, timeoutMs: 8000 },
+  });
+  const burst = (spinner) => Array.from({ length: 64 }, (_, index) => go(index === spinner));
+  for (let round = 0; round < 10; round++) await Promise.all(burst(-1));
+  const calls = burst(60);
+  await Promise.allSettled(calls);
+  expect((await failure(calls[60]!)).code).toBe('CPU_LIMIT');
+});

@@ -19,7 +19,7 @@ async function rogueRunner(misbehave: string, depth = 0) {
     import { FrameReader, writeFrames } from '${frames}';
     const socket = new Socket({ fd: 3 });
     const send = (id, method, head, ...values) =>
-      socket.write(writeFrames([{ header: JSON.stringify([id, method, head]), values }]));
+      socket.write(writeFrames([{ header: JSON.stringify([id, method, head]), values }])[0]);
     const reader = new FrameReader(1e9, ({ header }) => {
       const [id, method, head] = JSON.parse(header);
       if (method === 'load') send(id, null, {}, '[]');
@@ -37,6 +37,7 @@ async function rogueRunner(misbehave: string, depth = 0) {
     runtime: { node, addon: node },
     valueSize: 1000,
     temporary: false,
+    alone: false,
     serve: (request) => new Promise(() => served.push(request.method)),
     observer: new Proxy(
       {},

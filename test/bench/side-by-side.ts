@@ -1,0 +1,134 @@
+/** The rows in which Plugpen meets its peers. */
+import assert from 'node:assert/strict';
+import { randomBytes } from 'node:crypto';
+import {
+  figure,
+  printHead,
+  printRow,
+  race,
+  residentMb,
+  summarize,
+  timed,
+  type Timing,
+} from './measure.ts';
+import { inProcess } from './peers/isolated-vm.ts';
+import { quickjs } from './peers/quickjs.ts';
+import { ses } from './peers/ses.ts';
+import { worker } from './peers/worker.ts';
+import { plugpen } from './plugpen.ts';
+import { ARTICLE, type Call, type Contender, type Kind, SOURCES } from './work.ts';
+
+const STARTS = 20;
+const contenders = async () => [
+  await plugpen('Plugpen'),
+  await plugpen('own process', { isolation: 'process' }),
+  worker(),
+  ses(),
+  inProcess(),
+  quickjs(),
+];
+
+function print(title: string, all: Contender[], timings: Record<string, Timing>, unit = 1) {
+  const cell = ({ name }: Contender) =>
+    timings[name]
+      ? `${figure(timings[name].median / unit)} (${figure(timings[name].p99 / unit)})`
+      : '';
+  const ratio = ({ name }: Contender) =>
+    `${(timings[name]!.median / timings[all[2]!.name]!.median).toFixed(2)}x`;
+  printRow(title, ...all.map(cell), all.slice(0, 2).map(ratio).join(', '));
+}
+
+interface Row {
+  kind?: Kind;
+  plugins?: number;
+  inFlight?: number;
+  value: unknown;
+  expected?: unknown;
+  unit?: number;
+}
+
+const calls =
+  ({ kind = 'filter', plugins = 1, inFlight = 1, value, expected = value, unit }: Row) =>
+  async (title: string, all: Contender[]) => {
+    const tasks = {};
+    for (const contender of all) {
+      if (value instanceof Uint8Array && !contender.passesBytes) continue;
+      const call = await contender.prepare(kind, plugins);
+      assert.deepEqual(await call(value), expected);
+      tasks[contender.name] =
+        inFlight === 1
+          ? () => call(value)
+          : () => Promise.all(Array.from({ length: inFlight }, () => call(value)));
+    }
+    const timings = await race(tasks, inFlight);
+    print(title, all, timings, unit);
+  };
+
+async function starts(title: string, all: Contender[]) {
+  const waiting = new Map<Contender, Call[]>(all.map((contender) => [contender, []]));
+  for (const [contender, prepared] of waiting) {
+    for (let index = 0; index <= STARTS; index++)
+      prepared.push(await contender.prepare('filter', 1));
+    await prepared.pop()!(ARTICLE);
+  }
+  const samples = new Map(all.map((contender) => [contender, [] as number[]]));
+  for (let index = 0; index < STARTS; index++) {
+    for (const [contender, prepared] of waiting)
+      samples.get(contender)!.push(await timed(() => prepared[index]!(ARTICLE)));
+  }
+  print(
+    title,
+    all,
+    Object.fromEntries([...samples].map(([{ name }, times]) => [name, summarize(times)])),
+    1000,
+  );
+}
+
+async function memory(title: string, all: Contender[]) {
+  const cells = [];
+  for (const contender of all) {
+    const [first, rest] = [
+      await contender.prepare('filter', 1),
+      await contender.prepare('filter', STARTS),
+    ];
+    await first(ARTICLE);
+    gc!();
+    const before = residentMb(await contender.pids());
+    await rest(ARTICLE);
+    cells.push(figure((residentMb(await contender.pids()) - before) / STARTS));
+  }
+  printRow(title, ...cells, '');
+}
+
+/** Memory comes first, before freed pages of this process can hide what a peer takes. */
+const ROWS = {
+  'Memory of a plugin, MB': memory,
+  'One call, 1 KB, µs': calls({ value: ARTICLE, expected: { ...ARTICLE, seen: 1 } }),
+  'Chain of 10, µs': calls({ plugins: 10, value: ARTICLE, expected: { ...ARTICLE, seen: 10 } }),
+  '64 in flight, µs each': calls({
+    inFlight: 64,
+    value: ARTICLE,
+    expected: { ...ARTICLE, seen: 1 },
+  }),
+  '1 MB of text, ms': calls({ value: randomBytes(2 ** 19).toString('hex'), unit: 1000 }),
+  '1 MB of bytes, ms': calls({ value: new Uint8Array(randomBytes(2 ** 20)), unit: 1000 }),
+  'CPU-bound code, ms': calls({
+    kind: 'crunch',
+    value: 40,
+    expected: new Function(`return ${SOURCES.crunch}`)()(40),
+    unit: 1000,
+  }),
+  'Start to first result, ms': starts,
+};
+
+export async function sideBySide(chosen: (title: string) => boolean) {
+  let headed = false;
+  for (const [title, run] of Object.entries(ROWS).filter(([name]) => chosen(name))) {
+    const all = await contenders();
+    if (!headed)
+      printHead('Median (p99)', ...all.map(({ name }) => name), 'Plugpen, own process ÷ worker');
+    headed = true;
+    await run(title, all);
+    for (const contender of all) await contender.close();
+  }
+}
