@@ -1,18 +1,9 @@
-/** All use of isolated-vm. */
 import type IsolatedVm from 'isolated-vm';
 import { bytesOf, type Encoded, textOf } from '../../sdk/codec/encoded.ts';
 import { type Deliver, Gauge, type Mail, MAIL_FIELDS } from '../../sdk/messages.ts';
-
-/** The bundled code of sdk/guest: a script whose value is `boot`. The build supplies it. */
-declare const GUEST_SOURCE: string;
-
-const { ivm } = require(process.argv[2] ?? '') as { ivm: typeof IsolatedVm };
+import { AS_REFERENCE, type Blank, ivm, takeBlank } from './blank.ts';
 
 const COPY_RESULT = { result: { copy: true } } as const;
-const AS_REFERENCE = { reference: true, release: true } as const;
-
-/** Compiled here from our own source, which is the only kind of cached code that is safe to load. */
-let guestCache: IsolatedVm.ExternalCopy<ArrayBuffer> | undefined;
 
 export interface Message {
   kind: number;
@@ -25,6 +16,8 @@ export interface Message {
 
 export interface IsolateOptions {
   memoryMb: number;
+  /** Whether no other plugin will share the runner, so that it may be entered directly. */
+  alone: boolean;
   onMessage: Deliver;
   /** A promise was rejected with no handler. It is told of at most one for each turn. */
   onStray(thrown: unknown): void;
@@ -35,16 +28,15 @@ export interface IsolateOptions {
 /** An isolate with the guest code in it. */
 export class GuestIsolate {
   readonly #isolate: IsolatedVm.Isolate;
+  readonly #blank: Blank;
   readonly #options: IsolateOptions;
   readonly #gauges = new Int32Array(new SharedArrayBuffer(8));
   #turn: IsolatedVm.Reference | undefined;
 
   constructor(options: IsolateOptions) {
-    // With no onUnhandledRejection, a flood of rejections cannot swamp this thread.
-    this.#isolate = new ivm.Isolate({
-      memoryLimit: options.memoryMb,
-      onCatastrophicError: options.onCatastrophe,
-    });
+    this.#blank = takeBlank(options.memoryMb, !options.alone);
+    this.#blank.onCatastrophe = options.onCatastrophe;
+    this.#isolate = this.#blank.isolate;
     this.#options = options;
   }
 
@@ -72,25 +64,18 @@ export class GuestIsolate {
     return Atomics.load(this.#gauges, Gauge.handling) === 1;
   }
 
-  /** Steps that do not need each other are queued together, since each wait costs a thread's wake-up. */
-  async boot(code: string, setup: string, mayEnterDirectly: boolean): Promise<void> {
-    const cache = guestCache ? { cachedData: guestCache } : { produceCachedData: true };
-    const [context, guest, plugin] = await Promise.all([
-      this.#isolate.createContext(),
-      this.#isolate.compileScript(GUEST_SOURCE, { filename: 'plugpen:sdk', ...cache }),
+  async boot(code: string, setup: string): Promise<void> {
+    const [[context, boot], plugin] = await Promise.all([
+      this.#blank.ready,
       this.#isolate.compileScript(code, { filename: 'plugin.js' }),
     ]);
-    guestCache ??= (guest as IsolatedVm.CachedDataResult).cachedData;
     // The bundle's value is a function, so none of the plugin's code runs yet.
-    const [boot, bundle] = await Promise.all([
-      guest.run(context, AS_REFERENCE),
-      plugin.run(context, AS_REFERENCE),
-    ]);
+    const bundle = await plugin.run(context, AS_REFERENCE);
 
-    const { onMessage } = this.#options;
+    const { onMessage, alone } = this.#options;
     const postAndWait = new ivm.Callback(onMessage, { sync: true });
     // In a direct turn, a message that is not waited for would arrive after the turn's own.
-    const post = mayEnterDirectly ? postAndWait : new ivm.Callback(onMessage, { ignored: true });
+    const post = alone ? postAndWait : new ivm.Callback(onMessage, { ignored: true });
     const gauges = new ivm.ExternalCopy(this.#gauges.buffer).copyInto({ release: true });
     const args = [post, postAndWait, gauges, setup, bundle.derefInto({ release: true })];
     this.#turn = await boot.apply(undefined, args, { result: { reference: true } });

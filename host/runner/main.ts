@@ -13,7 +13,7 @@ const api: RunnerApi = {
   async load({ head, values: [code = '', setup = ''] }) {
     const sandbox = new Sandbox(head, host);
     sandboxes.set(head.instance, sandbox);
-    const outcome = await sandbox.load(head, textOf(code), textOf(setup));
+    const outcome = await sandbox.load(head.call, textOf(code), textOf(setup));
     return 'failure' in outcome
       ? { head: outcome, values: [] }
       : { head: {}, values: [outcome.value] };

@@ -52,6 +52,7 @@ export class Sandbox implements Watched {
     this.#requests = new Requests(instance, limits, host, this.#natives);
     this.#isolate = new GuestIsolate({
       memoryMb: limits.memoryMb,
+      alone,
       onMessage: this.#receive,
       onStray: (thrown) => this.#ended ?? this.#reporter.stray(failureFromThrown(thrown)),
       onCatastrophe: () => this.#outOfMemory(),
@@ -72,10 +73,10 @@ export class Sandbox implements Watched {
     return !this.#ended;
   }
 
-  load({ call, alone }: Load, code: string, setup: string): Promise<Outcome> {
+  load(call: number, code: string, setup: string): Promise<Outcome> {
     const outcome = this.#calls.open(call);
     const first = { kind: ToGuest.load, id: 0, call, name: '', value: '' };
-    this.#turns.open(this.#isolate.boot(code, setup, alone), first).catch((thrown: unknown) => {
+    this.#turns.open(this.#isolate.boot(code, setup), first).catch((thrown: unknown) => {
       if (this.#isolate.disposed) this.#outOfMemory();
       else this.#calls.settle(call, { failure: failureFromThrown(thrown) });
     });

@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 
-const ROUNDS = 7;
-const ROUND_MS = 250;
+const ROUNDS = 5;
+const WARM_UP_ROUNDS = 9;
+const ROUND_MS = 200;
 
 export interface Timing {
   /** In microseconds. */
@@ -16,8 +17,7 @@ export async function race(
   perTask = 1,
 ): Promise<Record<string, Timing>> {
   const samples = new Map(Object.keys(tasks).map((name) => [name, [] as number[]]));
-  // The first two rounds only warm up.
-  for (let round = -2; round < ROUNDS; round++) {
+  for (let round = -WARM_UP_ROUNDS; round < ROUNDS; round++) {
     for (const [name, task] of Object.entries(tasks)) {
       for (const end = performance.now() + ROUND_MS; performance.now() < end;) {
         const took = await timed(task);
