@@ -1,8 +1,21 @@
+import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
+const ENTRY_POINTS = {
+  plugpen: 'host/index.ts',
+  'plugpen/sdk': 'sdk/index.ts',
+  'plugpen/testing': 'host/testing/index.ts',
+};
+
 export default defineConfig({
+  resolve: {
+    alias: Object.entries(ENTRY_POINTS).map(([name, file]) => ({
+      find: new RegExp(`^${name}$`),
+      replacement: fileURLToPath(new URL(file, import.meta.url)),
+    })),
+  },
   test: {
-    include: ['test/**/*.test.ts'],
+    include: ['test/**/*.test.ts', 'plugins/*/test/**/*.test.ts', 'examples/*/test/**/*.test.ts'],
     // Tests start real processes and servers, on machines with few cores.
     testTimeout: 60_000,
     hookTimeout: 60_000,

@@ -18,6 +18,7 @@ import { observerOf } from './lifecycle/observer.ts';
 import { Peers } from './lifecycle/peers.ts';
 import { installFolders } from './manage/folders.ts';
 import { sweepLeftovers } from './manage/sweep.ts';
+import type { Transport } from './network/fake.ts';
 import { Vault } from './network/vault.ts';
 import { confinementOf, largestValue, type Options } from './options.ts';
 import type { Parts } from './parts.ts';
@@ -29,8 +30,8 @@ import { Work } from './work.ts';
 const FOLLOW_MS = 100;
 const SAVE_STATS_MS = 10_000;
 
-export async function assemble(options: Options): Promise<Parts> {
-  const parts = connect(options, await openStore(options.dir));
+export async function assemble(options: Options, transport?: Transport): Promise<Parts> {
+  const parts = connect(options, await openStore(options.dir), transport);
   try {
     await start(parts);
   } catch (error) {
@@ -52,7 +53,7 @@ export async function dismantle(parts: Parts): Promise<void> {
   await parts.store.close();
 }
 
-function connect(options: Options, store: Store): Parts {
+function connect(options: Options, store: Store, transport: Transport | undefined): Parts {
   const { database } = store;
   const [events, work, limits] = [new Events(), new Work(), largestValue(options)];
   // Filled in below. The supervisor reaches the later parts only once plugins run.
@@ -83,7 +84,7 @@ function connect(options: Options, store: Store): Parts {
     discipline: new Discipline(options.quarantine, database, catalog, events),
     activation: new Activation(needs),
     dispatcher: new Dispatcher(options.hooks, catalog, supervisor, events),
-    network: new Network(vault, options.policy.privateNetworks),
+    network: new Network(vault, options.policy.privateNetworks, transport),
     bus: new Bus(needs),
     scheduler: new Scheduler(needs),
   } satisfies Omit<Parts, 'options' | 'events' | 'work' | 'store'>);

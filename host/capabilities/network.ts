@@ -8,6 +8,7 @@ import { boundedArray } from '../../sdk/parse.ts';
 import { isPublic, isWithin } from '../network/addresses.ts';
 import type { Client } from '../network/client.ts';
 import { Exchange } from '../network/exchange.ts';
+import type { Transport } from '../network/fake.ts';
 import type { Vault } from '../network/vault.ts';
 import type { Request } from '../supervisor/observer.ts';
 import { version } from '../version.ts';
@@ -35,10 +36,12 @@ type Clients = Record<'named' | 'anyPublic' | 'privateOnly', Client>;
 export class Network {
   readonly #vault: Vault;
   readonly #privateNetworks: readonly string[];
+  readonly #transport: Transport | undefined;
   #clients: Promise<Clients> | undefined;
   readonly #exchangesOf = perIsolate<Exchange>((exchange) => exchange.end());
 
-  constructor(vault: Vault, privateNetworks: readonly string[]) {
+  constructor(vault: Vault, privateNetworks: readonly string[], transport?: Transport) {
+    this.#transport = transport;
     this.#vault = vault;
     this.#privateNetworks = privateNetworks;
   }
@@ -96,11 +99,11 @@ export class Network {
     if (body instanceof Uint8Array) exchange.countSent(body.length);
     else if (body?.length !== undefined) headers.set('content-length', String(body.length));
 
-    const clients = await (this.#clients ??= this.#connect());
     const inClear = secrets.length > 0 && url.protocol === 'http:';
-    const client = names(manifest, url)
-      ? clients[inClear ? 'privateOnly' : 'named']
-      : clients.anyPublic;
+    const rules = names(manifest, url) ? (inClear ? 'privateOnly' : 'named') : 'anyPublic';
+    const client = this.#transport
+      ? { send: this.#transport }
+      : (await (this.#clients ??= this.#connect()))[rules];
     const init = {
       method: args.method,
       headers: [...headers],

@@ -1,8 +1,13 @@
-import type { RequestInit, Response } from 'undici';
 import { PlugpenError } from '../../sdk/errors.ts';
 import { type Limits, MB } from '../../sdk/limits.ts';
 import type { ResponseHead } from '../../sdk/messages.ts';
 import { Redactor } from './redactor.ts';
+
+/** What undici's responses and Node's own have in common. */
+interface Reply extends Pick<Response, 'status' | 'statusText'> {
+  headers: Iterable<[string, string]>;
+  body: { getReader(): unknown } | null;
+}
 
 /** One request and its response. Each body moves only as fast as its reader asks for it. */
 export class Exchange {
@@ -31,7 +36,7 @@ export class Exchange {
   }
 
   async start(
-    send: (init: Pick<RequestInit, 'signal'>) => Promise<Response>,
+    send: (init: { signal: AbortSignal }) => Promise<Reply>,
     secrets: string[],
   ): Promise<ResponseHead> {
     const response = await this.#guard(send({ signal: this.#controller.signal }));

@@ -1,31 +1,14 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import path from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { afterAll, beforeAll, expect, test } from 'vitest';
-import { createHost, hook } from '../../host/index.ts';
+import { loadPlugin } from 'plugpen/testing';
+import { afterAll, expect, test } from 'vitest';
 
-const dir = mkdtempSync(path.join(tmpdir(), 'plugpen-test-'));
-const host = await createHost({
-  dir,
-  hooks: { 'markdown.render': hook.filter<string>({ onError: 'fail' }) },
-  policy: { callers: { test: { can: ['*'], from: ['*'] } } },
-});
-const render = (markdown: unknown) => host.run('plugpen-markdown', 'render', markdown);
-const stats = () => host.run('plugpen-markdown', 'stats') as Promise<{ rendered: number }>;
+const plugin = await loadPlugin(new URL('..', import.meta.url));
+const render = (markdown: unknown) => plugin.run('render', markdown);
+const stats = () => plugin.run('stats') as Promise<{ rendered: number }>;
 
-beforeAll(async () => {
-  const folder = fileURLToPath(new URL('../../plugins/markdown', import.meta.url));
-  await host.as('test').install(folder, { approve: () => true });
-});
-
-afterAll(async () => {
-  await host.close();
-  rmSync(dir, { recursive: true });
-});
+afterAll(() => plugin.close());
 
 test('renders on the hook and as an action', async () => {
-  expect(await host.call('markdown.render', '\ufeff# Hi\r\n')).toBe('<h1>Hi</h1>\n');
+  expect(await plugin.call('markdown.render', '\ufeff# Hi\r\n')).toBe('<h1>Hi</h1>\n');
   expect(await render('|a|\n|-|\n|~~b~~|')).toContain('<td><del>b</del></td>');
 });
 

@@ -1,0 +1,3 @@
+export { loadPlugin } from './load.ts';
+export type { LoadOptions } from './options.ts';
+export type { TestPlugin, TestUser } from './plugin.ts';

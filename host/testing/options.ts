@@ -1,0 +1,76 @@
+import { z } from 'zod';
+import type { Hooks } from '../../sdk/hooks.ts';
+import type { Manifest } from '../../sdk/manifest.ts';
+import { parseOrThrow } from '../../sdk/parse.ts';
+import type { Settings } from '../../sdk/schema-defaults.ts';
+import type { ServiceCaller } from '../../sdk/services.ts';
+import { hook } from '../hooks/declare.ts';
+import type { FakeFetch } from '../network/fake.ts';
+import { type HostOptions, type Options, parseOptions } from '../options.ts';
+
+export const CALLER = 'test';
+
+export interface LoadOptions<H extends Hooks = Hooks> {
+  settings?: Settings | undefined;
+  limits?: HostOptions['limits'];
+  /** The application's declarations. A hook that is not among them counts as a filter. */
+  hooks?: H | undefined;
+  /** Stand in for the application's services. */
+  services?: Record<string, (input: never, caller: ServiceCaller) => unknown> | undefined;
+  /** Answers the requests that the plugin is permitted to make. Without it, each one fails. */
+  fetch?: FakeFetch | undefined;
+  /** The folders of plugins to install first. */
+  with?: readonly (string | URL)[] | undefined;
+  app?: HostOptions['app'];
+  /** Values for the secrets that the manifest names. */
+  secrets?: Record<string, string> | undefined;
+}
+
+export const folderSchema = z.union([
+  z.string().min(1),
+  z.instanceof(URL).refine(({ protocol }) => protocol === 'file:', 'expected a file: URL'),
+]);
+
+const callable = z.custom((value) => typeof value === 'function', 'expected a function');
+
+/** What the host checks itself is left to it. */
+const optionsSchema = z.strictObject({
+  settings: z.unknown().optional(),
+  limits: z.unknown().optional(),
+  hooks: z.record(z.string(), z.looseObject({})).optional(),
+  services: z.record(z.string(), callable).optional(),
+  fetch: callable.optional(),
+  with: z.array(folderSchema).optional(),
+  app: z.unknown().optional(),
+  secrets: z.record(z.string(), z.string()).optional(),
+} satisfies Record<keyof LoadOptions, z.ZodType>);
+
+export function checkOptions(options: unknown): void {
+  parseOrThrow(optionsSchema, options, 'OPTIONS_INVALID', "loadPlugin's configuration");
+}
+
+export function hostOptions(
+  { settings, limits, app, hooks = {}, services = {} }: LoadOptions,
+  host: { dir: string; secretKey: string; subject: Manifest; others: Manifest[] },
+): Options {
+  const { dir, secretKey, subject, others } = host;
+  const handled = [subject, ...others].flatMap(({ plugpen }) => Object.keys(plugpen.hooks));
+  const declared = [
+    ...handled.map((name) => [name, hook.filter()] as const),
+    ...Object.entries(hooks),
+  ];
+  return parseOptions({
+    dir,
+    secretKey,
+    app,
+    limits,
+    // Jobs run only when the test moves the clock.
+    background: false,
+    plugins: { [subject.name]: { settings } },
+    policy: { callers: { [CALLER]: { can: ['*'], from: ['*'] } } },
+    hooks: Object.fromEntries(declared.map(([name, one]) => [name, { ...one, onError: 'fail' }])),
+    services: Object.fromEntries(
+      Object.entries(services).map(([name, run]) => [name, { input: z.unknown(), run }]),
+    ),
+  });
+}

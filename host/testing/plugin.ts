@@ -1,0 +1,140 @@
+import { rm } from 'node:fs/promises';
+import type { Storage } from '../../sdk/context.ts';
+import type { PlugpenError } from '../../sdk/errors.ts';
+import type { PluginEvent } from '../../sdk/events.ts';
+import type { Hooks } from '../../sdk/hooks.ts';
+import type { Settings } from '../../sdk/schema-defaults.ts';
+import type { Calls } from '../calls/calls.ts';
+import type { HostEvents } from '../events.ts';
+import type { CallArguments, CallResult } from '../hooks/types.ts';
+import { Host } from '../host.ts';
+import type { Parts } from '../parts.ts';
+import { OWN, userOwner } from '../store/owners.ts';
+import { advanceClock } from './clock.ts';
+import { CALLER } from './options.ts';
+import { storageOf } from './storage.ts';
+
+type Arguments<H extends Hooks, Name> = Name extends keyof H
+  ? CallArguments<H[Name]>
+  : [input?: unknown];
+type Result<H extends Hooks, Name> = Name extends keyof H ? CallResult<H[Name]> : unknown;
+
+interface Scope extends Pick<Calls<Hooks>, 'run' | 'call'> {
+  configure(plugin: string, changes: Settings): Promise<void>;
+}
+
+/** The plugin as one user meets it. Each method also waits for the events that it leads to. */
+export class TestUser<H extends Hooks = Hooks> {
+  readonly name: string;
+  /** What the plugin has stored. It can be written to as well. */
+  readonly storage: Storage;
+  readonly #parts: Parts;
+  readonly #scope: Scope;
+
+  /** @internal */
+  constructor(parts: Parts, name: string, scope: Scope, owner: string) {
+    this.name = name;
+    this.storage = storageOf(parts, name, owner);
+    this.#parts = parts;
+    this.#scope = scope;
+  }
+
+  /** Runs one of the plugin's actions. */
+  run(action: string, input?: unknown): Promise<unknown> {
+    return withEvents(this.#parts, this.#scope.run(this.name, action, input));
+  }
+
+  /** Calls a hook, and rejects if a handler fails. */
+  call<Name extends (keyof H & string) | (string & {})>(
+    hook: Name,
+    ...args: Arguments<H, Name>
+  ): Promise<Result<H, Name>> {
+    const result = this.#scope.call(hook, ...(args as [unknown]));
+    return withEvents(this.#parts, result) as Promise<Result<H, Name>>;
+  }
+
+  /** Changes the given settings. `undefined` takes a change back. */
+  configure(changes: Settings): Promise<void> {
+    return withEvents(this.#parts, this.#scope.configure(this.name, changes));
+  }
+}
+
+/** A plugin in a host of its own. */
+export class TestPlugin<H extends Hooks = Hooks> extends TestUser<H> {
+  readonly host: Host<H>;
+  /** The variables that the application shares with plugins. */
+  readonly variables: Storage;
+  /** What the plugin has logged, oldest first. */
+  readonly logs: HostEvents['log'][] = [];
+  /** The failures that no call rejected with: those of jobs, event handlers, timers and fakes. */
+  readonly errors: PlugpenError[] = [];
+  /** What the plugin has emitted. */
+  readonly events: PluginEvent[] = [];
+  readonly #parts: Parts;
+
+  /** @internal */
+  constructor(parts: Parts, name: string) {
+    const host = new Host<Hooks>(parts);
+    const scope: Scope = {
+      run: host.run.bind(host),
+      call: host.call.bind(host),
+      configure: (plugin, changes) => host.as(CALLER).configure(plugin, changes),
+    };
+    super(parts, name, scope, OWN);
+    this.#parts = parts;
+    this.host = host as Host<H>;
+    this.variables = host.variables;
+    host.on('log', (line) => line.plugin === name && this.logs.push(line));
+    host.on('pluginError', (error) => this.errors.push(error));
+    host.subscribe('*', (event) => event.source === name && this.events.push(event));
+  }
+
+  /** Emits an event as the application, and resolves when its handlers have run. */
+  emit(name: string, payload?: unknown): Promise<void> {
+    return withEvents(this.#parts, this.host.emit(name, payload));
+  }
+
+  /** Moves the jobs' clock, runs each job that falls due on the way, and counts the runs. */
+  advance(ms: number): Promise<number> {
+    return this.#parts.work.run(() => advanceClock(this.#parts, ms));
+  }
+
+  /** Stops the plugin and starts it in a new isolate. Its storage, settings and jobs stay. */
+  restart(): Promise<void> {
+    const { work, catalog, supervisor } = this.#parts;
+    return work.run(async () => {
+      await catalog.reload(catalog.withDependants([this.name]));
+      await supervisor.start(catalog.require(this.name).plugin);
+      await startBackgroundPlugins(this.#parts);
+    });
+  }
+
+  /** Calls, settings and storage for one of the application's users. */
+  forUser(id: string): TestUser<H> {
+    const scope = (this.host as Host<Hooks>).forUser(id);
+    return new TestUser(this.#parts, this.name, scope, userOwner(id));
+  }
+
+  /** Closes the host and removes its folder. */
+  async close(): Promise<void> {
+    await this.host.close();
+    await rm(this.#parts.options.dir, { recursive: true, force: true });
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+}
+
+/** Starts the plugins that start with the application. Unlike a host, it rejects if one fails. */
+export async function startBackgroundPlugins({ catalog, supervisor, bus }: Parts): Promise<void> {
+  for (const { record, plugin } of catalog.all()) {
+    if (record.manifest.plugpen.activation === 'startup' && !plugin.refusal)
+      await supervisor.start(plugin);
+  }
+  await bus.idle();
+}
+
+function withEvents<T>({ bus }: Parts, work: Promise<T>): Promise<T> {
+  return work.finally(() => bus.idle());
+}
