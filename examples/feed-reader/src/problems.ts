@@ -1,0 +1,13 @@
+import { PlugpenError } from 'plugpen';
+
+/** An error as one message for a person, with its cause or next step. */
+export function explain(error: unknown): string {
+  if (error instanceof PlugpenError) return `${error.message} ${error.hint}`;
+  if (!(error instanceof Error)) return String(error);
+  return error.cause ? `${error.message}: ${explain(error.cause)}` : error.message;
+}
+
+/** Without the control characters with which a feed or plugin could steer a terminal. */
+export function printable(text: string): string {
+  return text.replace(/(?!\n)\p{Cc}/gu, ' ');
+}
