@@ -5,12 +5,14 @@ import { addActions } from './commands/actions.ts';
 import { addAudit } from './commands/audit.ts';
 import { addCall } from './commands/call.ts';
 import { addConfigure } from './commands/configure.ts';
+import { addDev } from './commands/dev.ts';
 import { addDoctor } from './commands/doctor.ts';
 import { addEmit } from './commands/emit.ts';
 import { addEval } from './commands/eval.ts';
 import { addInfo } from './commands/info.ts';
 import { addInstall } from './commands/install.ts';
 import { addJobs } from './commands/jobs.ts';
+import { addKit } from './commands/kit.ts';
 import { addList } from './commands/list.ts';
 import { addRun } from './commands/run.ts';
 import { addRuntime } from './commands/runtime.ts';
@@ -43,6 +45,8 @@ const COMMANDS = [
   addAudit,
   addDoctor,
   addRuntime,
+  addKit,
+  addDev,
 ];
 const USAGE_STATUS = 2;
 

@@ -6,6 +6,7 @@ import { waitAtMost } from '../deadline.ts';
 import { Host } from '../host.ts';
 import type { Caller } from '../index.ts';
 import type { Options } from '../options.ts';
+import type { Parts } from '../parts.ts';
 import { CALLER, loadConfig } from './config.ts';
 import { failureOf, failureText } from './failure.ts';
 import { prefixLines } from './format.ts';
@@ -46,7 +47,7 @@ export class Session {
 
   /** Opens a host until `work` and the events it caused are done. Ctrl-C closes it, ending both. */
   async withHost<T>(
-    work: (host: Host, caller: Caller) => Promise<T>,
+    work: (host: Host, caller: Caller, parts: Parts) => Promise<T>,
     overrides: Partial<Options> = {},
   ): Promise<T> {
     const parts = await assemble({ ...(await this.options()), background: false, ...overrides });
@@ -59,7 +60,7 @@ export class Session {
       this.#relayEvents(host);
       // What happened at start-up is told on the next turn, which a quick command would not reach.
       await setImmediate();
-      const result = await work(host, host.as(CALLER));
+      const result = await work(host, host.as(CALLER), parts);
       await this.#awaitDelivery(parts.bus);
       return result;
     } finally {

@@ -1,0 +1,51 @@
+import path from 'node:path';
+import type { Command } from 'commander';
+import { countText, examples, fields } from '../format.ts';
+import type { Session } from '../session.ts';
+
+export const FOLDER = ['[dir]', "the plugin's folder", '.'] as const;
+
+/** Each loads its code on use, so that other commands do not wait for tar and the like. */
+export function addKit(program: Command, session: Session): void {
+  const how = { signal: session.signal, onProgress: session.progress.show };
+
+  program
+    .command('create')
+    .description('write a new plugin, with types and a test')
+    .argument('<dir>', 'a new or empty folder, which gives the plugin its name')
+    .addHelpText('after', examples('plugpen create my-plugin'))
+    .action(async (dir: string) => {
+      const { createPlugin } = await import('../../kit/create.ts');
+      const created = await createPlugin(path.resolve(dir));
+      const text = fields(`Created ${created.name} in ${created.dir}`, [
+        ['Files', created.files],
+        ['Next', 'In that folder: npm install && npm test'],
+      ]);
+      session.report(created, text);
+    });
+
+  program
+    .command('validate')
+    .description("check a plugin's manifest, build and exports, without installing it")
+    .argument(...FOLDER)
+    .addHelpText('after', examples('plugpen validate ./my-plugin'))
+    .action(async (dir: string) => {
+      const { validatePlugin } = await import('../../kit/validate.ts');
+      const valid = await validatePlugin(path.resolve(dir), await session.options(), how);
+      for (const warning of valid.warnings) session.warn(warning);
+      session.report(valid, `${valid.name}@${valid.version} is valid`);
+    });
+
+  program
+    .command('pack')
+    .description('validate a plugin, and write its tarball into the working folder')
+    .argument(...FOLDER)
+    .addHelpText('after', examples('plugpen pack ./my-plugin'))
+    .action(async (dir: string) => {
+      const { packPlugin } = await import('../../kit/pack.ts');
+      const packed = await packPlugin(path.resolve(dir), await session.options(), how);
+      for (const warning of packed.warnings) session.warn(warning);
+      session.output.note(`Packed ${countText(packed.files.length, 'file')}`);
+      session.report(packed, path.basename(packed.file));
+    });
+}
