@@ -41,6 +41,8 @@ export interface Artifact {
    * the `node:` modules, it returns the entry module's namespace, or a promise of it.
    */
   code: string;
+  /** The source map of `code`, without source text. Absent if it would be too large. */
+  map?: string | undefined;
 }
 
 /** One step of an install or of a runtime download, for progress displays. */

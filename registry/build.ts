@@ -66,10 +66,10 @@ export function buildArtifact(source: Source | InMemory, options: BuildOptions):
     signal.throwIfAborted();
 
     onProgress({ step: 'bundle', subject });
-    const code = await bundle(root, stagingDir, signal);
+    const { code, map } = await bundle(root, stagingDir, signal);
     budget.spend('bundleMb', Buffer.byteLength(code) / MB, subject);
     if (!options.dryRun) await client.saveDownloads();
-    return { manifest, origin, lock: { ...hash, ...lockOf(root) }, code };
+    return { manifest, origin, lock: { ...hash, ...lockOf(root) }, code, map };
   });
 }
 

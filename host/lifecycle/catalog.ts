@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { confinementOf, type Options, suppliedSettings } from '../options.ts';
-import { readCode } from '../store/bundles.ts';
+import { readCode, readMap } from '../store/bundles.ts';
 import type { Database } from '../store/database.ts';
 import { notInstalled, type PluginRecord, readRecord, readRecords } from '../store/plugins.ts';
 import { readUserSettings } from '../store/settings.ts';
@@ -188,6 +188,7 @@ export class Catalog {
         manifest.plugpen.userSettings &&
         (async (user) => (await readUserSettings(this.#database, space, user)).saved),
       readCode: () => readCode(this.#database, bundle),
+      readMap: () => readMap(this.#database, bundle),
       requirements: () =>
         Object.keys(manifest.plugpen.requires).flatMap((other) => this.find(other)?.plugin ?? []),
     };

@@ -65,7 +65,14 @@ export async function commit(
     const { manifest, code } = step.artifact;
     operation.stopIfAborted();
     operation.onProgress({ step: 'check', subject: `${manifest.name}@${manifest.version}` });
-    handlers.set(step, await checkExports(operation, { manifest, readCode: async () => code }));
+    handlers.set(
+      step,
+      await checkExports(operation, {
+        manifest,
+        readCode: async () => code,
+        readMap: async () => step.artifact.map,
+      }),
+    );
   }
 
   return exclusively(parts, async () => {
@@ -143,6 +150,7 @@ async function stage(
     space,
     saved: settings.used,
     readCode: async () => code,
+    readMap: async () => step.artifact.map,
   };
   if (migrates) await runLifecycle(operation, subject, 'migrate', { from: before.writtenBy });
   if (installs) await runLifecycle(operation, subject, 'install');

@@ -45,7 +45,7 @@ export async function evaluate(
     downloadsDir: downloadsDir(parts.options),
     stagingDir: stagingDir(parts.options),
   };
-  const { manifest, code } = await buildArtifact(
+  const { manifest, code, map } = await buildArtifact(
     { kind: 'files', files },
     { ...folders, policy: parts.options.policy, dryRun: true, signal, onProgress },
   );
@@ -55,7 +55,7 @@ export async function evaluate(
     operation.audit(sql, 'script', `SHA-256 ${hashOf(source)}`),
   );
   const call = { target: targetOf('actions', SCRIPT_ACTION), mode: 'answer' } as const;
-  const subject = { manifest, space: '', readCode: async () => code };
+  const subject = { manifest, space: '', readCode: async () => code, readMap: async () => map };
   return withTrial(operation, subject, (plugin) =>
     callPlugin(parts.supervisor, plugin, call, undefined),
   ).catch(reword);

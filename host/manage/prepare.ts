@@ -3,7 +3,7 @@ import type { Artifact, Lock } from '../../registry/artifact.ts';
 import type { Source } from '../../registry/source.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import { downloadsDir, stagingDir } from '../options.ts';
-import { readBundleFacts, readCode } from '../store/bundles.ts';
+import { readBundleFacts, readCode, readMap } from '../store/bundles.ts';
 import { setUnswept } from '../store/meta.ts';
 import { readKept } from '../store/spaces.ts';
 import type { Operation } from './operation.ts';
@@ -38,7 +38,13 @@ export async function build(
 
 export async function storedArtifact({ parts }: Operation, bundle: string): Promise<Artifact> {
   const { manifest, origin, lock } = await readBundleFacts(parts.store.database, bundle);
-  return { manifest, origin, lock, code: await readCode(parts.store.database, bundle) };
+  return {
+    manifest,
+    origin,
+    lock,
+    code: await readCode(parts.store.database, bundle),
+    map: await readMap(parts.store.database, bundle),
+  };
 }
 
 export async function stepFor(

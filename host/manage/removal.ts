@@ -1,7 +1,7 @@
 import { messageOf } from '../../sdk/errors.ts';
 import { targetOf } from '../../sdk/messages.ts';
 import { dependantsOf } from '../lifecycle/requirements.ts';
-import { readBundleFacts, readCode } from '../store/bundles.ts';
+import { readBundleFacts, readCode, readMap } from '../store/bundles.ts';
 import type { Sql } from '../store/database.ts';
 import { deleteJobsIn } from '../store/jobs.ts';
 import { deletePlugin, type PluginRecord } from '../store/plugins.ts';
@@ -89,7 +89,13 @@ export async function prepareRemoval(
     );
     await runLifecycle(
       operation,
-      { manifest, space, saved: record.settings, readCode: () => readCode(database, bundle) },
+      {
+        manifest,
+        space,
+        saved: record.settings,
+        readCode: () => readCode(database, bundle),
+        readMap: () => readMap(database, bundle),
+      },
       'uninstall',
     );
   } catch (error) {

@@ -10,7 +10,9 @@ import { handlerName } from '../supervisor/errors.ts';
 import { Plugin, type Program } from '../supervisor/plugin.ts';
 import type { Operation } from './operation.ts';
 
-type Subject = Pick<Program, 'manifest' | 'space' | 'readCode'> & { saved?: Settings | undefined };
+type Subject = Pick<Program, 'manifest' | 'space' | 'readCode' | 'readMap'> & {
+  saved?: Settings | undefined;
+};
 
 /** Gives the code's handlers, and fails unless they are exactly those that the manifest declares. */
 export async function checkExports(

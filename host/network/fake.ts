@@ -13,7 +13,8 @@ export function fakeTransport(
   return async (url, init) => {
     try {
       if (!fake) throw new Error('loadPlugin was given no fetch.');
-      const response = await fake(new Request(url, { ...init, duplex: 'half' }));
+      const streaming = { ...init, duplex: 'half' } as const;
+      const response = await fake(new Request(url, streaming));
       if (typeof response?.status !== 'number') throw new Error('The fake gave no Response.');
       return response;
     } catch (cause) {

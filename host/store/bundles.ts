@@ -6,7 +6,7 @@ import { PlugpenError } from '../../sdk/errors.ts';
 import { parseManifest } from '../../sdk/manifest.ts';
 import type { Reader, Sql } from './database.ts';
 
-export interface BundleFacts extends Omit<Artifact, 'code'> {
+export interface BundleFacts extends Omit<Artifact, 'code' | 'map'> {
   /** SHA-256 of the code, in hexadecimal. */
   hash: string;
   size: number;
@@ -20,14 +20,14 @@ export function hashOf(code: string): string {
 
 export async function insertBundle(
   sql: Sql,
-  { manifest, origin, lock, code }: Artifact,
+  { manifest, origin, lock, code, map }: Artifact,
   handlers: string[],
 ): Promise<string> {
   const id = randomUUID();
   const bytes = Buffer.from(code);
   await sql.run(
-    `INSERT INTO bundles (id, plugin, manifest, origin, built_at, hash, size, handlers, lock, code)
-     VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+    `INSERT INTO bundles (id, plugin, manifest, origin, built_at, hash, size, handlers, lock, map, code)
+     VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
     id,
     manifest.name,
     JSON.stringify(manifest),
@@ -37,6 +37,7 @@ export async function insertBundle(
     bytes.length,
     JSON.stringify(handlers),
     JSON.stringify(lock),
+    map ?? null,
     bytes,
   );
   return id;
@@ -46,6 +47,11 @@ export async function readCode(sql: Reader, id: string): Promise<string> {
   const [row] = await sql.all<{ code: Uint8Array }>('SELECT code FROM bundles WHERE id = ?', id);
   if (!row) throw gone();
   return new TextDecoder().decode(row.code);
+}
+
+export async function readMap(sql: Reader, id: string): Promise<string | undefined> {
+  const [row] = await sql.all<{ map: string | null }>('SELECT map FROM bundles WHERE id = ?', id);
+  return row?.map ?? undefined;
 }
 
 export async function readBundleFacts(sql: Reader, id: string): Promise<BundleFacts> {

@@ -60,6 +60,7 @@ const migrations: string[][] = [
       size BIGINT NOT NULL,
       handlers TEXT NOT NULL,
       lock TEXT NOT NULL,
+      map TEXT,
       code BLOB NOT NULL
     )`,
     `CREATE TABLE spaces (

@@ -1,9 +1,14 @@
 import { PlugpenError } from '../../sdk/errors.ts';
 import type { RunnerFailure } from '../../sdk/protocol.ts';
 import { escapeControls } from '../../sdk/text.ts';
+import type { Plugin } from './plugin.ts';
 
 /** The error for a failure that a runner reported. `doing` names the handler, where there is one. */
-export function pluginError(plugin: string, failure: RunnerFailure, doing?: string): PlugpenError {
+export function pluginError(
+  { name: plugin, stacks }: Plugin,
+  failure: RunnerFailure,
+  doing?: string,
+): PlugpenError {
   const said = escapeControls(failure.message);
   // Only what the guest reports has a stack. The runner's own messages continue the sentence.
   if (failure.stack === undefined && !failure.code.startsWith('VALUE_')) {
@@ -12,7 +17,9 @@ export function pluginError(plugin: string, failure: RunnerFailure, doing?: stri
   const where = doing === undefined ? 'outside any call' : `in ${doing}`;
   const message = `The plugin "${plugin}" failed ${where}: ${said}`;
   if (!failure.stack) return new PlugpenError(failure.code, message, { plugin });
-  const cause = Object.assign(new Error(said), { stack: escapeControls(failure.stack) });
+  const cause = Object.assign(new Error(said), {
+    stack: escapeControls(stacks.rewrite(failure.stack)),
+  });
   return new PlugpenError(failure.code, message, { plugin, cause });
 }
 

@@ -28,15 +28,19 @@ export function inboundApi(peer: Peer, serve: Serve, observer: Observer): HostAp
     return instance;
   }
 
-  function receive(instance: Instance, notice: Notice): void {
+  async function receive(instance: Instance, notice: Notice): Promise<void> {
     const { plugin, logBudget } = instance;
     if (notice.type === 'background') instance.inBackground = notice.active;
     else if (notice.type === 'breach') peer.breach(instance, notice.failure, notice.inCall);
     else if (notice.type === 'log') {
       if (!logBudget.admits(notice.text.length)) return;
-      observer.log(plugin, notice.level, escapeControls(notice.text));
+      const loading = plugin.stacks.prepare(notice.text);
+      if (loading) await loading;
+      observer.log(plugin, notice.level, escapeControls(plugin.stacks.rewrite(notice.text)));
     } else if (logBudget.admits(notice.failure.message.length)) {
-      observer.stray(pluginError(plugin.name, notice.failure));
+      const loading = plugin.stacks.prepare(notice.failure.stack);
+      if (loading) await loading;
+      observer.stray(pluginError(plugin, notice.failure));
     }
   }
 
@@ -77,7 +81,7 @@ export function inboundApi(peer: Peer, serve: Serve, observer: Observer): HostAp
 
     async notice({ head }) {
       const instance = held(head.instance);
-      if (instance) receive(instance, head);
+      if (instance) await receive(instance, head);
       return { head: null, values: [] };
     },
   };

@@ -4,6 +4,7 @@ import { type Limits, valueLimits } from '../../sdk/limits.ts';
 import type { Manifest } from '../../sdk/manifest.ts';
 import type { GuestSetup } from '../../sdk/messages.ts';
 import type { Settings } from '../../sdk/schema-defaults.ts';
+import { Stacks } from './stacks.ts';
 
 /** What the supervisor needs in order to run a plugin. */
 export interface Program {
@@ -15,6 +16,7 @@ export interface Program {
   /** A run of lifecycle functions, apart from the plugins that serve calls. It has no `start`. */
   trial?: boolean;
   readCode(): Promise<string>;
+  readMap?: (() => Promise<string | undefined>) | undefined;
   settings?: { supplied: Settings; saved: Settings };
   /** Present if its manifest has settings for users. */
   readUserSettings?: ((user: string) => Promise<Settings>) | undefined;
@@ -27,6 +29,7 @@ export class Plugin {
   readonly name: string;
   readonly program: Program;
   readonly valueLimits: ValueLimits;
+  readonly stacks: Stacks;
   /** Why it takes no calls, if it does not. */
   readonly refusal: PlugpenError | undefined;
   /** Set while it is being replaced or removed. Calls wait for it, then go to what it gives. */
@@ -40,6 +43,7 @@ export class Plugin {
     this.name = program.manifest.name;
     this.program = program;
     this.valueLimits = valueLimits(program.limits);
+    this.stacks = new Stacks(program.readMap);
   }
 
   get setup(): GuestSetup {

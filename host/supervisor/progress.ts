@@ -23,8 +23,7 @@ export function progressOf(
   const failed = steps[done];
   if (failure && failed) {
     progress.advanced++;
-    progress.error =
-      failed.breach ?? pluginError(failed.plugin.name, failure, handlerName(call.target));
+    progress.error = failed.breach ?? pluginError(failed.plugin, failure, handlerName(call.target));
   }
   return progress;
 }

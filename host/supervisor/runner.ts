@@ -68,7 +68,7 @@ export class Runner {
 
   /** Makes the isolate and evaluates the bundle, under the limits of a call. */
   async load(instance: Instance, code: string): Promise<void> {
-    const { name, program } = instance.plugin;
+    const { program, stacks } = instance.plugin;
     const { limits } = program;
     this.#instances.set(instance.id, instance);
     this.#memory.allow([...this.#instances.values()].map(({ plugin }) => plugin.program.limits));
@@ -83,8 +83,9 @@ export class Runner {
         limits.timeoutMs,
       )
       .finally(() => instance.land(call));
+    await stacks.prepare(head.failure?.stack);
     if (head.failure)
-      throw instance.breach ?? pluginError(name, head.failure, 'its top-level code');
+      throw instance.breach ?? pluginError(instance.plugin, head.failure, 'its top-level code');
     const targets = decode(values[0] ?? '', { size: MB, depth: 2 });
     instance.targets = new Set(
       parseOrThrow(targetsSchema, targets, 'EXPORTS_MISMATCH', 'The export'),
@@ -109,11 +110,13 @@ export class Runner {
     };
     const values = call.context === undefined ? [value] : [value, call.context];
     try {
-      const progress = progressOf(
-        await this.process.call('walk', trip, values, allowedMs),
-        steps,
-        call,
-      );
+      const reply = await this.process.call('walk', trip, values, allowedMs);
+      const { done, failure } = reply.head;
+      for (const [index, { plugin }] of steps.entries()) {
+        const loading = plugin.stacks.prepare(index === done ? failure?.stack : undefined);
+        if (loading) await loading;
+      }
+      const progress = progressOf(reply, steps, call);
       if (progress) return progress;
       this.process.kill('protocol', 'it sent an impossible result');
       throw await this.process.death;
@@ -191,7 +194,7 @@ export class Runner {
   #convict(instance: Instance, failure: RunnerFailure, inCall: boolean): void {
     if (instance.breach) return;
     const { observer } = this.#options;
-    instance.breach = pluginError(instance.plugin.name, failure);
+    instance.breach = pluginError(instance.plugin, failure);
     observer.breached(instance.plugin, instance.breach);
     if (!inCall) observer.stray(instance.breach);
   }

@@ -7,14 +7,22 @@ import {
   stop,
 } from 'esbuild';
 import { messageOf, PlugpenError } from '../../sdk/errors.ts';
+import type { Artifact } from '../artifact.ts';
 import { printable } from '../text.ts';
 import { keyOf, type TreeNode } from '../tree/node.ts';
 import { resolveSubpath } from './imports.ts';
 import { type Module, Package } from './package.ts';
 import { NAMESPACE, packagesPlugin, REQUIRE } from './plugin.ts';
+import { fileName, storedMap } from './source-map.ts';
 import { Staging } from './staging.ts';
 
 const MAX_PROBLEMS_SHOWN = 5;
+/** A longer file of a dependency is a bundle itself, and would use up the map. */
+const MAX_MAPPED_LENGTH = 2 ** 18;
+/** The lines that `wrap` puts before the code. */
+const WRAPPER_LINES = 3;
+
+type Bundle = Pick<Artifact, 'code' | 'map'>;
 
 const OPTIONS = {
   entryPoints: ['plugin'],
@@ -40,7 +48,7 @@ export async function bundle(
   root: TreeNode,
   stagingDir: string,
   signal: AbortSignal,
-): Promise<string> {
+): Promise<Bundle> {
   const entry = entryOf(Package.fromTree(root));
   const staging = await Staging.create(stagingDir);
   try {
@@ -74,17 +82,29 @@ async function build(
   entry: Module,
   staging: Staging,
   signal: AbortSignal,
-): Promise<string> {
-  // With this given, and source maps off, esbuild follows no path that a package names.
+  maxMapped = MAX_MAPPED_LENGTH,
+): Promise<Bundle> {
+  // With this given, and no map comments left, esbuild follows no path that a package names.
   const tsconfigRaw = { compilerOptions: entry.pkg.tsconfig.emit };
   const options = { ...OPTIONS, format, tsconfigRaw, absWorkingDir: staging.dir };
-  const builder = await context({ ...options, plugins: [packagesPlugin(entry, staging, options)] });
+  const builder = await context({
+    ...options,
+    outfile: 'bundle.js',
+    sourcemap: 'external',
+    sourcesContent: false,
+    plugins: [packagesPlugin(entry, staging, options, maxMapped)],
+  });
   const cancel = (): void => void builder.cancel();
   signal.addEventListener('abort', cancel);
   try {
     signal.throwIfAborted();
     const { outputFiles, metafile } = await builder.rebuild();
-    return wrap(outputFiles[0]?.text ?? '', format === 'esm', isStrict(metafile));
+    const output = (ending: string): string =>
+      outputFiles.find(({ path }) => path.endsWith(ending))?.text ?? '';
+    const map = storedMap(output('.map'), WRAPPER_LINES);
+    // The plugin's own files matter most, and may fit without those of its dependencies.
+    if (!map && maxMapped > 0) return await build(format, entry, staging, signal, 0);
+    return { code: wrap(output('.js'), format === 'esm', isStrict(metafile)), map };
   } finally {
     signal.removeEventListener('abort', cancel);
     await builder.dispose();
@@ -130,6 +150,6 @@ function explain(error: unknown, subject: string, staging: Staging): PlugpenErro
 function describe({ text, location }: Message): string {
   if (!location) return printable(text);
   if (location.file.startsWith('../')) return 'An import leaves its package';
-  const file = location.file.replace(/^plugin\/|~\.mjs$/g, '');
+  const file = fileName(location.file);
   return printable(`${file}:${location.line}:${location.column + 1}: ${text}`);
 }

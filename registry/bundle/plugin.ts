@@ -20,6 +20,7 @@ import {
   type Probe,
   unguardedImports,
 } from './probes.ts';
+import { leftUnmapped, withoutMapComments } from './source-map.ts';
 import { loaderOf, sourceOf } from './sources.ts';
 import type { Staging } from './staging.ts';
 import { wasmModule } from './wasm.ts';
@@ -44,9 +45,15 @@ const GENERATED = new Map<string, (path: string) => string>([
 
 /**
  * Answers every import and every load from memory. Each callback gives a result or throws, as one
- * that returned nothing would send esbuild to the disk.
+ * that returned nothing would send esbuild to the disk. A dependency's file is in the source map
+ * if it is no longer than `maxMapped`.
  */
-export function packagesPlugin(entry: Module, staging: Staging, options: BuildOptions): Plugin {
+export function packagesPlugin(
+  entry: Module,
+  staging: Staging,
+  options: BuildOptions,
+  maxMapped: number,
+): Plugin {
   const unguarded = new Map<string, Promise<Set<string>>>();
   return {
     name: 'plugpen',
@@ -107,9 +114,13 @@ export function packagesPlugin(entry: Module, staging: Staging, options: BuildOp
       });
     }
     if (loader === 'text' || loader === 'json') return { contents: sourceOf(module), loader };
-    const contents = loader === 'js' ? await scriptOf(module) : sourceOf(module);
-    const probe = { ...probeOf(path), contents };
-    const patterns = mayComputeImports(contents) ? await computedImports(probe) : [];
+    const original = probeOf(path);
+    const script = loader === 'js' ? await scriptOf(module) : original.contents;
+    // A script that was rewritten no longer has the lines of its file.
+    const mapped = script === original.contents && (!pkg.outer || script.length <= maxMapped);
+    const contents = mapped ? withoutMapComments(script) : leftUnmapped(withoutMapComments(script));
+    const probe = { ...original, contents: script };
+    const patterns = mayComputeImports(script) ? await computedImports(probe) : [];
     if (patterns.length === 0) return { contents, loader, resolveDir: await nowhere(probe) };
     // The module gets its place in staging only once all of its patterns are known to stay there.
     for (const folder of new Set(patterns.map((pattern) => folderOf(pattern, module)))) {

@@ -1,0 +1,72 @@
+import { loadPlugin } from 'plugpen/testing';
+import { expect, test } from 'vitest';
+import { folder } from './folder.ts';
+
+test('calls, configures and restarts a plugin, and shows what it did', async () => {
+  const plugpen = {
+    hooks: { title: {} },
+    actions: { go: {} },
+    events: ['App.Ping'],
+    eventPrefix: 'Subject',
+    settings: { type: 'object', properties: { word: { type: 'string', default: 'a' } } },
+    permissions: { storage: true, services: ['double'] },
+  };
+  const source = `let calls = 0;
+    export default {
+      hooks: { title() { throw new Error('no title'); } },
+      events: { 'App.Ping': (event, ctx) => ctx.storage.set('ping', event.payload) },
+      actions: { async go(_, ctx) {
+        console.log('going');
+        await ctx.emit('Subject.Went', 1);
+        return [++calls, ctx.settings.word, await ctx.services.double(2)];
+      } },
+    };`;
+  await using plugin = await loadPlugin(folder(plugpen, source), {
+    settings: { word: 'b' },
+    services: { double: (n: number) => 2 * n },
+  });
+  expect(await plugin.run('go')).toEqual([1, 'b', 4]);
+  expect(plugin.logs).toMatchObject([{ message: 'going' }]);
+  expect(plugin.events).toMatchObject([{ name: 'Subject.Went', payload: 1 }]);
+  await expect(plugin.call('title', '')).rejects.toThrow('no title');
+  await plugin.emit('App.Ping', 7);
+  await plugin.configure({ word: 'c' });
+  expect(await plugin.run('go')).toEqual([1, 'c', 4]);
+  await plugin.restart();
+  expect(await plugin.forUser('one').run('go')).toEqual([1, 'c', 4]);
+  expect(await plugin.storage.get('ping')).toBe(7);
+  expect(await plugin.forUser('one').storage.get('ping')).toBeUndefined();
+});
+
+test('runs a cron job at each of its times', async () => {
+  const plugpen = { jobs: { tick: { cron: '0 * * * *' } }, permissions: { storage: true } };
+  const source = `export default { jobs: {
+    tick: (_, ctx) => ctx.storage.update('ticks', (n = 0) => n + 1) } };`;
+  await using plugin = await loadPlugin(folder(plugpen, source));
+  expect(await plugin.advance(5 * 3_600_000)).toBe(5);
+  expect(await plugin.storage.get('ticks')).toBe(5);
+});
+
+test('gives permitted requests to the fake, and fails them without one', async () => {
+  const plugpen = {
+    actions: { post: {} },
+    permissions: { network: ['api.example.com'] },
+    secrets: { key: { host: 'api.example.com', header: 'x-key' } },
+  };
+  const dir = folder(
+    plugpen,
+    `export default { actions: {
+      post: async (url) => (await fetch(url, { method: 'POST', body: 'hi' })).text() } };`,
+  );
+  await using plugin = await loadPlugin(dir, {
+    secrets: { key: 'open sesame' },
+    fetch: async (request) =>
+      new Response(`${await request.text()} ${request.headers.get('x-key') === 'open sesame'}`),
+  });
+  expect(await plugin.run('post', 'https://api.example.com/')).toBe('hi true');
+  await expect(plugin.run('post', 'https://other.example.com/')).rejects.toMatchObject({
+    code: 'PERMISSION_DENIED',
+  });
+  await using offline = await loadPlugin(dir);
+  await expect(offline.run('post', 'https://api.example.com/')).rejects.toThrow('given no fetch');
+});
