@@ -10,7 +10,7 @@ const configSchema = z.object({
   title: text.default('Feeds'),
   feeds: z.array(text).default([]),
   /** Settings, by the path of the plugin's folder. */
-  plugins: z.record(text, z.record(z.string(), z.unknown())).default({}),
+  plugins: z.record(text, z.record(z.string(), z.json())).default({}),
   output: text.default('output'),
   keepDays: z.number().min(0).default(7),
   timeoutSeconds: z.number().positive().max(3600).default(30),

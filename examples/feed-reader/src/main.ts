@@ -2,7 +2,7 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Command } from 'commander';
 import { readConfig, resolveFeed } from './config.ts';
-import { explain, printable } from './problems.ts';
+import { countArticles, explain, printable } from './messages.ts';
 import { runReader } from './reader.ts';
 
 const DEFAULT_CONFIG = fileURLToPath(new URL('../config.json', import.meta.url));
@@ -25,7 +25,7 @@ try {
   if (config.feeds.length === 0)
     throw new Error('No feeds. List some under "feeds" in the config.');
   const { page, articles, failures } = await runReader(config, report);
-  console.log(`Wrote ${articles} articles to ${page}`);
+  console.log(`Wrote ${countArticles(articles)} to ${page}`);
   if (failures.length === new Set(config.feeds).size) process.exitCode = 1;
 } catch (error) {
   report(explain(error));

@@ -5,7 +5,7 @@ import { z } from 'zod';
 import type { Config } from './config.ts';
 import { decode } from './decode.ts';
 import { hooks } from './hooks.ts';
-import { explain } from './problems.ts';
+import { explain } from './messages.ts';
 
 export type ReaderHost = Host<typeof hooks>;
 export type Report = (message: string) => void;
@@ -13,7 +13,7 @@ export type Report = (message: string) => void;
 interface Listed {
   name: string;
   folder: string;
-  settings: Record<string, unknown>;
+  settings: Config['plugins'][string];
 }
 
 /** Runs `work` with just the plugins that the config lists. One that fails stops no other. */

@@ -4,6 +4,7 @@ import writeFileAtomic from 'write-file-atomic';
 import type { Config } from './config.ts';
 import { renderPage, selectArticles } from './page.ts';
 import { type ReaderHost, type Report, withPlugins } from './plugins.ts';
+import { countArticles } from './messages.ts';
 import { loadState, saveState } from './state.ts';
 import { updateFeed } from './update.ts';
 
@@ -37,7 +38,7 @@ async function aggregate(host: ReaderHost, config: Config, report: Report): Prom
     const feed = (state[source] ??= { validators: {}, entries: [] });
     const error = await updateFeed(host, config, source, feed);
     if (error) failures.push(`${source}: ${error}`);
-    report(`${source}: ${error ?? `${feed.entries.length} articles`}`);
+    report(`${source}: ${error ?? countArticles(feed.entries.length)}`);
   }
   await saveState(stateFile, state);
   await host.runDueJobs();

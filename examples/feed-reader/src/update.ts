@@ -3,7 +3,7 @@ import { type Download, fetchFeed, isUrl, readFeedFile } from './fetch.ts';
 import type { Article } from './hooks.ts';
 import { toFeed } from './parse.ts';
 import type { ReaderHost } from './plugins.ts';
-import { explain } from './problems.ts';
+import { explain } from './messages.ts';
 import type { Entry, FeedState } from './state.ts';
 
 const DAY_MS = 86_400_000;

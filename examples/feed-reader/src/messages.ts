@@ -11,3 +11,7 @@ export function explain(error: unknown): string {
 export function printable(text: string): string {
   return text.replace(/(?!\n)\p{Cc}/gu, ' ');
 }
+
+export function countArticles(count: number): string {
+  return count === 1 ? '1 article' : `${count} articles`;
+}
