@@ -2,7 +2,7 @@ import { readFile } from 'node:fs/promises';
 import path from 'node:path';
 import { parse, type ParseError, printParseErrorCode } from 'jsonc-parser';
 import { z } from 'zod';
-import { decode } from './decode.ts';
+import { decodeJson } from './decode.ts';
 import { isUrl } from './fetch.ts';
 
 const text = z.string().trim().min(1);
@@ -22,7 +22,7 @@ export type Config = z.output<typeof configSchema> & { extra: [string, unknown][
 
 export async function readConfig(file: string): Promise<Config> {
   try {
-    const json = parseJson(decode(await readFile(file)));
+    const json = parseJson(decodeJson(await readFile(file)));
     const { data, error } = configSchema.safeParse(json);
     if (error) throw new Error(`\n${z.prettifyError(error)}`);
     const folder = path.dirname(file);

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { createHost, type Host } from 'plugpen';
 import { z } from 'zod';
 import type { Config } from './config.ts';
-import { decode } from './decode.ts';
+import { decodeJson } from './decode.ts';
 import { hooks } from './hooks.ts';
 import { explain } from './messages.ts';
 
@@ -47,7 +47,7 @@ async function listPlugins(config: Config, report: Report): Promise<Listed[]> {
   const listed: Listed[] = [];
   for (const [folder, settings] of Object.entries(config.plugins)) {
     try {
-      const manifest = decode(await readFile(path.join(folder, 'package.json')));
+      const manifest = decodeJson(await readFile(path.join(folder, 'package.json')));
       const { name } = z.object({ name: z.string() }).parse(JSON.parse(manifest));
       listed.push({ name, folder, settings });
     } catch (error) {

@@ -16,6 +16,7 @@ afterEach(() => rm(dir, { recursive: true, force: true }));
 test.each([
   ['Café', Buffer.from('\uFEFFCafé', 'utf16le'), 'text/xml; charset=iso-8859-1'],
   ['Café', Buffer.from('Café', 'latin1'), ''],
+  ['Crème brûlée', Buffer.from([...Buffer.from('Crème brûlée'), 0x92]), ''],
   ['5 €', Buffer.from('5 \xA4', 'latin1'), 'text/xml; charset=iso-8859-15'],
   ['€', Buffer.from('<?xml version="1.0" encoding="ISO-8859-15"?>\xA4', 'latin1'), ''],
 ])('decodes %s by its BOM, charset or declaration', (text, bytes, type) => {
@@ -25,6 +26,15 @@ test.each([
 test('says what is wrong with a config', async () => {
   await expect(run({ feeds: 'one.xml' })).rejects.toThrow('Cannot use the config');
   await expect(run({ fedes: [] })).rejects.toThrow('"fedes"');
+});
+
+test('refuses a config in a legacy code page', async () => {
+  const file = path.join(dir, 'config.json');
+  await writeFile(file, '{\n"title": "Café" }', 'latin1');
+  await expect(readConfig(file)).rejects.toHaveProperty(
+    'cause.message',
+    expect.stringContaining('line 2 is not UTF-8'),
+  );
 });
 
 test('names each feed that fails, and carries on', async () => {

@@ -18,7 +18,7 @@ export default definePlugin<ReaderApi, { settings: Settings }>({
 /** With a space on both sides of each word, so that "art" is not found in "party". */
 function wordsOf(text: string): string {
   return ` ${text} `
-    .normalize()
+    .normalize('NFKC')
     .toLowerCase()
     .replace(/[^\p{L}\p{M}\p{N}+#]+/gu, ' ');
 }
