@@ -1,9 +1,10 @@
 import { fileURLToPath } from 'node:url';
-import { defineConfig } from 'vitest/config';
+import { configDefaults, defineConfig } from 'vitest/config';
 
 const ENTRY_POINTS = {
   plugpen: 'host/index.ts',
   'plugpen/sdk': 'sdk/index.ts',
+  'plugpen/server': 'host/server/index.ts',
   'plugpen/testing': 'host/testing/index.ts',
 };
 
@@ -16,6 +17,7 @@ export default defineConfig({
   },
   test: {
     include: ['test/**/*.test.ts', 'plugins/*/test/**/*.test.ts', 'examples/*/test/**/*.test.ts'],
+    exclude: [...configDefaults.exclude, 'test/browser/**'],
     // Tests start real processes and servers, on machines with few cores.
     testTimeout: 60_000,
     hookTimeout: 60_000,
