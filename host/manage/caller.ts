@@ -7,6 +7,7 @@ import type { StorageUsage } from '../store/spaces.ts';
 import { Authority, type OperationName } from './authority.ts';
 import { configure } from './configure.ts';
 import { doctor, type Finding } from './doctor.ts';
+import { ensure, type EnsureOptions } from './ensure.ts';
 import { type EvalOptions, evaluate } from './eval.ts';
 import { type ChangeOptions, install, type InstallOptions, rollback, update } from './install.ts';
 import { Operation, type OperationOptions } from './operation.ts';
@@ -43,6 +44,11 @@ export class Caller {
   /** Updates a plugin: by its name, from where it came; or from `name@range` or a path. */
   update(spec: string, options: InstallOptions = {}): Promise<Plan> {
     return this.#begin('update', options).perform(spec, (it) => update(it, spec, options));
+  }
+
+  /** Installs a plugin, or updates it if it differs, and gives it exactly these `settings`. */
+  ensure(spec: string, options: EnsureOptions = {}): Promise<Plan> {
+    return this.#begin('install', options).perform(spec, (it) => ensure(it, spec, options));
   }
 
   /** Goes back to the code from before the last update. The data stays as it is. */

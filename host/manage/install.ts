@@ -120,7 +120,11 @@ async function changesNothing(
   );
 }
 
-async function carryOut(operation: Operation, main: Step, options: InstallOptions): Promise<Plan> {
+export async function carryOut(
+  operation: Operation,
+  main: Step,
+  options: InstallOptions,
+): Promise<Plan> {
   const { parts } = operation;
   const required =
     options.requirements === false

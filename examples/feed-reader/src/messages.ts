@@ -2,7 +2,7 @@ import { PlugpenError } from 'plugpen';
 
 /** An error as one message for a person, with its cause or next step. */
 export function explain(error: unknown): string {
-  if (error instanceof PlugpenError) return `${error.message} ${error.hint}`;
+  if (error instanceof PlugpenError) return `${error.message.replace(/\.?$/, '.')} ${error.hint}`;
   if (!(error instanceof Error)) return String(error);
   return error.cause ? `${error.message}: ${explain(error.cause)}` : error.message;
 }
