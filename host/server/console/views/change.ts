@@ -1,0 +1,122 @@
+import type { Plan, Progress } from '../../../index.ts';
+import { api } from '../api.ts';
+import { el, fill } from '../dom.ts';
+import { listen } from '../stream.ts';
+import type { ViewContext } from '../view.ts';
+import { button, form, labelled } from '../widgets/controls.ts';
+import { type Dialog, openDialog } from '../widgets/dialog.ts';
+import { note, problem, row } from '../widgets/layout.ts';
+import { consentView } from './consent.ts';
+
+type Action = 'install' | 'update' | 'rollback';
+
+const TITLES: Record<Action, string> = {
+  install: 'Install a plugin',
+  update: 'Update',
+  rollback: 'Roll back',
+};
+
+const STEPS: Record<Progress['step'], string> = {
+  resolve: 'Resolving',
+  download: 'Downloading',
+  bundle: 'Bundling',
+  check: 'Checking',
+  runtime: 'Fetching',
+};
+
+export function askForPackage(action: Action, suggestion: string, context: ViewContext): void {
+  const dialog = openDialog(TITLES[action]);
+  const spec = el('input', {
+    value: suggestion,
+    required: true,
+    autocapitalize: 'off',
+    spellcheck: 'false',
+  });
+  dialog.show(
+    form(
+      labelled(
+        'Package',
+        spec,
+        'A name, or name@range. Nothing changes until you approve the plan.',
+      ),
+      {
+        label: 'Review',
+        submit: () => review(dialog, action, spec.value.trim(), context),
+        beside: button('Cancel', dialog.close),
+      },
+    ),
+  );
+}
+
+/** Plans a change, and makes it if the operator approves. */
+export function change(action: Action, spec: string, context: ViewContext): void {
+  void review(openDialog(TITLES[action]), action, spec, context);
+}
+
+async function review(
+  dialog: Dialog,
+  action: Action,
+  spec: string,
+  context: ViewContext,
+): Promise<void> {
+  const fail = (error: unknown): void => {
+    if (dialog.closed.aborted) return context.refresh(`${spec}: ${(error as Error).message}`);
+    const retry = (): void => {
+      dialog.close();
+      askForPackage(action, spec, context);
+    };
+    dialog.show(problem(error), row(button('Try again', retry), button('Close', dialog.close)));
+  };
+  showProgress(dialog, 'Preparing the plan', 'Cancel');
+  const planned = await api<{ id: string; plan: Plan }>('POST', 'plans', { action, spec }).catch(
+    fail,
+  );
+  if (!planned) return;
+  const { id, plan } = planned;
+  // A plan that cannot be dropped expires by itself.
+  const drop = (): void => void api('DELETE', `plans/${id}`).catch(() => {});
+  if (dialog.closed.aborted) return drop();
+  dialog.closed.addEventListener('abort', drop);
+  if (plan.action === 'none' && plan.requirements.length === 0) {
+    return dialog.show(
+      note(`${plan.name}@${plan.version} is up to date.`),
+      row(button('Close', dialog.close)),
+    );
+  }
+  const approve = async (): Promise<void> => {
+    dialog.closed.removeEventListener('abort', drop);
+    showProgress(dialog, 'Applying the plan', 'Hide');
+    await api('POST', `plans/${id}/approve`, {});
+    dialog.close();
+    context.refresh(`Installed ${plan.name}@${plan.version}.`);
+  };
+  dialog.show(
+    consentView(plan),
+    row(
+      button('Approve', () => approve().catch(fail), 'primary'),
+      button('Cancel', dialog.close),
+    ),
+  );
+}
+
+function showProgress(dialog: Dialog, opening: string, closeLabel: string): void {
+  const status = el(
+    'div',
+    { class: 'stack', 'aria-live': 'polite' },
+    opening,
+    el('progress', { 'aria-label': opening }),
+  );
+  listen(
+    'progress',
+    ({ step, subject, done = 0, total }) => {
+      const amount = total ? { value: String(done), max: String(total) } : {};
+      fill(
+        status,
+        `${STEPS[step]} ${subject}`,
+        el('progress', { 'aria-label': opening, ...amount }),
+      );
+    },
+    dialog.closed,
+  );
+  dialog.show(status, row(button(closeLabel, dialog.close)));
+}

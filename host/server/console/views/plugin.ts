@@ -1,0 +1,120 @@
+import type { PluginInfo, PluginSummary } from '../../../index.ts';
+import { api, pluginPath } from '../api.ts';
+import { type Child, el } from '../dom.ts';
+import { sizeText, sourceText, storageText, timeText } from '../format.ts';
+import { can } from '../session.ts';
+import { listen } from '../stream.ts';
+import type { ViewContext } from '../view.ts';
+import { pluginLink, stateBadge } from '../widgets/badges.ts';
+import { usageCharts } from '../widgets/charts.ts';
+import { button } from '../widgets/controls.ts';
+import { card, facts, heading, list, note, row, warnings } from '../widgets/layout.ts';
+import { dependencyTree } from '../widgets/tree.ts';
+import { actionsCard } from './actions.ts';
+import { askForPackage, change } from './change.ts';
+import { requirementsCard } from './requirements.ts';
+import { secretsCard } from './secrets.ts';
+import { settingsCard } from './settings.ts';
+import { confirmUninstall } from './uninstall.ts';
+
+export async function pluginView(name: string, context: ViewContext): Promise<Child> {
+  const [info, installed] = await Promise.all([
+    api<PluginInfo>('GET', pluginPath(name)),
+    api<PluginSummary[]>('GET', 'plugins'),
+  ]);
+  listen(
+    'state',
+    ({ plugin, state }) => {
+      if (plugin === name && state !== info.state && !document.querySelector('dialog'))
+        context.refresh(`${name} is ${state}.`);
+    },
+    context.signal,
+  );
+  return [
+    heading(info.title || name, stateBadge(info)),
+    note(info.description),
+    warnings([...(info.reason ? [info.reason] : []), ...info.warnings]),
+    row(stateButtons(info, context), changeButtons(info, context)),
+    usageCharts(info.stats, context.signal),
+    el(
+      'div',
+      { class: 'columns' },
+      el(
+        'div',
+        { class: 'stack' },
+        actionsCard(info),
+        settingsCard(info, context),
+        secretsCard(info, context),
+        card(
+          'Permissions',
+          list(
+            info.grants.map((grant) => `May ${grant.description}`),
+            'None.',
+          ),
+        ),
+      ),
+      el(
+        'div',
+        { class: 'stack' },
+        aboutCard(info),
+        requirementsCard(info, installed, context),
+        card('Dependencies', dependencyTree(info.dependencies) ?? note('None.')),
+      ),
+    ),
+  ];
+}
+
+function stateButtons({ name, state, untilRestart }: PluginInfo, context: ViewContext): Child {
+  const setter = (label: string, verb: 'enable' | 'disable', passing: boolean): Child =>
+    can(verb) &&
+    button(label, async () => {
+      const now = await api<PluginSummary>('POST', pluginPath(name, verb), {
+        untilRestart: passing,
+      });
+      context.refresh(`${name} is ${now.state}.`);
+    });
+  const isOn = state === 'enabled' || state === 'inactive';
+  const [label, verb] = isOn ? (['Disable', 'disable'] as const) : (['Enable', 'enable'] as const);
+  return [
+    setter(label, verb, false),
+    setter(`${label} until restart`, verb, true),
+    untilRestart &&
+      (isOn ? setter('Keep enabled', 'enable', false) : setter('Keep disabled', 'disable', false)),
+  ];
+}
+
+function changeButtons(info: PluginInfo, context: ViewContext): Child {
+  const { name, previousVersion } = info;
+  return [
+    can('run') &&
+      info.routes.length > 0 &&
+      button('Open its page', async () => {
+        const { url } = await api<{ url: string }>('POST', pluginPath(name, 'page'), {});
+        open(url, '_blank', 'noopener,noreferrer');
+      }),
+    can('update') && button('Update', () => askForPackage('update', name, context)),
+    can('update') &&
+      previousVersion &&
+      button(`Roll back to ${previousVersion}`, () => change('rollback', name, context)),
+    can('uninstall') && button('Uninstall', () => confirmUninstall(info), 'danger'),
+  ];
+}
+
+function aboutCard(info: PluginInfo): HTMLElement {
+  const { limits, stats, requiredBy } = info;
+  return card(
+    'About',
+    facts({
+      Package: `${info.name}@${info.version}`,
+      Author: info.author,
+      Kind: info.kind,
+      From: sourceText(info.origin),
+      Installed: timeText(String(info.installedAt)),
+      'Required by': requiredBy.length > 0 && row(requiredBy.map((name) => pluginLink(name))),
+      Bundle: sizeText(info.bundle.bytes),
+      Storage: `${storageText(stats.storage)}, of ${limits.storageMb} MB`,
+      Limits: `${limits.memoryMb} MB of memory, ${limits.cpuMs} ms of CPU per call`,
+      Restarts: String(stats.restarts),
+    }),
+  );
+}

@@ -1,0 +1,49 @@
+import type { PluginInfo, UninstallReport } from '../../../index.ts';
+import { api, pluginPath } from '../api.ts';
+import { type Child, el } from '../dom.ts';
+import { sizeText, storageText } from '../format.ts';
+import { button, form, labelled } from '../widgets/controls.ts';
+import { openDialog } from '../widgets/dialog.ts';
+import { card, facts, note, row, warnings } from '../widgets/layout.ts';
+
+export function confirmUninstall({ name, requiredBy, stats }: PluginInfo): void {
+  const dialog = openDialog(`Uninstall ${name}`);
+  const keepData = el('input', { type: 'checkbox' });
+  const cascade = el('input', { type: 'checkbox' });
+  const submit = async (): Promise<void> => {
+    const query = `keepData=${keepData.checked}&cascade=${cascade.checked}`;
+    const report = await api<UninstallReport>('DELETE', `${pluginPath(name)}?${query}`);
+    location.hash = '#/';
+    dialog.show(reportView(report), row(button('Close', dialog.close, 'primary')));
+  };
+  dialog.show(
+    form(
+      [
+        note(
+          `This removes its code, permissions and data (${storageText(stats.storage)}). It cannot be undone.`,
+        ),
+        labelled('Keep its data for a later install', keepData),
+        requiredBy.length > 0 &&
+          labelled(`Also uninstall what requires it: ${requiredBy.join(', ')}`, cascade),
+      ],
+      { label: 'Uninstall', look: 'danger', submit, beside: button('Cancel', dialog.close) },
+    ),
+  );
+}
+
+function reportView(report: UninstallReport): Child {
+  const { count, bytes } = report.downloads;
+  return [
+    card(
+      `Uninstalled ${report.name}@${report.version}`,
+      facts({
+        Bundle: sizeText(report.bundleBytes),
+        Storage: `${storageText(report.storage)}, ${report.keptData ? 'kept' : 'deleted'}`,
+        Permissions: report.grants.join(', ') || 'none',
+        Downloads: `${count} (${sizeText(bytes)})`,
+      }),
+      warnings(report.warnings),
+    ),
+    report.others.map(reportView),
+  ];
+}

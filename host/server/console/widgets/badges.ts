@@ -1,0 +1,24 @@
+import type { PluginSummary } from '../../../index.ts';
+import { pluginPath } from '../api.ts';
+import { el } from '../dom.ts';
+
+export type Tone = 'good' | 'warn' | 'bad' | 'plain';
+
+const STATE_TONES: Record<PluginSummary['state'], Tone> = {
+  enabled: 'good',
+  disabled: 'plain',
+  inactive: 'warn',
+  quarantined: 'bad',
+};
+
+export function badge(text: string, tone: Tone = 'plain'): HTMLElement {
+  return el('span', { class: `badge ${tone}` }, text);
+}
+
+export function stateBadge({ state, untilRestart }: PluginSummary): HTMLElement {
+  return badge(untilRestart ? `${state} until restart` : state, STATE_TONES[state]);
+}
+
+export function pluginLink(name: string, label = name): HTMLElement {
+  return el('a', { href: `#/${pluginPath(name)}` }, label);
+}

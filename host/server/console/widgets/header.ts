@@ -1,0 +1,45 @@
+import { el } from '../dom.ts';
+import { listen } from '../stream.ts';
+import { button } from './controls.ts';
+
+const SECTIONS = {
+  Plugins: '#/',
+  Menus: '#/menus',
+  Jobs: '#/jobs',
+  Activity: '#/activity',
+  Audit: '#/audit',
+};
+
+export function header(caller: string, signOut: () => void, signal: AbortSignal): HTMLElement {
+  const links = Object.entries(SECTIONS).map(([label, href]) => el('a', { href }, label));
+  const markCurrent = (): void => {
+    const current = links.find((link) => link.hash === location.hash) ?? links[0];
+    for (const link of links) link.ariaCurrent = link === current ? 'page' : null;
+  };
+  addEventListener('hashchange', markCurrent, { signal });
+  markCurrent();
+
+  const connection = el('span', { class: 'badge' }, 'connecting');
+  listen(
+    'connected',
+    (isLive) => {
+      connection.textContent = isLive ? 'live' : 'offline';
+      connection.className = `badge ${isLive ? 'good' : 'warn'}`;
+    },
+    signal,
+  );
+
+  return el(
+    'header',
+    { class: 'top' },
+    el('span', { class: 'brand' }, el('img', { src: 'console/icon.svg', alt: '' }), 'Plugpen'),
+    el('nav', { 'aria-label': 'Sections' }, links),
+    el(
+      'div',
+      { class: 'row account' },
+      connection,
+      el('span', { class: 'muted' }, caller),
+      button('Sign out', signOut),
+    ),
+  );
+}
