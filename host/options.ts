@@ -46,10 +46,14 @@ const standardSchema = z.custom<Schema>(
 
 const hookSchema: z.ZodType<Hook> = z.strictObject(
   {
-    kind: z.enum(['filter', 'first', 'collect', 'notify', 'around']),
+    kind: z.enum(['filter', 'first', 'collect', 'notify', 'around', 'display']),
     onError: z.enum(['skip', 'fail']),
     schema: standardSchema.optional(),
     inputSchema: standardSchema.optional(),
+    basePath: z
+      .string()
+      .regex(/^(?:\/[^/\\?#\s]+)*\/?$/, 'expected a path such as "/plugins"')
+      .optional(),
     deprecated: z.union([z.boolean(), handlerNameSchema]).optional(),
   },
   {

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { Manifest } from '../sdk/manifest.ts';
+import type { Assets } from './assets.ts';
 
 /** Where a plugin came from. */
 export const originSchema = z.discriminatedUnion('kind', [
@@ -14,6 +15,8 @@ const edgesSchema = z.record(z.string(), z.string());
 export const lockSchema = z.object({
   /** The hash of the plugin's own tarball, when it came from a registry. */
   integrity: z.string().optional(),
+  /** SHA-256 of the files for its pages, if it has any. */
+  assets: z.string().optional(),
   dependencies: edgesSchema,
   /** Keyed by `name@version`. */
   packages: z.record(
@@ -43,6 +46,7 @@ export interface Artifact {
   code: string;
   /** The source map of `code`, without source text. Absent if it would be too large. */
   map?: string | undefined;
+  assets?: Assets | undefined;
 }
 
 /** One step of an install or of a runtime download, for progress displays. */

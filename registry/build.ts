@@ -1,6 +1,7 @@
 import { parseManifest } from '../sdk/manifest.ts';
 import { parseOrThrow } from '../sdk/parse.ts';
 import type { Artifact, Lock, Origin, Progress } from './artifact.ts';
+import { assetsIn, hashOfAssets } from './assets.ts';
 import { MB } from './budget.ts';
 import { bundle } from './bundle/bundle.ts';
 import { checkBundled } from './contents/bundled.ts';
@@ -55,6 +56,8 @@ export function buildArtifact(source: Source | InMemory, options: BuildOptions):
     const denied = denial(manifest, policy);
     if (denied) throw denied;
     checkBundled(files, subject, policy);
+    const folder = manifest.plugpen.assets;
+    const assets = folder === undefined ? undefined : assetsIn(files, folder, subject);
     const fields = parseOrThrow(dependencyFieldsSchema, json, 'MANIFEST_INVALID', 'package.json');
     // A folder is read without its node_modules, so what it would bundle has to be fetched.
     if (![...files.keys()].some((file) => file.startsWith('node_modules/'))) {
@@ -69,7 +72,8 @@ export function buildArtifact(source: Source | InMemory, options: BuildOptions):
     const { code, map } = await bundle(root, stagingDir, signal);
     budget.spend('bundleMb', Buffer.byteLength(code) / MB, subject);
     if (!options.dryRun) await client.saveDownloads();
-    return { manifest, origin, lock: { ...hash, ...lockOf(root) }, code, map };
+    const lock = { ...hash, ...(assets && { assets: hashOfAssets(assets) }), ...lockOf(root) };
+    return { manifest, origin, lock, code, map, assets };
   });
 }
 

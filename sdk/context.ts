@@ -33,6 +33,11 @@ export interface HookContext<A = object, O = object> extends Context<A, O> {
   stopChain(): void;
 }
 
+export interface RouteContext<A = object, O = object> extends Context<A, O> {
+  /** The decoded values of the route's `:name` parts. */
+  readonly params: Record<string, string>;
+}
+
 /** What an `after` handler's context also has. */
 export interface AfterContext<In> {
   /** The input that led to the result. */

@@ -15,7 +15,7 @@ export interface SchemaIssue {
   readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[] | undefined;
 }
 
-export type HookKind = 'filter' | 'first' | 'collect' | 'notify' | 'around';
+export type HookKind = 'filter' | 'first' | 'collect' | 'notify' | 'around' | 'display';
 
 /** Where a plugin connects to an `around` hook. */
 export type HookPlace = 'before' | 'after' | 'instead';
@@ -29,6 +29,8 @@ export interface Hook<Kind extends HookKind = HookKind, In = unknown, Out = unkn
   readonly schema?: Schema | undefined;
   /** For `around`: what the input must pass after each `before` handler. */
   readonly inputSchema?: Schema | undefined;
+  /** For `display`: the `basePath` of the handler that serves plugins' pages. */
+  readonly basePath?: string | undefined;
   /** The hook that plugins should use in its place, or `true` if there is none. */
   readonly deprecated?: string | boolean | undefined;
   /** Carries the types. It is never set. */

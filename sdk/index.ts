@@ -1,4 +1,4 @@
-export type { Context, HookContext, Storage } from './context.ts';
+export type { Context, HookContext, RouteContext, Storage } from './context.ts';
 export { type ErrorCode, PlugpenError } from './errors.ts';
 export type { PluginEvent } from './events.ts';
 export type { Hook } from './hooks.ts';

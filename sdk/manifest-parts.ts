@@ -94,6 +94,25 @@ export const jobSchema = z
 
 export const eventsSchema = boundedArray(eventPatternSchema, MAX_ENTRIES);
 
+export const routesSchema = boundedArray(
+  z
+    .string()
+    .max(200)
+    .regex(
+      /^(?:GET|POST|PUT|PATCH|DELETE) (?:\/|(?:\/(?::[A-Za-z]\w*|\w[\w.-]*))+)$/,
+      'expected a route such as "GET /" or "DELETE /notes/:id"',
+    ),
+  MAX_ENTRIES,
+);
+
+export const assetsSchema = z
+  .string()
+  .max(200)
+  .regex(
+    /^(?:\.\/)?\w[\w.-]*(?:\/\w[\w.-]*)*\/?$/,
+    'expected a folder within the package, such as "assets"',
+  );
+
 export const permissionsSchema = z.strictObject({
   storage: z.boolean().optional().describe('Use ctx.storage and ctx.user.storage.'),
   network: boundedArray(hostPatternSchema, MAX_ENTRIES)

@@ -2,6 +2,7 @@ import validRange from 'semver/ranges/valid.js';
 import { z } from 'zod';
 import { PlugpenError } from './errors.ts';
 import * as part from './manifest-parts.ts';
+import type { HandlerGroup } from './messages.ts';
 import { eventNameSchema, handlerNameSchema, packageNameSchema, versionSchema } from './names.ts';
 import { boundedArray, closest, parseOrThrow } from './parse.ts';
 
@@ -42,6 +43,8 @@ const plugpenSchema = z
         .optional()
         .describe("What its own events start with. Default: the plugin's name."),
       jobs: named(part.jobSchema).default({}),
+      routes: part.routesSchema.default([]).describe('The requests that its pages answer.'),
+      assets: part.assetsSchema.optional().describe('A folder of files for its pages.'),
       settings: part.settingsSchema
         .optional()
         .describe('A JSON Schema of its settings, with their defaults.'),
@@ -88,6 +91,12 @@ export type Permissions = z.output<typeof part.permissionsSchema>;
 export function parseManifest(packageJson: unknown): Manifest {
   refuseMisspeltField(packageJson);
   return parseOrThrow(manifestSchema, packageJson, 'MANIFEST_INVALID', 'package.json');
+}
+
+/** The names that a manifest declares in one group of handlers. */
+export function declaredIn({ plugpen }: Manifest, group: HandlerGroup): string[] {
+  const declared = plugpen[group];
+  return Array.isArray(declared) ? declared : Object.keys(declared);
 }
 
 /** Other fields of package.json are none of our business, but this one is worth a guess. */

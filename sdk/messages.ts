@@ -80,7 +80,7 @@ export const lifecycleNames = ['install', 'migrate', 'start', 'stop', 'uninstall
 export type LifecycleName = (typeof lifecycleNames)[number];
 
 /** The groups of named handlers in a plugin's default export, and in its manifest. */
-export const handlerGroups = ['hooks', 'actions', 'events', 'jobs'] as const;
+export const handlerGroups = ['hooks', 'actions', 'events', 'jobs', 'routes'] as const;
 export type HandlerGroup = (typeof handlerGroups)[number];
 
 export function targetOf(group: HandlerGroup | 'lifecycle', name: string): string {

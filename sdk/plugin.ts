@@ -1,4 +1,4 @@
-import type { AfterContext, Context, HookContext } from './context.ts';
+import type { AfterContext, Context, HookContext, RouteContext } from './context.ts';
 import type { PluginEvent } from './events.ts';
 import type { Hook, HookInput, HookOutput, HookPlace, Hooks } from './hooks.ts';
 import type { Services } from './services.ts';
@@ -27,6 +27,7 @@ type HookHandler<H extends Hook, Place, C, In = HookInput<H>, Out = HookOutput<H
   filter: Handler<In, In | void, C>;
   first: Handler<In, Out | void, C>;
   collect: Handler<In, Out | void, C>;
+  display: Handler<In, string | void, C>;
   notify: Handler<In, unknown, C>;
   around: Place extends 'instead'
     ? Handler<In, Out, C>
@@ -62,6 +63,8 @@ export interface PluginDefinition<A extends Api = Api, O extends Own = Own> {
   /** By the patterns in the manifest. */
   events?: Record<string, OpenHandler<Context<A, O>, PluginEvent>>;
   jobs?: Record<string, OpenHandler<Context<A, O>>>;
+  /** By the routes in the manifest, such as `GET /notes/:id`. */
+  routes?: Record<string, Handler<Request, Response, RouteContext<A, O>>>;
 }
 
 /** Types a plugin against an application's `Api`. At run time it returns its argument. */

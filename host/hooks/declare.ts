@@ -14,6 +14,11 @@ export interface AroundOptions<In, Out> extends HookOptions<Out> {
   inputSchema?: Schema<In>;
 }
 
+export interface DisplayOptions extends Omit<HookOptions<never>, 'schema'> {
+  /** The `basePath` given to `createHandler`, so that a fragment can link to its plugin's pages. */
+  basePath?: string;
+}
+
 /** Declares the hooks that an application offers. */
 export const hook = {
   /** The value after each plugin in turn. */
@@ -23,6 +28,9 @@ export const hook = {
   /** Every result that is not `undefined`, in order. */
   collect: <In, Out>(options?: HookOptions<Out>): Hook<'collect', In, Out> =>
     declare('collect', options),
+  /** The HTML of every plugin, sanitised and joined in order. */
+  display: <In = void>(options?: DisplayOptions): Hook<'display', In, string> =>
+    declare('display', options),
   /** Nothing, once all have run. */
   notify: <In = void>(options?: Omit<HookOptions<never>, 'schema'>): Hook<'notify', In, void> =>
     declare('notify', options),

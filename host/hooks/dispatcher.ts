@@ -6,6 +6,7 @@ import type { Events } from '../events.ts';
 import type { Catalog } from '../lifecycle/catalog.ts';
 import type { Origin } from '../supervisor/call.ts';
 import type { Supervisor } from '../supervisor/supervisor.ts';
+import { fragmentSchema } from './display.ts';
 import { failsHook, type HookPlan, placeOf, planHook } from './plan.ts';
 import type { CallDetails } from './types.ts';
 
@@ -46,6 +47,10 @@ export class Dispatcher {
       details.value = await this.#around(dispatch, input, fn);
       return details;
     }
+    if (kind === 'display') {
+      details.value = await this.#display(dispatch, input);
+      return details;
+    }
     const values = await this.#run(dispatch, 'before', kind, input);
     if (kind === 'collect') details.value = values;
     else details.value = kind === 'filter' && values.length === 0 ? input : values[0];
@@ -55,6 +60,22 @@ export class Dispatcher {
   /** What is wrong with the orders that plugins ask for, on every hook. */
   problems(): HookPlan['problems'] {
     return [...this.#hooks.keys()].flatMap((name) => this.#planOf(name).problems);
+  }
+
+  /** One plugin at a time, since the links of each lead to its own pages. */
+  async #display(dispatch: Dispatch, input: unknown): Promise<string> {
+    const { plan, details } = dispatch;
+    const base = plan.hook.basePath?.replace(/\/$/, '') ?? '';
+    const fragments: unknown[] = [];
+    for (const plugin of plan.before) {
+      const schema = fragmentSchema(`${base}/pages/${encodeURIComponent(plugin.name)}`);
+      const alone = { ...plan, hook: { ...plan.hook, schema }, before: [plugin] };
+      fragments.push(
+        ...(await this.#run({ ...dispatch, plan: alone }, 'before', 'collect', input)),
+      );
+      if (details.stoppedBy !== undefined) break;
+    }
+    return fragments.join('');
   }
 
   async #around(dispatch: Dispatch, given: unknown, fn: unknown): Promise<unknown> {

@@ -12,6 +12,7 @@ export type CallResult<H extends Hook> = {
   filter: HookOutput<H>;
   first: HookOutput<H> | undefined;
   collect: HookOutput<H>[];
+  display: string;
   notify: void;
   around: HookOutput<H>;
 }[H['kind']];

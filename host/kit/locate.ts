@@ -4,7 +4,7 @@ import { findNodeAtLocation, type ParseError, parseTree } from 'jsonc-parser';
 import { z } from 'zod';
 import { decodeText, printable } from '../../registry/text.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
-import { manifestSchema } from '../../sdk/manifest.ts';
+import { declaredIn, manifestSchema } from '../../sdk/manifest.ts';
 import { handlerGroups, targetOf } from '../../sdk/messages.ts';
 import { handlerName } from '../supervisor/errors.ts';
 
@@ -51,11 +51,10 @@ function wrongFields(json: unknown, message: string): Field[] {
     );
   }
   const unexported = handlerGroups.flatMap((group) =>
-    (group === 'events' ? data.plugpen.events : Object.keys(data.plugpen[group])).flatMap(
-      (key, index) =>
-        message.includes(`${handlerName(targetOf(group, key))} is declared`)
-          ? [['plugpen', group, group === 'events' ? index : key]]
-          : [],
+    declaredIn(data, group).flatMap((key, index) =>
+      message.includes(`${handlerName(targetOf(group, key))} is declared`)
+        ? [['plugpen', group, Array.isArray(data.plugpen[group]) ? index : key]]
+        : [],
     ),
   );
   return message.includes('but not declared') ? [...unexported, ['plugpen']] : unexported;

@@ -43,6 +43,7 @@ export interface PluginInfo extends PluginSummary {
   actions: Manifest['plugpen']['actions'];
   menu: Manifest['plugpen']['menu'];
   events: string[];
+  routes: string[];
   jobs: Manifest['plugpen']['jobs'];
   /** As the plugin sees them, with the defaults. */
   settings: Settings;
@@ -107,6 +108,7 @@ export async function describe(parts: Parts, name: string): Promise<PluginInfo> 
     actions,
     menu: plugpen.menu,
     events: plugpen.events,
+    routes: plugpen.routes,
     jobs: plugpen.jobs,
     settings: settingsFrom(plugpen.settings, suppliedSettings(options, name), record.settings),
     settingsSchema: plugpen.settings,

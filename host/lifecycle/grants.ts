@@ -26,6 +26,8 @@ export function grantsOf({ plugpen }: Manifest, offered: Services = {}): Grant[]
   if (plugpen.eventPrefix)
     ask(`emit:${plugpen.eventPrefix}`, `emit events as ${plugpen.eventPrefix}.*`);
   if (Object.keys(plugpen.jobs).length > 0) ask('jobs', 'run jobs in the background');
+  if (plugpen.routes.length > 0 || plugpen.assets !== undefined)
+    ask('pages', 'show pages of its own to users, which can pass on what they see');
   if (plugpen.activation === 'startup') ask('startup', 'start with the application');
   for (const name of new Set(services))
     ask(`service:${name}`, offered[name]?.description ?? `use the service "${name}"`);

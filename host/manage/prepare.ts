@@ -3,6 +3,7 @@ import type { Artifact, Lock } from '../../registry/artifact.ts';
 import type { Source } from '../../registry/source.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import { downloadsDir, stagingDir } from '../options.ts';
+import { readAssets } from '../store/assets.ts';
 import { readBundleFacts, readCode, readMap } from '../store/bundles.ts';
 import { setUnswept } from '../store/meta.ts';
 import { readKept } from '../store/spaces.ts';
@@ -44,6 +45,7 @@ export async function storedArtifact({ parts }: Operation, bundle: string): Prom
     lock,
     code: await readCode(parts.store.database, bundle),
     map: await readMap(parts.store.database, bundle),
+    assets: await readAssets(parts.store.database, bundle),
   };
 }
 

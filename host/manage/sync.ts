@@ -123,7 +123,8 @@ export function sync(operation: Operation, set: unknown, options: ChangeOptions)
 async function isInstalled({ parts }: Operation, entry: Entry): Promise<boolean> {
   const record = parts.catalog.find(entry.name)?.record;
   if (record?.manifest.version !== entry.version) return false;
-  return (await readBundleFacts(parts.store.database, record.bundle)).hash === entry.hash;
+  const { hash, lock } = await readBundleFacts(parts.store.database, record.bundle);
+  return hash === entry.hash && lock.assets === entry.lock.assets;
 }
 
 async function stepTo(
@@ -136,7 +137,8 @@ async function stepTo(
     origin.kind === 'path' ? origin : { kind: 'registry', name, range: version };
   const artifact = await build(operation, source, { dryRun, lock });
   const { manifest, code } = artifact;
-  if (manifest.name !== name || manifest.version !== version || hashOf(code) !== entry.hash) {
+  const same = hashOf(code) === entry.hash && artifact.lock.assets === lock.assets;
+  if (manifest.name !== name || manifest.version !== version || !same) {
     throw new PlugpenError(
       'INTEGRITY_MISMATCH',
       `The bundle of ${name} is not the one that was exported.`,

@@ -1,5 +1,6 @@
 /** A trial is a short run of a plugin's code, under its limits, that serves no calls. */
 import { PlugpenError } from '../../sdk/errors.ts';
+import { declaredIn } from '../../sdk/manifest.ts';
 import { handlerGroups, type LifecycleName, targetOf } from '../../sdk/messages.ts';
 import type { Settings } from '../../sdk/schema-defaults.ts';
 import { escapeControls } from '../../sdk/text.ts';
@@ -19,15 +20,13 @@ export async function checkExports(
   operation: Operation,
   subject: Omit<Subject, 'space'>,
 ): Promise<string[]> {
-  const { name, plugpen } = subject.manifest;
+  const { name } = subject.manifest;
   // Top-level code has no ctx, and so needs no space.
   const exported = await withTrial(operation, { ...subject, space: '' }, (plugin) =>
     operation.parts.supervisor.start(plugin),
   );
   const declared = handlerGroups.flatMap((group) =>
-    (group === 'events' ? plugpen.events : Object.keys(plugpen[group])).map((key) =>
-      targetOf(group, key),
-    ),
+    declaredIn(subject.manifest, group).map((key) => targetOf(group, key)),
   );
   const undeclared = [...exported].filter(
     (target) => !declared.includes(target) && !target.startsWith(targetOf('lifecycle', '')),

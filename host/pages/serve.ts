@@ -1,19 +1,88 @@
+/** Serves `<base>/pages/<plugin>/~<ticket>/<path>`, and sends users there from the plain address. */
+import { type ErrorCode, PlugpenError } from '../../sdk/errors.ts';
 import type { Parts } from '../parts.ts';
+import { answer } from './answer.ts';
+import { decodeSegment } from './match.ts';
+import { confine, plainText } from './responses.ts';
+import { holderOf, issueTicket } from './tickets.ts';
 
+/** Names the application's signed-in user. */
 export type UserOf = (request: Request) => string | undefined | Promise<string | undefined>;
 
-export async function servePage(
-  _parts: Parts,
-  _request: Request,
-  _at: { base: string; userOf?: UserOf | undefined },
-): Promise<Response> {
-  return new Response('Pages are not served yet.', { status: 501 });
+interface Mount {
+  /** The absolute URL that the handler is mounted at, with no last slash. */
+  base: string;
+  userOf?: UserOf | undefined;
 }
 
-export async function pageLink(
-  _parts: Parts,
+const ADDRESS = /^\/pages\/([^/]+)(?:\/~([^/]*))?(\/.*)?$/;
+const NAVIGATIONS = new Set([null, 'document', 'iframe']);
+const UNAVAILABLE = new Set<ErrorCode>(['DISABLED', 'INACTIVE', 'QUARANTINED', 'HOST_CLOSED']);
+const PREFLIGHT = {
+  'access-control-allow-methods': 'GET, POST, PUT, PATCH, DELETE',
+  'access-control-allow-headers': '*',
+};
+
+export async function servePage(parts: Parts, request: Request, at: Mount): Promise<Response> {
+  const response = await parts.work
+    .run(() => admit(parts, request, at))
+    .catch((error: unknown) => confine(failed(parts, error), at.base));
+  return request.method === 'HEAD' ? new Response(null, response) : response;
+}
+
+/** Whoever holds the link can use the plugin's pages as `user` until it expires. */
+export function pageLink(
+  parts: Parts,
   plugin: string,
-  { base }: { base: string; user: string },
+  { base, user }: { base: string; user: string },
 ): Promise<string> {
-  return `${base}/pages/${encodeURIComponent(plugin)}/`;
+  return parts.work.run(async () => {
+    await parts.follower.glance();
+    return `${rootOf(base, plugin, await issueTicket(parts, plugin, user))}/`;
+  });
+}
+
+async function admit(parts: Parts, request: Request, { base, userOf }: Mount): Promise<Response> {
+  const { pathname, search } = new URL(request.url);
+  const mounted = new URL(`${base}/`).pathname.slice(0, -1);
+  const [, name = '', ticket = '', rest = '/'] = ADDRESS.exec(pathname.slice(mounted.length)) ?? [];
+  const plugin = decodeSegment(name) ?? '';
+  const path = rest + search;
+  await parts.follower.glance();
+
+  const holder = await holderOf(parts, plugin, ticket);
+  if (holder !== undefined) {
+    const root = rootOf(base, plugin, ticket);
+    const response =
+      request.method === 'OPTIONS'
+        ? new Response(null, { status: 204, headers: PREFLIGHT })
+        : await answer(parts, request, { plugin, user: holder, path, root }).catch(
+            (error: unknown) => failed(parts, error),
+          );
+    return confine(response, base, root);
+  }
+
+  // Only a navigation gets a ticket: whoever started one cannot see where it ended.
+  const navigates =
+    request.method === 'GET' && NAVIGATIONS.has(request.headers.get('sec-fetch-dest'));
+  const user = navigates ? await userOf?.(request) : undefined;
+  if (!user) return confine(plainText(401, 'Sign in, and open this page again.'), base);
+  const location = rootOf(base, plugin, await issueTicket(parts, plugin, user)) + path;
+  return confine(new Response(null, { status: 303, headers: { location } }), base);
+}
+
+function rootOf(base: string, plugin: string, ticket: string): string {
+  return `${base}/pages/${encodeURIComponent(plugin)}/~${ticket}`;
+}
+
+/** The cause goes to the application, since the plugin's scripts can read the response. */
+function failed({ events }: Parts, thrown: unknown): Response {
+  const error =
+    thrown instanceof PlugpenError
+      ? thrown
+      : new PlugpenError('UNEXPECTED', "A plugin's page could not be served.", { cause: thrown });
+  if (error.code === 'NOT_INSTALLED') return plainText(404, 'There is no such plugin.');
+  if (UNAVAILABLE.has(error.code)) return plainText(503, 'This plugin is not running at present.');
+  events.emit('pluginError', error);
+  return plainText(500, `This page failed (${error.code}). The application's log has the cause.`);
 }

@@ -4,9 +4,10 @@ import { z } from 'zod';
 import { type Artifact, type Lock, lockSchema, originSchema } from '../../registry/artifact.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import { parseManifest } from '../../sdk/manifest.ts';
+import { insertAssets } from './assets.ts';
 import type { Reader, Sql } from './database.ts';
 
-export interface BundleFacts extends Omit<Artifact, 'code' | 'map'> {
+export interface BundleFacts extends Omit<Artifact, 'code' | 'map' | 'assets'> {
   /** SHA-256 of the code, in hexadecimal. */
   hash: string;
   size: number;
@@ -20,7 +21,7 @@ export function hashOf(code: string): string {
 
 export async function insertBundle(
   sql: Sql,
-  { manifest, origin, lock, code, map }: Artifact,
+  { manifest, origin, lock, code, map, assets }: Artifact,
   handlers: string[],
 ): Promise<string> {
   const id = randomUUID();
@@ -40,6 +41,7 @@ export async function insertBundle(
     map ?? null,
     bytes,
   );
+  if (assets) await insertAssets(sql, id, assets);
   return id;
 }
 
@@ -88,6 +90,7 @@ export async function dropUnusedBundles(sql: Sql): Promise<void> {
     `DELETE FROM bundles WHERE id NOT IN
        (SELECT bundle FROM plugins UNION SELECT COALESCE(previous_bundle, bundle) FROM plugins)`,
   );
+  await sql.run('DELETE FROM assets WHERE bundle NOT IN (SELECT id FROM bundles)');
 }
 
 function gone(): PlugpenError {

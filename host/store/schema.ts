@@ -31,6 +31,14 @@ const migrations: string[][] = [
       sealed BLOB NOT NULL,
       PRIMARY KEY (plugin, name)
     )`,
+    `CREATE TABLE tokens (
+      id TEXT PRIMARY KEY,
+      hash TEXT NOT NULL UNIQUE,
+      caller TEXT NOT NULL,
+      label TEXT NOT NULL,
+      created_at BIGINT NOT NULL,
+      expires_at BIGINT
+    )`,
     `CREATE TABLE audit (
       id BIGINT PRIMARY KEY,
       at BIGINT NOT NULL,
@@ -63,6 +71,13 @@ const migrations: string[][] = [
       map TEXT,
       code BLOB NOT NULL
     )`,
+    `CREATE TABLE assets (
+      bundle TEXT NOT NULL,
+      path TEXT NOT NULL,
+      bytes BLOB NOT NULL,
+      PRIMARY KEY (bundle, path)
+    )`,
+    `CREATE TABLE ticket_key (id INTEGER PRIMARY KEY, secret BLOB NOT NULL)`,
     `CREATE TABLE spaces (
       id TEXT PRIMARY KEY,
       plugin TEXT NOT NULL,

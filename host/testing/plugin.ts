@@ -3,11 +3,13 @@ import type { Storage } from '../../sdk/context.ts';
 import type { PlugpenError } from '../../sdk/errors.ts';
 import type { PluginEvent } from '../../sdk/events.ts';
 import type { Hooks } from '../../sdk/hooks.ts';
+import { PAGE_ORIGIN } from '../../sdk/routes.ts';
 import type { Settings } from '../../sdk/schema-defaults.ts';
 import type { Calls } from '../calls/calls.ts';
 import type { HostEvents } from '../events.ts';
 import type { CallArguments, CallResult } from '../hooks/types.ts';
 import { Host } from '../host.ts';
+import { answer } from '../pages/answer.ts';
 import type { Parts } from '../parts.ts';
 import { OWN, userOwner } from '../store/owners.ts';
 import { advanceClock } from './clock.ts';
@@ -30,11 +32,13 @@ export class TestUser<H extends Hooks = Hooks> {
   readonly storage: Storage;
   readonly #parts: Parts;
   readonly #scope: Scope;
+  readonly #user: string | undefined;
 
   /** @internal */
-  constructor(parts: Parts, name: string, scope: Scope, owner: string) {
+  constructor(parts: Parts, name: string, scope: Scope, user?: string) {
     this.name = name;
-    this.storage = storageOf(parts, name, owner);
+    this.storage = storageOf(parts, name, user === undefined ? OWN : userOwner(user));
+    this.#user = user;
     this.#parts = parts;
     this.#scope = scope;
   }
@@ -51,6 +55,22 @@ export class TestUser<H extends Hooks = Hooks> {
   ): Promise<Result<H, Name>> {
     const result = this.#scope.call(hook, ...(args as [unknown]));
     return withEvents(this.#parts, result) as Promise<Result<H, Name>>;
+  }
+
+  /** Requests a route or an asset, and rejects if the handler fails. It follows no redirect. */
+  request(path: string, init?: RequestInit): Promise<Response> {
+    const url = new URL(path, PAGE_ORIGIN);
+    const visit = {
+      plugin: this.name,
+      user: this.#user,
+      path: url.pathname + url.search,
+      root: '',
+    };
+    const parts = this.#parts;
+    return withEvents(
+      parts,
+      parts.work.run(() => answer(parts, new Request(url, init), visit)),
+    );
   }
 
   /** Changes the given settings. `undefined` takes a change back. */
@@ -80,7 +100,7 @@ export class TestPlugin<H extends Hooks = Hooks> extends TestUser<H> {
       call: host.call.bind(host),
       configure: (plugin, changes) => host.as(CALLER).configure(plugin, changes),
     };
-    super(parts, name, scope, OWN);
+    super(parts, name, scope);
     this.#parts = parts;
     this.host = host as Host<H>;
     this.variables = host.variables;
@@ -112,7 +132,7 @@ export class TestPlugin<H extends Hooks = Hooks> extends TestUser<H> {
   /** Calls, settings and storage for one of the application's users. */
   forUser(id: string): TestUser<H> {
     const scope = (this.host as Host<Hooks>).forUser(id);
-    return new TestUser(this.#parts, this.name, scope, userOwner(id));
+    return new TestUser(this.#parts, this.name, scope, id);
   }
 
   /** Closes the host and removes its folder. */

@@ -7,9 +7,11 @@ import {
   SDK_TARGETS,
   targetOf,
 } from '../messages.ts';
+import type { RouteRequest } from '../routes.ts';
 import type { JsonSchema } from '../schema-defaults.ts';
 import { type CallContext, signalStop } from './context.ts';
 import { endEvent, eventOf } from './events.ts';
+import { answerRoute } from './routes.ts';
 import { session } from './session.ts';
 import { checkedInput, problemsOf } from './settings.ts';
 import { clearAllTimers } from './timers.ts';
@@ -58,6 +60,7 @@ export function builtInHandlers(stop: Handler | undefined): [string, Handler][] 
 }
 
 function adapt(group: string, name: string, run: Exported): Handler {
+  if (group === 'routes') return (input, ctx) => answerRoute(run, input as RouteRequest, ctx);
   if (group === 'events') {
     return async (payload, ctx, { event: head }) => {
       const event = head && eventOf(head, payload);
