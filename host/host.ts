@@ -46,6 +46,11 @@ export class Host<H extends Hooks = Hooks> extends Calls<H> {
     this.variables = applicationVariables(parts);
   }
 
+  /** @internal For `plugpen/server`. */
+  static partsOf(host: object): Parts | undefined {
+    return #parts in host ? host.#parts : undefined;
+  }
+
   /** The way to manage plugins. `policy.callers` says what the name may do. */
   as(caller: string): Caller {
     return new Caller(this.#parts, caller);

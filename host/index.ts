@@ -22,4 +22,5 @@ export type { Plan } from './manage/plan.ts';
 export type { UninstallReport } from './manage/removal.ts';
 export type { PluginSet } from './manage/sync.ts';
 export type { AuditEntry } from './store/audit.ts';
+export type { TokenInfo } from './store/tokens.ts';
 export type { HostOptions } from './options.ts';

@@ -46,6 +46,9 @@ export const errorHints = {
   MEMORY_LIMIT: 'Hold less data at once, or raise limits.memoryMb for this plugin.',
   TIMEOUT: 'Make the call finish sooner, or raise limits.timeoutMs for this plugin.',
   QUOTA_EXCEEDED: 'Use less of it, or raise the limit that the message names.',
+  UNAUTHENTICATED: 'Send a valid token as "Authorization: Bearer <token>", or sign in again.',
+  REQUEST_REFUSED: "Send the request from the server's own origin, or from outside a browser.",
+  NOT_FOUND: 'Check the address against api/openapi.json.',
 } as const;
 
 export type ErrorCode = keyof typeof errorHints;

@@ -3,7 +3,7 @@ import { printable } from '../../registry/text.ts';
 import type { Dependency } from '../lifecycle/dependency-tree.ts';
 import type { PluginSummary } from '../lifecycle/describe.ts';
 import type { StorageUsage } from '../store/spaces.ts';
-import { toJson } from './json.ts';
+import { toJson } from '../json.ts';
 
 const MAX_VALUE_LENGTH = 100;
 

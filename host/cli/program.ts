@@ -17,8 +17,10 @@ import { addList } from './commands/list.ts';
 import { addRun } from './commands/run.ts';
 import { addRuntime } from './commands/runtime.ts';
 import { addSecret } from './commands/secret.ts';
+import { addServe } from './commands/serve.ts';
 import { addStates } from './commands/states.ts';
 import { addSync } from './commands/sync.ts';
+import { addToken } from './commands/token.ts';
 import { addUninstall } from './commands/uninstall.ts';
 import { addVariables } from './commands/variables.ts';
 import { failureOf, failureText } from './failure.ts';
@@ -42,6 +44,8 @@ const COMMANDS = [
   addEval,
   addSecret,
   addSync,
+  addServe,
+  addToken,
   addAudit,
   addDoctor,
   addRuntime,

@@ -4,6 +4,7 @@ import type { Settings } from '../../sdk/schema-defaults.ts';
 import type { Parts } from '../parts.ts';
 import { type AuditEntry, readAudit } from '../store/audit.ts';
 import type { StorageUsage } from '../store/spaces.ts';
+import type { TokenInfo } from '../store/tokens.ts';
 import { Authority, type OperationName } from './authority.ts';
 import { configure } from './configure.ts';
 import { doctor, type Finding } from './doctor.ts';
@@ -17,6 +18,13 @@ import type { UninstallReport } from './removal.ts';
 import { setSecret } from './secrets.ts';
 import { type StateOptions, switchState } from './states.ts';
 import { exportSet, type PluginSet, sync } from './sync.ts';
+import {
+  createToken,
+  listTokens,
+  type NewToken,
+  revokeToken,
+  type TokenOptions,
+} from './tokens.ts';
 import { purge, uninstall, type UninstallOptions } from './uninstall.ts';
 
 const auditQuerySchema = z.strictObject({
@@ -31,9 +39,9 @@ export class Caller {
   readonly #authority: Authority;
 
   /** @internal */
-  constructor(parts: Parts, name: string) {
+  constructor(parts: Parts, name: string, via?: 'http') {
     this.#parts = parts;
-    this.#authority = new Authority(name, parts.options.policy.callers);
+    this.#authority = new Authority(name, parts.options.policy.callers, via);
   }
 
   /** Installs `name@range` from a registry, or a folder or .tgz, and gives the plan it followed. */
@@ -121,6 +129,21 @@ export class Caller {
   /** Checks the runtime and the store, and removes leftovers. */
   doctor(): Promise<Finding[]> {
     return this.#begin('doctor').perform('', doctor);
+  }
+
+  /** Makes a token for the HTTP API, for a caller that has no right which this one lacks. */
+  createToken(caller: string, options: TokenOptions = {}): Promise<NewToken> {
+    return this.#begin('tokens').perform(caller, (it) => createToken(it, caller, options));
+  }
+
+  /** The live tokens of the callers that this one could make tokens for. */
+  tokens(): Promise<TokenInfo[]> {
+    return this.#begin('tokens').perform('', listTokens);
+  }
+
+  revokeToken(id: string): Promise<void> {
+    // The id stays out of a failure's audit entry, since it may be the token itself by mistake.
+    return this.#begin('tokens').perform('', (it) => revokeToken(it, id));
   }
 
   #begin(name: OperationName, options: OperationOptions = {}): Operation {

@@ -1,0 +1,83 @@
+import { randomBytes } from 'node:crypto';
+import { z } from 'zod';
+import { PlugpenError } from '../../sdk/errors.ts';
+import { parseOrThrow } from '../../sdk/parse.ts';
+import { hashOf } from '../store/bundles.ts';
+import { addToken, deleteToken, readTokens, type TokenInfo } from '../store/tokens.ts';
+import { Authority } from './authority.ts';
+import type { Operation } from './operation.ts';
+
+const MAX_TOKENS = 10_000;
+const CENTURY_MS = 100 * 365 * 86_400_000;
+
+const optionsSchema = z.strictObject({
+  label: z.string().max(200).default(''),
+  /** Without it, the token lasts until it is revoked. */
+  expiresInMs: z.int().min(1).max(CENTURY_MS).optional(),
+});
+
+export type TokenOptions = z.input<typeof optionsSchema>;
+
+export interface NewToken {
+  id: string;
+  /** Given only this once: the store keeps its SHA-256. */
+  token: string;
+}
+
+export function randomToken(): string {
+  return `plugpen_${randomBytes(32).toString('base64url')}`;
+}
+
+export async function createToken(
+  operation: Operation,
+  caller: string,
+  options: TokenOptions,
+): Promise<NewToken> {
+  const { label, expiresInMs } = parseOrThrow(
+    optionsSchema,
+    options,
+    'ARGUMENT_INVALID',
+    'The token',
+  );
+  const holder = authorityOf(operation, caller);
+  if (!holder.isKnown) {
+    throw new PlugpenError('ARGUMENT_INVALID', `The policy names no caller "${caller}".`, {
+      hint: 'Add it under policy.callers first.',
+    });
+  }
+  operation.authority.requireCover(holder);
+  const [id, token, createdAt] = [randomBytes(8).toString('hex'), randomToken(), new Date()];
+  const expiresAt = expiresInMs ? new Date(createdAt.getTime() + expiresInMs) : undefined;
+  await operation.parts.store.database.transaction(async (sql) => {
+    if ((await readTokens(sql)).length >= MAX_TOKENS) {
+      throw new PlugpenError('QUOTA_EXCEEDED', `There are already ${MAX_TOKENS} tokens.`, {
+        hint: 'Revoke some first.',
+      });
+    }
+    await addToken(sql, { id, caller, label, createdAt, expiresAt }, hashOf(token));
+    await operation.audit(sql, caller, `created ${id}`);
+  });
+  return { id, token };
+}
+
+export async function listTokens(operation: Operation): Promise<TokenInfo[]> {
+  const all = await readTokens(operation.parts.store.database);
+  return all.filter(({ caller }) => operation.authority.covers(authorityOf(operation, caller)));
+}
+
+export async function revokeToken(operation: Operation, id: string): Promise<void> {
+  const found = (await listTokens(operation)).find((token) => token.id === id);
+  if (!found) {
+    throw new PlugpenError('NOT_FOUND', 'No token has that id.', {
+      hint: 'Take the id from the list of tokens.',
+    });
+  }
+  await operation.parts.store.database.transaction(async (sql) => {
+    await deleteToken(sql, id);
+    await operation.audit(sql, found.caller, `revoked ${id}`);
+  });
+}
+
+function authorityOf({ parts }: Operation, caller: string): Authority {
+  return new Authority(caller, parts.options.policy.callers);
+}

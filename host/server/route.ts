@@ -1,0 +1,89 @@
+import { z } from 'zod';
+import { parseOrThrow } from '../../sdk/parse.ts';
+import type { Host } from '../host.ts';
+import type { Authority, OperationName } from '../manage/authority.ts';
+import type { Caller } from '../manage/caller.ts';
+import { Operation } from '../manage/operation.ts';
+import type { Parts } from '../parts.ts';
+import type { Plans } from './plans.ts';
+import type { Streams } from './stream.ts';
+
+/** One request whose token is good. */
+export interface Visit {
+  host: Host;
+  parts: Parts;
+  plans: Plans;
+  streams: Streams;
+  caller: Caller;
+  authority: Authority;
+  /** The absolute URL of `basePath`. */
+  base: string;
+  signal: AbortSignal;
+  /** Whether the token is still good. */
+  isSignedIn(): Promise<boolean>;
+}
+
+interface Description<Query, Body> {
+  summary: string;
+  /** What a success holds. */
+  gives: string;
+  status?: number;
+  mediaType?: string;
+  query?: Query;
+  body?: Body;
+}
+
+type ParamsOf<Path> = Path extends `${string}:${infer Name}/${infer Rest}`
+  ? Name | ParamsOf<Rest>
+  : Path extends `${string}:${infer Name}`
+    ? Name
+    : never;
+
+/** Both the router and the OpenAPI description are made from these. */
+export interface Route extends Description<z.ZodObject, z.ZodType> {
+  method: string;
+  path: string;
+  handle(
+    visit: Visit,
+    raw: { params: Record<string, string>; query: unknown; body: unknown },
+  ): Promise<unknown>;
+}
+
+const NOTHING = z.strictObject({});
+
+export function route<Line extends string, Query extends z.ZodObject, Body extends z.ZodType>(
+  line: Line,
+  description: Description<Query, Body>,
+  answer: (
+    visit: Visit,
+    input: Record<ParamsOf<Line>, string> & { query: z.output<Query>; body: z.output<Body> },
+  ) => unknown,
+): Route {
+  const [method = '', path = ''] = line.split(' ');
+  const handle: Route['handle'] = async (visit, raw) => {
+    const query = parseOrThrow(
+      description.query ?? NOTHING,
+      raw.query,
+      'ARGUMENT_INVALID',
+      'The query',
+    );
+    const body = parseOrThrow(
+      description.body ?? NOTHING,
+      raw.body,
+      'ARGUMENT_INVALID',
+      'The body',
+    );
+    return answer(visit, { ...raw.params, query, body } as Parameters<typeof answer>[1]);
+  };
+  return { ...description, method, path, handle };
+}
+
+/** Puts what the application itself does freely, such as reading, under policy and audit. */
+export function perform<T>(
+  { parts, authority }: Visit,
+  name: OperationName,
+  subject: string,
+  work: (operation: Operation) => Promise<T>,
+): Promise<T> {
+  return new Operation(parts, authority, name, {}).perform(subject, work);
+}

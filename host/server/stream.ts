@@ -1,0 +1,104 @@
+/** What happens in the host, as server-sent events. */
+import type { Progress } from '../../registry/artifact.ts';
+import { PlugpenError } from '../../sdk/errors.ts';
+import { MB } from '../../sdk/limits.ts';
+import { toJson } from '../json.ts';
+import type { Authority } from '../manage/authority.ts';
+import type { Parts } from '../parts.ts';
+import { API_HEADERS, publicError } from './responses.ts';
+
+/** For each caller. */
+const MAX_STREAMS = 64;
+/** A reader that is this far behind loses events. */
+const MAX_BACKLOG_BYTES = MB;
+const MAX_PAYLOAD_LENGTH = 64 * 1024;
+/** How often the token is checked again: another process may have revoked it. */
+const CHECK_MS = 1000;
+/** Keeps proxies from closing a quiet stream. */
+const KEEP_ALIVE_MS = 15_000;
+
+interface Reader {
+  authority: Authority;
+  send(event: string, data: object): void;
+}
+
+export class Streams {
+  readonly #parts: Parts;
+  readonly #readers = new Set<Reader>();
+
+  constructor(parts: Parts) {
+    this.#parts = parts;
+  }
+
+  progress(caller: string, progress: Progress): void {
+    for (const { authority, send } of this.#readers) {
+      if (authority.caller === caller) send('progress', progress);
+    }
+  }
+
+  open(authority: Authority, isSignedIn: () => Promise<boolean>): Response {
+    const own = [...this.#readers].filter((reader) => reader.authority.caller === authority.caller);
+    if (own.length >= MAX_STREAMS) {
+      throw new PlugpenError('QUOTA_EXCEEDED', `The caller has ${MAX_STREAMS} streams open.`, {
+        hint: 'Close one of them.',
+      });
+    }
+    let stop = (): boolean => false;
+    const start = (controller: ReadableStreamDefaultController<Uint8Array>): void => {
+      const write = (text: () => string): void => {
+        if ((controller.desiredSize ?? 0) > 0) controller.enqueue(Buffer.from(`${text()}\n\n`));
+      };
+      const reader: Reader = {
+        authority,
+        send: (event, data) => write(() => `event: ${event}\ndata: ${toJson(data, false)}`),
+      };
+      const check = async (): Promise<void> => {
+        if (!(await isSignedIn().catch(() => false)) && stop()) controller.close();
+      };
+      const timers = [
+        setInterval(check, CHECK_MS).unref(),
+        setInterval(write, KEEP_ALIVE_MS, () => ':').unref(),
+      ];
+      const listeners = listen(this.#parts, reader);
+      stop = (): boolean => {
+        for (const timer of timers) clearInterval(timer);
+        for (const remove of listeners.splice(0)) remove();
+        return this.#readers.delete(reader);
+      };
+      this.#readers.add(reader);
+      write(() => ': open');
+    };
+    const body = new ReadableStream<Uint8Array>(
+      { start, cancel: () => void stop() },
+      { highWaterMark: MAX_BACKLOG_BYTES, size: (chunk) => chunk.length },
+    );
+    const headers = {
+      ...API_HEADERS,
+      'content-type': 'text/event-stream',
+      'x-accel-buffering': 'no',
+    };
+    return new Response(body, { headers });
+  }
+}
+
+/** What comes from no plugin goes only to a caller whose patterns cover every plugin. */
+function listen(parts: Parts, { authority, send }: Reader): (() => void)[] {
+  const { events, bus } = parts;
+  const relay = (event: string, plugin: string | undefined, data: object): void => {
+    if (authority.mayManage(plugin ?? '*')) send(event, { time: new Date(), ...data });
+  };
+  return [
+    events.on('log', (log) => relay('log', log.plugin, log)),
+    events.on('state', (state) => relay('state', state.plugin, state)),
+    events.on('pluginError', (error) => relay('error', error.plugin, publicError(error, parts))),
+    bus.subscribe('*', ({ name, payload, source, time }) => {
+      const fits = toJson(payload, false).length <= MAX_PAYLOAD_LENGTH;
+      relay('event', source, {
+        name,
+        payload: fits ? payload : '(too large to show)',
+        source,
+        time,
+      });
+    }),
+  ];
+}
