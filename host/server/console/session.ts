@@ -1,3 +1,5 @@
+import type { OperationName } from '../../manage/authority.ts';
+
 // One origin may mount several consoles, each with its own tokens.
 const KEY = `plugpen:${location.pathname}`;
 
@@ -34,6 +36,6 @@ export function actAs(me: Me): void {
 }
 
 /** Only decides which controls are drawn. The server checks every request. */
-export function can(operation: string): boolean {
+export function can(operation: OperationName): boolean {
   return operations.includes(operation);
 }

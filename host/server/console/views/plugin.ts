@@ -45,6 +45,11 @@ export async function pluginView(name: string, context: ViewContext): Promise<Ch
         actionsCard(info),
         settingsCard(info, context),
         secretsCard(info, context),
+      ),
+      el(
+        'div',
+        { class: 'stack' },
+        aboutCard(info),
         card(
           'Permissions',
           list(
@@ -52,11 +57,6 @@ export async function pluginView(name: string, context: ViewContext): Promise<Ch
             'None.',
           ),
         ),
-      ),
-      el(
-        'div',
-        { class: 'stack' },
-        aboutCard(info),
         requirementsCard(info, installed, context),
         card('Dependencies', dependencyTree(info.dependencies) ?? note('None.')),
       ),
@@ -93,7 +93,7 @@ function changeButtons(info: PluginInfo, context: ViewContext): Child {
         open(url, '_blank', 'noopener,noreferrer');
       }),
     can('update') && button('Update', () => askForPackage('update', name, context)),
-    can('update') &&
+    can('rollback') &&
       previousVersion &&
       button(`Roll back to ${previousVersion}`, () => change('rollback', name, context)),
     can('uninstall') && button('Uninstall', () => confirmUninstall(info), 'danger'),

@@ -25,7 +25,7 @@ export async function pluginsView(context: ViewContext): Promise<Child> {
   return [
     heading(
       'Plugins',
-      can('update') && button('Check for updates', findUpdates),
+      can('outdated') && button('Check for updates', findUpdates),
       can('install') &&
         button('Install a plugin', () => askForPackage('install', '', context), 'primary'),
     ),

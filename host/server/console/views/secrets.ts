@@ -9,7 +9,7 @@ import { card, note } from '../widgets/layout.ts';
 export function secretsCard(info: PluginInfo, context: ViewContext): Child {
   const forms = info.secrets.map(({ name, host, description, set }) => {
     const help = `${set ? 'Set' : 'Not set'}. It is sent only to ${host}. ${description ?? ''}`;
-    if (!can('secrets')) return note(`${name}: ${help}`);
+    if (!can('setSecret')) return note(`${name}: ${help}`);
     const value = el('input', { type: 'password', required: true, autocomplete: 'new-password' });
     const write = async (method: string, outcome: string, body?: object): Promise<void> => {
       await api(method, pluginPath(info.name, 'secrets', name), body);
