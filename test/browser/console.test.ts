@@ -80,13 +80,15 @@ test('marks only the new permissions of an update, and rolls it back', async () 
   const { page, host, admin, registry, press, follow, see } = await startConsole();
   await registry.publish(greeter());
   await admin.install('greeter', { approve });
-  await registry.publish(greeter('1.1.0', { events: ['Door.*'] }));
+  await registry.publish(
+    greeter('1.1.0', { permissions: { storage: true, network: ['example.com'] } }),
+  );
   await press('Check for updates');
   await press('Update to 1.1.0');
   await see('It may');
   const asked = await page.getByRole('dialog').getByRole('listitem').allTextContents();
   expect(asked).toHaveLength(2);
-  expect(asked.filter((text) => text.endsWith('new'))).toEqual(['receive the events Door.* new']);
+  expect(asked.filter((text) => text.endsWith('new'))).toEqual(['connect to example.com new']);
   await page.keyboard.press('Escape');
   expect((await host.info('greeter')).version).toBe('1.0.0');
 
@@ -101,7 +103,9 @@ test('marks only the new permissions of an update, and rolls it back', async () 
 });
 
 test('installs a missing requirement, disables until restart, and saves a secret', async () => {
-  const { page, host, admin, registry, press, follow, see } = await startConsole();
+  const { page, host, admin, registry, press, follow, see } = await startConsole({
+    secretKey: 'k3'.repeat(32),
+  });
   await registry.publish(plugin('base', '{}'));
   const secrets = { key: { host: 'api.example.com', header: 'x-key' } };
   const top = plugin('top', '{}', {
@@ -132,6 +136,7 @@ test('shows markup from a plugin as text, in every view', async () => {
   const { page, registry, crashes, press, follow, see, review } = await startConsole();
   const markup = (where: string) =>
     `<img src=x onerror="window.ran=1"><script>window.ran=1</script>${where}`;
+  const author = '&lt;b&gt;" onerror="window.ran=1';
   const shows = async (...places: string[]) => {
     for (const place of places) await see(markup(place));
     expect(await page.locator('body script, [onerror]').count()).toBe(0);
@@ -145,7 +150,8 @@ test('shows markup from a plugin as text, in every view', async () => {
   await registry.publish(
     actionPlugin('sly', body, {
       description: markup('description'),
-      author: { name: markup('author') },
+      // An author's name ends at the first "<", where the e-mail address would begin.
+      author: `${author}${markup('')}`,
       plugpen: {
         title: markup('title'),
         actions: { go: { title: markup('action') } },
@@ -160,13 +166,16 @@ test('shows markup from a plugin as text, in every view', async () => {
   await shows();
   await press('Close');
   await review('sly');
-  await shows('title', 'description', 'author');
+  await see(author);
+  await shows('title', 'description');
   await press('Approve');
   await see('Installed sly');
-  await shows('title', 'description', 'author');
+  await see(author);
+  await shows('title', 'description');
   await follow(markup('title'));
   await press('Run');
-  await shows('title', 'description', 'author', 'action', 'setting', 'result');
+  await see(author);
+  await shows('title', 'description', 'action', 'setting', 'result');
   await page.getByLabel('Input').fill('"fail"');
   await press('Run');
   await shows('error');

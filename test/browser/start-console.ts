@@ -29,7 +29,14 @@ export async function startConsole({ caller = 'admin', ...options }: any = {}) {
 
   const press = (name: string) => page.getByRole('button', { name, exact: true }).last().click();
   const follow = (name: string) => page.getByRole('link', { name, exact: true }).click();
-  const see = (text: string | RegExp) => page.getByText(text).first().waitFor();
+  const see = (text: string | RegExp) =>
+    page
+      .getByText(text)
+      .first()
+      .waitFor()
+      .catch(async (cause) => {
+        throw new Error(`No "${text}" in:\n${await page.locator('body').innerText()}`, { cause });
+      });
   async function review(spec: string) {
     await press('Install a plugin');
     await page.getByLabel('Package').fill(spec);

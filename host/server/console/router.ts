@@ -37,10 +37,13 @@ export function route(main: HTMLElement, status: HTMLElement, session: AbortSign
   }
 
   function refresh(message?: string): void {
-    status.textContent = message ?? '';
+    void draw().then(() => announce(message));
+  }
+
+  function announce(message: string | undefined): void {
+    fill(status, message);
     clearTimeout(announcement);
     announcement = window.setTimeout(() => fill(status), ANNOUNCE_MS);
-    void draw();
   }
 
   addEventListener('hashchange', () => void draw().then(() => scrollTo(0, 0)), { signal: session });
