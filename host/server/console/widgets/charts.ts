@@ -35,7 +35,7 @@ function chartsOf(samples: PluginStats[]): HTMLElement[] {
     chart(
       'Memory',
       sizeText(last.memoryBytes),
-      'last measured',
+      'last seen',
       samples.map((one) => one.memoryBytes),
     ),
     chart('Calls', numberText(last.calls), `${numberText(last.errors)} failed`, growth('calls')),
