@@ -5,7 +5,6 @@ const ENTRY_POINTS = {
   plugpen: 'host/index.ts',
   'plugpen/sdk': 'sdk/index.ts',
   'plugpen/server': 'host/server/index.ts',
-  'plugpen/server': 'host/server/index.ts',
   'plugpen/testing': 'host/testing/index.ts',
 };
 
