@@ -1,0 +1,77 @@
+import { isKeyOf, parameters } from '../parameters.ts';
+import type { Automacro, Condition, External } from '../program.ts';
+import { BLOCK_NAME } from './command.ts';
+import { parseCondition, parseTest, seesTest } from './condition.ts';
+import { parseMacro } from './macro.ts';
+import type { Scanner } from './scanner.ts';
+import { NAME, parseText } from './template.ts';
+
+/** `onCall` learns where a macro is named, since it may be defined further down. */
+export function parseAutomacro(
+  s: Scanner,
+  name: string,
+  onCall: (macro: string, position: number) => void,
+): Automacro {
+  const auto: Automacro = {
+    name,
+    call: '',
+    parameters: {},
+    event: undefined,
+    conditions: [],
+    sets: [],
+    reads: [],
+  };
+  s.gaps();
+  s.expect(/\{/y, '"{"');
+  s.blockLine = s.lineAt();
+  for (s.gaps(); s.char !== '}'; s.gaps()) {
+    if (s.char === '') s.fail(`"}" to close the automacro of line ${s.blockLine}`);
+    const start = s.position;
+    if (s.take(/call\b/y)) {
+      if (auto.call) s.fail('only one "call"', start);
+      if (s.sees(/\s*\{/y)) auto.call = parseMacro(s, name);
+      else {
+        auto.call = s.expect(BLOCK_NAME, 'the name of a macro, or "{"');
+        onCall(auto.call, s.position - auto.call.length);
+      }
+    } else parseLine(s, auto);
+    auto.reads.push(...s.takeReads());
+    s.endOfCommand();
+  }
+  if (!auto.call) s.fail('a "call" in this automacro');
+  if (!auto.event && auto.conditions.length === 0) s.fail('a condition in this automacro');
+  s.position++;
+  return auto;
+}
+
+function parseLine(s: Scanner, auto: Automacro): void {
+  const start = s.position;
+  const word = s.take(/[A-Za-z][\w.-]*(?![\w.(-])/y);
+  if (word === 'event') {
+    if (auto.event) s.fail('at most one event condition', start);
+    auto.event = s.expect(/[\w@/:*.-]+/y, 'the name of an event');
+  } else if (word === 'set') {
+    auto.sets.push([s.expect(NAME, 'the name of a variable'), parseText(s, () => s.atEnd())]);
+  } else if (word && isKeyOf(parameters, word)) {
+    if (word in auto.parameters) s.fail(`only one "${word}"`, start);
+    const { expected, read } = parameters[word];
+    s.blanks();
+    const valueStart = s.position;
+    while (!s.atEnd()) s.position++;
+    const value = read(s.source.slice(valueStart, s.position).trim());
+    Object.assign(auto.parameters, { [word]: value ?? s.fail(expected, valueStart) });
+  } else {
+    const condition = word ? parseSharedTest(s, word, start) : parseCondition(s);
+    auto.conditions.push({ text: s.source.slice(start, s.position).trim(), condition });
+  }
+}
+
+/** A line such as `battery < 20` tests the shared variable of that name. */
+function parseSharedTest(s: Scanner, name: string, start: number): Condition {
+  if (!seesTest(s)) s.blanks();
+  if (!seesTest(s))
+    s.fail(`a condition, call, event, set or one of ${Object.keys(parameters).join(', ')}`, start);
+  const shared: External = { kind: 'shared', name: [name] };
+  s.reads.push(shared);
+  return { kind: 'compare', left: [shared], test: parseTest(s) };
+}

@@ -1,0 +1,35 @@
+import { limits } from '../limits.ts';
+import type { Automacro, Program } from '../program.ts';
+import { parseAutomacro } from './automacro.ts';
+import { BLOCK_NAME } from './command.ts';
+import { parseMacro } from './macro.ts';
+import { Scanner } from './scanner.ts';
+import { subParser } from './sub.ts';
+
+/** Parses a whole macro file. None of its code runs. */
+export function parseFile(source: string): Program {
+  const s = new Scanner(source);
+  const parseSub = subParser(s);
+  const macros: Program['macros'] = new Map();
+  const subs: Program['subs'] = new Map();
+  const automacros = new Map<string, Automacro>();
+  const called = new Map<string, number>();
+
+  for (s.gaps(); s.char !== ''; s.gaps()) {
+    const kind = s.expect(/(?:macro|automacro|sub)\b/y, '"macro", "automacro" or "sub"');
+    const name = s.expect(kind === 'sub' ? /[A-Za-z_]\w*/y : BLOCK_NAME, `a name for the ${kind}`);
+    const taken = kind === 'macro' ? macros : kind === 'sub' ? subs : automacros;
+    if (taken.has(name)) s.fail(`a name that no other ${kind} has`, s.position - name.length);
+    if (kind === 'macro') macros.set(name, parseMacro(s, name));
+    else if (kind === 'sub') subs.set(name, parseSub());
+    else if (automacros.size < limits.automacros)
+      automacros.set(name, parseAutomacro(s, name, called.set.bind(called)));
+    else s.fail(`no more than the limit of ${limits.automacros} automacros`);
+  }
+  for (const [name, position] of called)
+    if (!macros.has(name)) s.fail('the name of a macro in this file', position);
+
+  const priority = (auto: Automacro): number => auto.parameters.priority ?? 0;
+  const sorted = [...automacros.values()].sort((a, b) => priority(a) - priority(b));
+  return { macros, subs, automacros: sorted };
+}

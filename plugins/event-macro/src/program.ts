@@ -1,0 +1,134 @@
+/** What the parser gives the interpreter. Nothing in it is parsed again at run time. */
+export interface Program {
+  macros: Map<string, Macro>;
+  /** Lowest priority first, and then in the order of the file. */
+  automacros: Automacro[];
+  subs: Map<string, Sub>;
+}
+
+export type Sub = (...args: unknown[]) => unknown;
+
+export interface Macro {
+  name: string;
+  code: Instruction[];
+}
+
+/** Literal text, and the values to put between it. */
+export type Template = (string | Term)[];
+
+export type Term =
+  | Place
+  | Collection
+  | External
+  | { kind: 'eval'; expression: Expression }
+  | { kind: 'quoted'; text: Template }
+  | { kind: 'rand' | 'random' | 'arg'; args: Template[] }
+  | { kind: 'sub'; name: string; args: Template[] }
+  | { kind: 'push' | 'unshift'; name: string; value: Template }
+  | { kind: 'pop' | 'shift' | 'keys' | 'values'; name: string }
+  | { kind: 'delete' | 'exists' | 'defined'; place: Place | External };
+
+export type Place =
+  | { kind: 'scalar'; name: string }
+  | { kind: 'indirect'; name: Template }
+  | { kind: 'item' | 'entry'; name: string; key: Template };
+
+export interface Collection {
+  kind: 'array' | 'hash';
+  name: string;
+}
+
+/** A read-only value. It may have to be fetched from the host before its line runs. */
+export type External =
+  | { kind: 'special'; name: string; path: Template[] }
+  | { kind: 'config' | 'shared'; name: Template };
+
+export type Expression =
+  | { kind: 'value'; value: Template }
+  | { kind: 'function'; name: string; args: Expression[] }
+  | { kind: 'binary'; operator: string; left: Expression; right: Expression }
+  | { kind: 'choice'; test: Expression; yes: Expression; no: Expression };
+
+export type Condition =
+  | { kind: 'all' | 'any'; of: Condition[] }
+  | { kind: 'not'; of: Condition }
+  | { kind: 'truthy'; value: Template }
+  | { kind: 'compare'; left: Template; test: Test };
+
+export type Test =
+  | { kind: 'relation'; operator: string; right: Template }
+  | { kind: 'range'; negated: boolean; low: Template; high: Template }
+  | { kind: 'list'; right: Template }
+  | { kind: 'pattern'; source: Template; flags: string | undefined };
+
+/** JSON whose strings and bare values are templates. */
+export type Input =
+  | { kind: 'constant'; value: unknown }
+  | { kind: 'value'; value: Template }
+  | { kind: 'list'; items: Input[] }
+  | { kind: 'object'; entries: [Template, Input][] };
+
+export type Command =
+  | { op: 'log' | 'pause' | 'lock' | 'release' | 'evaluate'; text: Template }
+  | { op: 'do'; target: Template; name: Template; input: Input | undefined }
+  | { op: 'call'; macro: string; count?: Template; args?: Template[]; conditional: boolean }
+  | { op: 'set'; option: keyof RunOptions; value: Template }
+  | { op: 'assign'; place: Place; value: Template | undefined }
+  | { op: 'add'; place: Place; amount: number }
+  | { op: 'fill'; target: Collection; items: Template[] }
+  | { op: 'stop' };
+
+/** Steps that only steer, and so take no `macro_delay`. */
+export type Flow =
+  | { op: 'jump'; to: Target }
+  | { op: 'unless'; condition: Condition; to: Target }
+  | { op: 'switch'; subject: Template; cases: { test: Test; to: Target }[]; to: Target };
+
+export interface Target {
+  index: number;
+}
+
+export type Instruction = (Command | Flow) & {
+  line: number;
+  reads: External[];
+  /** Names the `[ ]` chain that it is in, or is 0. */
+  chain: number;
+};
+
+export const orphanMethods = [
+  'terminate',
+  'terminate_last_call',
+  'reregister',
+  'reregister_safe',
+] as const;
+
+export const modes = ['auto', 'manual', 'off'] as const;
+
+export interface RunOptions {
+  repeat: number;
+  macro_delay: number;
+  exclusive: boolean;
+  overrideAI: boolean;
+  orphan: (typeof orphanMethods)[number];
+}
+
+export interface Parameters extends RunOptions {
+  delay: number;
+  timeout: number;
+  priority: number;
+  disabled: boolean;
+  'run-once': boolean;
+  CheckOnAI: string[];
+}
+
+export interface Automacro {
+  name: string;
+  /** The name of a macro, or its own block. */
+  call: string | Macro;
+  parameters: Partial<Parameters>;
+  event: string | undefined;
+  conditions: { text: string; condition: Condition }[];
+  /** Scalars that are assigned when it fires. */
+  sets: [name: string, value: Template][];
+  reads: External[];
+}
