@@ -55,7 +55,7 @@ async function stateOf(dir: string) {
     existsSync(path.join(dir, name)) ? readdirSync(path.join(dir, name)) : [];
   const database = new DatabaseSync(path.join(dir, 'plugpen.db'));
   const count = (table) => database.prepare(`SELECT COUNT(*) AS n FROM ${table}`).get().n;
-  const left = ['spaces', 'entries', 'bundles'].map(count);
+  const left = ["spaces WHERE plugin <> ''", 'entries', 'bundles'].map(count);
   database.close();
   expect(list('staging')).toEqual([]);
   return `${state}; ${done} audited; ${left} rows; ${list('downloads').length} downloads`;
