@@ -1,5 +1,5 @@
 export const limits = {
-  sourceChars: 500_000,
+  sourceChars: 300_000,
   lineChars: 50_000,
   nesting: 100,
   evalOperators: 1_000,

@@ -33,7 +33,7 @@ test.each([
 ])('%j fails at %s', (source, message) => expect(() => parseFile(source)).toThrow(message));
 
 test.each([
-  ['a file', ' '.repeat(500_001)],
+  ['a file', ' '.repeat(300_001)],
   ['a line', macro(`log ${'x'.repeat(50_000)}`)],
   ['blocks', macro('if (1) {\n'.repeat(5000))],
   ['conditions', macro(`if ${'('.repeat(5000)}`)],

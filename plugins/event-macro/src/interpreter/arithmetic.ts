@@ -5,25 +5,30 @@ import { exactNumber, formatNumber, isTrue, toNumber, toValue, type Value } from
 /** Numbers stay numbers within an expression, so that it is rounded only once. */
 type Operand = Value | number;
 
-export function evaluate(expression: Expression, valueOf: (value: Template) => Value): Value {
-  return toValue(operand(expression));
+type Lookup = (value: Template) => Value;
 
-  function operand(node: Expression): Operand {
-    switch (node.kind) {
-      case 'value':
-        return valueOf(node.value);
-      case 'choice':
-        return operand(holds(operand(node.test)) ? node.yes : node.no);
-      case 'function':
-        return finite(applyFunction(node.name, node.args.map(operand)));
-      case 'binary': {
-        const { operator } = node;
-        const left = operand(node.left);
-        if (operator === '&&' || operator === 'and')
-          return holds(left) ? operand(node.right) : left;
-        if (operator === '||' || operator === 'or') return holds(left) ? left : operand(node.right);
-        return finite(applyOperator(operator, left, operand(node.right)));
-      }
+export function evaluate(expression: Expression, lookup: Lookup): Value {
+  return toValue(operand(expression, lookup));
+}
+
+function operand(node: Expression, lookup: Lookup): Operand {
+  switch (node.kind) {
+    case 'value':
+      return lookup(node.value);
+    case 'choice':
+      return operand(holds(operand(node.test, lookup)) ? node.yes : node.no, lookup);
+    case 'function': {
+      const args = node.args.map((arg) => operand(arg, lookup));
+      return finite(applyFunction(node.name, args));
+    }
+    case 'binary': {
+      const { operator, right } = node;
+      const left = operand(node.left, lookup);
+      if (operator === '&&' || operator === 'and')
+        return holds(left) ? operand(right, lookup) : left;
+      if (operator === '||' || operator === 'or')
+        return holds(left) ? left : operand(right, lookup);
+      return finite(applyOperator(operator, left, operand(right, lookup)));
     }
   }
 }
@@ -56,7 +61,8 @@ function applyFunction(name: string, args: Operand[]): Operand {
 }
 
 function applyOperator(operator: string, left: Operand, right: Operand): Operand {
-  const [a, b] = [number(left), number(right)];
+  const a = number(left);
+  const b = number(right);
   switch (operator) {
     case '+':
       return a + b;

@@ -26,10 +26,10 @@ export const WAIT_COST_MS = 0.5;
 
 /** For all macros and checks together: half of the default `backgroundCpuPercent`. */
 export function sharedBudget(): Budget {
-  return new Budget(500, 0.12);
+  return new Budget(650, 0.12);
 }
 
 /** For a macro that a call waits for: it totals 750 ms of the default `cpuMs` by the deadline. */
 export function callBudget(deadlineMs: number): Budget {
-  return new Budget(450, 300 / deadlineMs);
+  return new Budget(600, 150 / deadlineMs);
 }

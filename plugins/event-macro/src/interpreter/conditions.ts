@@ -21,17 +21,17 @@ export function holds(condition: Condition, scope: Scope, unset = 0): boolean {
 }
 
 export function passes(left: Value, test: Test, scope: Scope, unset = 0): boolean {
-  const number = (value: Value): number => (value === undefined ? unset : exactNumber(value));
   switch (test.kind) {
     case 'relation': {
       const right = valueOf(test.right, scope);
       if (test.operator[0] === '<' || test.operator[0] === '>')
-        return satisfies(test.operator, number(left) - number(right));
+        return satisfies(test.operator, rank(left, unset) - rank(right, unset));
       return equal(left, right) !== (test.operator === '!=');
     }
     case 'range': {
       const [low, high] = [valueOf(test.low, scope), valueOf(test.high, scope)];
-      const within = number(left) >= number(low) && number(left) <= number(high);
+      const within =
+        rank(left, unset) >= rank(low, unset) && rank(left, unset) <= rank(high, unset);
       return (within || left === `${low}..${high}`) !== test.negated;
     }
     case 'list': {
@@ -51,6 +51,10 @@ export function passes(left: Value, test: Test, scope: Scope, unset = 0): boolea
 function compile(source: string, flags: string | undefined): RegExp {
   const slashed = flags === undefined ? /^\/(.*)\/([imsu]*)$/.exec(source) : null;
   return new RegExp(slashed?.[1] ?? source, slashed?.[2] ?? flags);
+}
+
+function rank(value: Value, unset: number): number {
+  return value === undefined ? unset : exactNumber(value);
 }
 
 function equal(left: Value = '', right: Value = ''): boolean {

@@ -70,7 +70,9 @@ export class Machine {
 
   /** Takes the step that `peek` gave. Gives a promise or milliseconds to wait for, if need be. */
   execute(step: Instruction): Promise<unknown> | number | void {
-    const [scope, { chain }, frame] = [this.#scope, this, this.#frames.at(-1)];
+    const scope = this.#scope;
+    const { chain } = this;
+    const frame = this.#frames.at(-1);
     if (!frame) return;
     frame.next++;
     switch (step.op) {

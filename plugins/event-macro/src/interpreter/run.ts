@@ -82,9 +82,11 @@ export class Run {
     try {
       await this.#sleep(this.#launch.delayMs);
       for (let step; !this.#stopped && (step = machine.peek());) {
-        [name, this.#line] = [machine.macro, step.line];
+        name = machine.macro;
+        this.#line = step.line;
         if (machine.chain !== this.#chain) this.#chain = 0;
-        const command = !('to' in step);
+        const { op } = step;
+        const command = op !== 'jump' && op !== 'unless' && op !== 'switch';
         if (command && owesDelay && this.#chain === 0 && machine.options.macro_delay > 0) {
           owesDelay = false;
           await this.#sleep(machine.options.macro_delay * 1000);
@@ -92,7 +94,8 @@ export class Run {
         else if (Date.now() - this.#sliceStart >= SLICE_MS) await this.#sleep(1);
         else {
           if (step.reads.length > 0 && !(await this.#fetch(step))) continue;
-          if (command) [owesDelay, this.#chain] = [true, machine.chain];
+          if (command) this.#chain = machine.chain;
+          owesDelay ||= command;
           const pending = machine.execute(step);
           if (typeof pending === 'number') await this.#sleep(pending);
           else if (pending) await this.#await(pending);

@@ -11,6 +11,7 @@ export function textOf(template: Template, scope: Scope): string {
 
 /** Like `textOf`, but one variable that is not set gives `undefined`. */
 export function valueOf(template: Template, scope: Scope): Value {
+  if (template.length === 1 && typeof template[0] === 'string') return template[0];
   let text: Value = template.length === 1 ? undefined : '';
   for (const part of template) {
     const value = typeof part === 'string' ? part : toValue(termOf(part, scope));

@@ -14,8 +14,7 @@ export function toNumber(value: Value): number {
 
 /** The number that the whole text is, with or without a percent sign. Otherwise `NaN`. */
 export function exactNumber(text: string): number {
-  const number = Number(text);
-  if (Number.isFinite(number) && String(number) === text) return number;
+  if (/^\d+$/.test(text)) return Number(text);
   const [digits] = NUMBER.exec(text) ?? [];
   return digits && ['', '%'].includes(text.slice(digits.length).trim()) ? Number(digits) : NaN;
 }
@@ -28,6 +27,7 @@ export function formatNumber(number: number): string {
 
 /** Turns what JavaScript code or the host gave into a value. */
 export function toValue(data: unknown): Value {
+  if (typeof data === 'string') return data;
   if (data === undefined || data === null) return undefined;
   if (typeof data === 'boolean') return data ? '1' : '0';
   if (typeof data === 'number') return formatNumber(data);

@@ -33,8 +33,7 @@ export class Variables {
   }
 
   setScalar(name: string, value: Value): void {
-    const weigh = (text: Value): number => (text === undefined ? 0 : weight(text) + name.length);
-    this.#grow(weigh(value) - weigh(this.scalar(name)));
+    this.#grow(scalarWeight(name, value) - scalarWeight(name, this.scalar(name)));
     if (value === undefined) this.data.scalars.delete(name);
     else this.data.scalars.set(name, value);
   }
@@ -98,6 +97,10 @@ export class Variables {
       throw tooLarge('The size of all variables', limits.variableChars, 'characters');
     this.data.size += chars;
   }
+}
+
+function scalarWeight(name: string, value: Value): number {
+  return value === undefined ? 0 : name.length + weight(value);
 }
 
 function weight(value: Value): number {

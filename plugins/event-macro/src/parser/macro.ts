@@ -163,6 +163,6 @@ class Compiler {
   }
 
   #emit(step: Command | Flow, reads: External[] = this.#s.takeReads()): void {
-    this.#code.push({ ...step, line: this.#s.lineAt(), reads, chain: this.#chain });
+    this.#code.push(Object.assign(step, { line: this.#s.lineAt(), reads, chain: this.#chain }));
   }
 }

@@ -73,7 +73,7 @@ export class Scanner {
   }
 
   blanks(): void {
-    this.take(/[ \t]+/y);
+    while (this.char === ' ' || this.char === '\t') this.position++;
   }
 
   /** Skips to the next command, past empty lines, comments and semicolons. */

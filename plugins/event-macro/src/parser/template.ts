@@ -63,6 +63,7 @@ export function parseList(s: Scanner): Template[] {
 
 /** A variable, keyword or sub call, if one starts here. */
 export function parseTerm(s: Scanner): Term | undefined {
+  if (!s.sees(/[$@%&]|\w+[ \t]*\(/y)) return undefined;
   return parseVariable(s) ?? parseKeyword(s, keywordArguments);
 }
 
