@@ -8,6 +8,7 @@ import {
   handlerNameSchema,
   packageNameSchema,
   packagePatternSchema,
+  servicePermissionSchema,
 } from './names.ts';
 import { boundedArray } from './parse.ts';
 import { OPENING } from './schema-defaults.ts';
@@ -118,9 +119,9 @@ export const permissionsSchema = z.strictObject({
   network: boundedArray(hostPatternSchema, MAX_ENTRIES)
     .optional()
     .describe('The hosts that fetch may reach.'),
-  services: boundedArray(handlerNameSchema, MAX_ENTRIES)
+  services: boundedArray(servicePermissionSchema, MAX_ENTRIES)
     .optional()
-    .describe("The application's services to call."),
+    .describe('The services of the application to call, or "*" for all.'),
   plugins: boundedArray(packagePatternSchema, MAX_ENTRIES)
     .optional()
     .describe('The plugins whose actions to run.'),

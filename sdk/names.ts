@@ -32,6 +32,10 @@ export const handlerNameSchema = z
     'expected a name of letters, digits and . _ - : /, letter first',
   );
 
+export const servicePermissionSchema = z.union([z.literal('*'), handlerNameSchema], {
+  error: 'expected the name of a service, or "*"',
+});
+
 export const eventNameSchema = z
   .string()
   .max(240)

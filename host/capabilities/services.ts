@@ -24,7 +24,9 @@ export function servicesCapability({ options, events }: Parts): Capability {
     'services.call': method({
       args: z.object({ name: handlerNameSchema, input: z.unknown().optional() }),
       missing: ({ plugpen }, { name }) =>
-        plugpen.permissions.services?.includes(name) ? undefined : `service:${name}`,
+        plugpen.permissions.services?.some((granted) => granted === name || granted === '*')
+          ? undefined
+          : `service:${name}`,
       async serve({ name, input }, request) {
         const { plugin, call, life } = request;
         const offered = services.get(name);

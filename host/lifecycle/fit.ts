@@ -34,7 +34,7 @@ function lacking({ plugpen }: Manifest, { app, hooks, services }: Options): stri
     misfits.push(`handles "${hook}", which is deprecated${instead}`);
   }
   for (const service of plugpen.permissions.services ?? []) {
-    if (!Object.hasOwn(services, service))
+    if (service !== '*' && !Object.hasOwn(services, service))
       misfits.push(`asks for "${service}", a service that the application does not have`);
   }
   return misfits;

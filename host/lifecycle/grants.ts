@@ -30,7 +30,11 @@ export function grantsOf({ plugpen }: Manifest, offered: Services = {}): Grant[]
     ask('pages', 'show pages of its own to users, which can pass on what they see');
   if (plugpen.activation === 'startup') ask('startup', 'start with the application');
   for (const name of new Set(services))
-    ask(`service:${name}`, offered[name]?.description ?? `use the service "${name}"`);
+    ask(
+      `service:${name}`,
+      offered[name]?.description ??
+        (name === '*' ? 'use ANY service of the application' : `use the service "${name}"`),
+    );
   for (const name of new Set(plugins))
     ask(`plugin:${name}`, `run the actions of ${name === '*' ? 'ANY plugin' : name}`);
   if (variables) ask('variables:read', 'read the shared variables');

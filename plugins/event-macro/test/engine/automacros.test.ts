@@ -1,7 +1,5 @@
-import { cp, mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
 import { loadPlugin } from 'plugpen/testing';
 import { afterEach, beforeEach, expect, onTestFinished, test } from 'vitest';
 import { sharedHost } from '../shared-host.ts';
@@ -183,17 +181,11 @@ test('reads and sets variables of every kind', async () => {
   await expect(set('$.time', 1)).rejects.toThrow('is not a variable');
 });
 
-test('calls a service that its manifest names', async () => {
-  const folder = await mkdtemp(join(tmpdir(), 'event-macro-'));
-  onTestFinished(() => rm(folder, { recursive: true }));
-  await cp(new URL('../../src', import.meta.url), join(folder, 'src'), { recursive: true });
-  const manifest = JSON.parse(
-    await readFile(new URL('../../package.json', import.meta.url), 'utf8'),
-  );
-  manifest.plugpen.permissions.services = ['double'];
-  await writeFile(join(folder, 'package.json'), JSON.stringify(manifest));
-  const copy = await loadPlugin(folder, { services: { double: (n: any) => n * 2 } });
-  onTestFinished(() => copy.close());
-  await copy.run('load', 'macro m { do service double 21; log $.result }');
-  expect(await copy.run('run', { macro: 'm' })).toEqual({ log: ['42'] });
+test('calls any service of the application', async () => {
+  const macros = await loadPlugin(fileURLToPath(new URL('../..', import.meta.url)), {
+    services: { double: (n: any) => n * 2 },
+  });
+  onTestFinished(() => macros.close());
+  await macros.run('load', 'macro m { do service double 21; log $.result }');
+  expect(await macros.run('run', { macro: 'm' })).toEqual({ log: ['42'] });
 });
