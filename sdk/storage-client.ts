@@ -2,18 +2,7 @@
 import type { Encoded } from './codec/encoded.ts';
 import type { ListOptions, Page, Storage } from './context.ts';
 import { PlugpenError } from './errors.ts';
-
-export interface StorageAccess {
-  ask<Result>(method: string, args: unknown): Promise<Result>;
-  /** Values are encoded on this side, so the host stores them without reading their contents. */
-  pack(value: unknown): Encoded;
-  unpack(value: Encoded): unknown;
-  /** The last update that is queued for each key, under `scope`. */
-  updates: Map<string, Promise<unknown>>;
-  scope: string;
-}
-
-type Change = (value: never) => unknown;
+import { type Change, queueUpdate, type StorageAccess } from './storage-updates.ts';
 
 export function createStorage(access: StorageAccess): Storage {
   const { ask, pack, unpack } = access;
@@ -22,11 +11,12 @@ export function createStorage(access: StorageAccess): Storage {
     if (typeof change !== 'function' || (typeof keys !== 'string' && !Array.isArray(keys))) {
       throw new PlugpenError('ARGUMENT_INVALID', 'update takes a key or keys, and a function.');
     }
-    if (typeof keys !== 'string') return inTurn(access, keys, change);
+    const quick = Object.prototype.toString.call(change) !== '[object AsyncFunction]';
+    if (typeof keys !== 'string') return queueUpdate(access, keys, change, quick);
     const changeOne = async ([value]: never[]): Promise<unknown[]> => [
       await change(value as never),
     ];
-    return (await inTurn(access, [keys], changeOne))[0];
+    return (await queueUpdate(access, [keys], changeOne, quick))[0];
   }
 
   return {
@@ -40,43 +30,4 @@ export function createStorage(access: StorageAccess): Storage {
     },
     update: update as Storage['update'],
   };
-}
-
-/**
- * Queues this side's updates of a key behind each other. The host's version check alone would keep
- * them right, but n of them at once would retry n² times.
- */
-async function inTurn(
-  access: StorageAccess,
-  keys: readonly string[],
-  change: Change,
-): Promise<unknown[]> {
-  const { updates, scope } = access;
-  const names = keys.map((key) => `${scope}\0${key}`);
-  const earlier = Promise.allSettled(names.map((name) => updates.get(name)));
-  const turn = earlier.then(() => compareAndSet(access, keys, change));
-  for (const name of names) updates.set(name, turn);
-  try {
-    return await turn;
-  } finally {
-    for (const name of names) if (updates.get(name) === turn) updates.delete(name);
-  }
-}
-
-async function compareAndSet(
-  { ask, pack, unpack }: StorageAccess,
-  keys: readonly string[],
-  change: Change,
-): Promise<unknown[]> {
-  for (;;) {
-    const { values: old, versions } = await ask<{ values: Encoded[]; versions: number[] }>('read', {
-      keys,
-    });
-    const values = await change(old.map((value) => unpack(value)) as never);
-    if (!Array.isArray(values) || values.length !== keys.length) {
-      throw new PlugpenError('ARGUMENT_INVALID', 'The update must return one value for each key.');
-    }
-    if (await ask('commit', { keys, versions, values: Array.from(values, (value) => pack(value)) }))
-      return values;
-  }
 }

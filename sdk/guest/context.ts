@@ -6,13 +6,14 @@ import { valueLimits } from '../limits.ts';
 import type { CallFields, StorageArea } from '../messages.ts';
 import type { Settings } from '../schema-defaults.ts';
 import { createStorage } from '../storage-client.ts';
+import type { Turn } from '../storage-updates.ts';
 import { log } from './console.ts';
 import { createEmit } from './events.ts';
 import { nestingRequest, request } from './requests.ts';
 import { session } from './session.ts';
 import { settle } from './settings.ts';
 
-const updates = new Map<string, Promise<unknown>>();
+const updates = new Map<string, Turn>();
 let stopped = false;
 let stopping: AbortController | undefined;
 

@@ -122,6 +122,20 @@ test('an update that throws or passes the quota changes no key', async () => {
   ]);
 });
 
+test('of updates at once, one that fails or passes the quota spoils no other', async () => {
+  const { go } = await startAction(
+    `const add = (text) => ctx.storage.update('k', (old = '') => old + (text ?? missing));
+     const outcomes = await Promise.allSettled(input.map(add));
+     return [outcomes.map(({ value, reason }) => value ?? reason.code ?? reason.name), await ctx.storage.get('k')];`,
+    { limits: { storageMb: 0.001 } },
+  );
+  expect(await go(['a', null, 'b'])).toEqual([['a', 'ReferenceError', 'ab'], 'ab']);
+  expect(await go(['c', 'x'.repeat(2000), 'd'])).toEqual([
+    ['abc', 'QUOTA_EXCEEDED', 'abcd'],
+    'abcd',
+  ]);
+});
+
 test('a write that has resolved survives SIGKILL of the application', async () => {
   const { host, dir } = await startStorage();
   await host.close();
