@@ -1,3 +1,4 @@
+import { mkdir, rm } from 'node:fs/promises';
 import { Bus } from './bus/bus.ts';
 import { eventsCapability } from './capabilities/events.ts';
 import { jobsCapability } from './capabilities/jobs.ts';
@@ -17,7 +18,7 @@ import { Meter } from './lifecycle/meter.ts';
 import { observerOf } from './lifecycle/observer.ts';
 import { Peers } from './lifecycle/peers.ts';
 import { installFolders } from './manage/folders.ts';
-import { sweepLeftovers } from './manage/sweep.ts';
+import { sweepLeftovers, sweepOwnDisk } from './manage/sweep.ts';
 import type { Transport } from './network/fake.ts';
 import { Vault } from './network/vault.ts';
 import { confinementOf, largestValue, type Options } from './options.ts';
@@ -28,10 +29,12 @@ import { Supervisor } from './supervisor/supervisor.ts';
 import { Work } from './work.ts';
 
 const FOLLOW_MS = 100;
+/** For a store that announces its changes, in case an announcement is lost. */
+const FOLLOW_WATCHED_MS = 500;
 const SAVE_STATS_MS = 10_000;
 
 export async function assemble(options: Options, transport?: Transport): Promise<Parts> {
-  const parts = connect(options, await openStore(options.dir), transport);
+  const parts = connect(options, await openStore(options.dir, options.store), transport);
   try {
     await start(parts);
   } catch (error) {
@@ -51,6 +54,7 @@ export async function dismantle(parts: Parts): Promise<void> {
   await parts.meter.save();
   await parts.follower.stop();
   await parts.store.close();
+  if (parts.options.temporaryDir) await rm(parts.options.dir, { recursive: true, force: true });
 }
 
 function connect(options: Options, store: Store, transport: Transport | undefined): Parts {
@@ -101,18 +105,23 @@ function connect(options: Options, store: Store, transport: Transport | undefine
 
 async function start(parts: Parts): Promise<void> {
   const { options, work, events, catalog, follower, meter, supervisor } = parts;
+  const { database } = parts.store;
+  if (database.remote) await mkdir(options.dir, { recursive: true, mode: 0o700 });
   await sweepLeftovers(parts);
   await follower.start();
   catalog.onChange((name, before, after) => {
     if (!after) meter.forget(name);
+    if (!after && database.remote) work.later(0, () => sweepOwnDisk(parts));
     const { state, reason } =
       after?.status ?? ({ state: 'uninstalled', reason: undefined } as const);
     if (state !== (before?.status.state ?? 'uninstalled'))
       events.emit('state', { plugin: name, state, reason });
   });
-  work.repeat(FOLLOW_MS, async () => {
+  database.watch?.(() => work.later(0, () => follower.look()));
+  work.repeat(database.watch ? FOLLOW_WATCHED_MS : FOLLOW_MS, async () => {
     if (catalog.anyHeld) await sweepLeftovers(parts);
     await follower.look();
+    await catalog.reloadUnread();
   });
   work.repeat(SAVE_STATS_MS, async () => {
     if (meter.dirty) await supervisor.measure().then(() => meter.save());

@@ -1,3 +1,5 @@
+import { randomUUID } from 'node:crypto';
+import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { z } from 'zod';
 import { sourcePolicyShape } from '../registry/policy.ts';
@@ -74,12 +76,19 @@ const folderSchema = z
   .min(1)
   .transform((dir) => path.resolve(dir));
 
+export const storeUrlSchema = z.url({
+  protocol: /^postgres(ql)?$/,
+  error: 'expected a postgres:// URL',
+});
+
 /** `process` gives a plugin a runner of its own. */
 const isolationSchema = z.enum(['shared', 'process']);
 
 const optionsSchema = z.strictObject({
   /** The folder for the database and the downloads. It is made if it is missing. */
-  dir: folderSchema,
+  dir: folderSchema.optional(),
+  /** A `postgres://` URL, for hosts that share no disk. `dir` then holds downloads only, and may be left out. */
+  store: storeUrlSchema.optional(),
   app: z
     .strictObject({
       name: z.string().min(1),
@@ -133,10 +142,23 @@ export type HostOptions<H extends Hooks = Hooks> = Omit<
   hooks?: H | undefined;
 };
 
-export type Options = z.output<typeof optionsSchema>;
+export type Options = z.output<typeof optionsSchema> & {
+  dir: string;
+  /** Whether `dir` is the host's own, to remove when it closes. */
+  temporaryDir: boolean;
+};
 
 export function parseOptions(options: unknown): Options {
-  return parseOrThrow(optionsSchema, options, 'OPTIONS_INVALID', 'The host configuration');
+  const schema = optionsSchema.refine(
+    ({ dir, store }) => dir !== undefined || store !== undefined,
+    {
+      path: ['dir'],
+      error: 'expected a folder, or else a `store`',
+    },
+  );
+  const parsed = parseOrThrow(schema, options, 'OPTIONS_INVALID', 'The host configuration');
+  const dir = parsed.dir ?? path.join(tmpdir(), `plugpen-${randomUUID()}`);
+  return { ...parsed, dir, temporaryDir: parsed.dir === undefined };
 }
 
 /** The limits and isolation of one plugin, or with no name, of any that has no overrides. */

@@ -24,7 +24,7 @@ export const errorHints = {
   QUARANTINED: 'Mend the cause or raise the limit, then enable the plugin.',
   ABORTED: 'Nothing was changed. Try again when ready.',
   RUNTIME_UNAVAILABLE: 'Run `plugpen runtime install`, or name a Node 24 runtime in the options.',
-  STORE_FAILED: 'Check that the data folder is writable and the disk is not full.',
+  STORE_FAILED: 'Check that the data folder is writable and has room, or that the database is up.',
   UNEXPECTED: 'This is a fault in Plugpen or in the configuration file. Please report it.',
   STORE_TOO_NEW: 'Upgrade Plugpen to the version that wrote this store.',
   UNKNOWN_HOOK: 'Declare the hook in the options of createHost.',

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { z } from 'zod';
 import { messageOf, PlugpenError } from '../../sdk/errors.ts';
 import { parseOrThrow } from '../../sdk/parse.ts';
-import { type Options, parseOptions } from '../options.ts';
+import { type Options, parseOptions, storeUrlSchema } from '../options.ts';
 import type { RuntimeOptions } from '../runtime/options.ts';
 import { importConfig } from './config-module.ts';
 
@@ -25,7 +25,13 @@ const configSchema = z.looseObject(
 );
 
 /** The host's options, from the named file, else from one in the working folder, else defaults. */
-export async function loadConfig(named: string | undefined): Promise<Options> {
+export async function loadConfig(named: string | undefined, store?: string): Promise<Options> {
+  const options = await configuredOptions(named);
+  if (store === undefined) return options;
+  return { ...options, store: parseOrThrow(storeUrlSchema, store, 'ARGUMENT_INVALID', '--store') };
+}
+
+async function configuredOptions(named: string | undefined): Promise<Options> {
   const found = named ?? FILE_NAMES.find((name) => existsSync(name));
   if (found === undefined) return optionsFrom({}, process.cwd());
   const file = path.resolve(found);
@@ -42,6 +48,7 @@ function optionsFrom(exported: unknown, base: string): Options {
   const config = parseOrThrow(configSchema, exported, 'OPTIONS_INVALID', 'The default export');
   const options = parseOptions({
     secretKey: process.env.PLUGPEN_SECRET_KEY || undefined,
+    store: process.env.PLUGPEN_STORE || undefined,
     ...config,
     dir: path.resolve(base, config.dir),
     pluginDirs: config.pluginDirs.map((entry) => ({

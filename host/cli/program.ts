@@ -5,6 +5,7 @@ import { addActions } from './commands/actions.ts';
 import { addAudit } from './commands/audit.ts';
 import { addCall } from './commands/call.ts';
 import { addConfigure } from './commands/configure.ts';
+import { addCopyStore } from './commands/copy-store.ts';
 import { addDev } from './commands/dev.ts';
 import { addDoctor } from './commands/doctor.ts';
 import { addEmit } from './commands/emit.ts';
@@ -46,6 +47,7 @@ const COMMANDS = [
   addSync,
   addServe,
   addToken,
+  addCopyStore,
   addAudit,
   addDoctor,
   addRuntime,
@@ -85,6 +87,7 @@ function createProgram(output: Output): Command {
     .description('Install untrusted npm plugins, run each in its own isolate, and remove them.')
     .version(version, '-v, --version', 'print the version')
     .option('-c, --config <file>', 'the configuration (default: ./plugpen.config.js or .mjs)')
+    .option('--store <url>', 'a PostgreSQL store (default: as configured, or $PLUGPEN_STORE)')
     .option('-y, --yes', 'approve without asking')
     .option('--json', 'print results and errors as JSON')
     .configureHelp({ showGlobalOptions: true })

@@ -19,6 +19,7 @@ const MAX_DELIVERY_MINUTES = 10;
 /** The options that every command takes. */
 export interface Flags {
   config?: string;
+  store?: string;
   yes?: boolean;
   json?: boolean;
 }
@@ -42,7 +43,7 @@ export class Session {
   }
 
   options(): Promise<Options> {
-    return (this.#options ??= loadConfig(this.flags.config));
+    return (this.#options ??= loadConfig(this.flags.config, this.flags.store));
   }
 
   /** Opens a host until `work` and the events it caused are done. Ctrl-C closes it, ending both. */
@@ -71,8 +72,8 @@ export class Session {
 
   /** Reads a list. Opening a host makes its folder, which a mere look should not leave behind. */
   async look<T>(read: (host: Host) => Promise<T[]>): Promise<T[]> {
-    const { dir, pluginDirs } = await this.options();
-    return existsSync(dir) || pluginDirs.length > 0 ? this.withHost(read) : [];
+    const { dir, store, pluginDirs } = await this.options();
+    return store || existsSync(dir) || pluginDirs.length > 0 ? this.withHost(read) : [];
   }
 
   /** Prints a command's outcome: `value` under --json, and otherwise `text`. */

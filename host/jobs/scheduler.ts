@@ -1,8 +1,9 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { PlugpenError } from '../../sdk/errors.ts';
 import { targetOf } from '../../sdk/messages.ts';
 import type { Events } from '../events.ts';
 import type { Catalog } from '../lifecycle/catalog.ts';
-import type { Database } from '../store/database.ts';
+import type { Database, Sql } from '../store/database.ts';
 import {
   claimJob,
   deleteJob,
@@ -134,11 +135,23 @@ export class Scheduler {
     // Counted from now, so that the times that were missed make one run and not many.
     const next =
       job.cron === null ? undefined : nextRun(plugin.program.manifest.plugpen.jobs[job.name], now);
-    await database.transaction((sql) => {
+    await this.#settle((sql) => {
       if (absent) return postponeJob(sql, job.id, now + RETRY_MS, job.attempts);
       if (retry)
         return postponeJob(sql, job.id, now + RETRY_MS * 2 ** job.attempts, job.attempts + 1);
       return next === undefined ? deleteJob(sql, job.id) : postponeJob(sql, job.id, next, 0);
     });
+  }
+
+  /** Outlasts a short absence of the store, since a job that is not settled runs again. */
+  async #settle(outcome: (sql: Sql) => Promise<void>): Promise<void> {
+    const { database, work } = this.#needs;
+    for (const end = performance.now() + LEASE_MS / 2; ; await sleep(POLL_MS)) {
+      try {
+        return await database.transaction(outcome);
+      } catch (error) {
+        if (work.closed || performance.now() > end) throw error;
+      }
+    }
   }
 }

@@ -1,11 +1,13 @@
 import { isDeepStrictEqual } from 'node:util';
+import { PlugpenError } from '../../sdk/errors.ts';
 import { confinementOf, type Options, suppliedSettings } from '../options.ts';
-import { readCode, readMap } from '../store/bundles.ts';
+import { readMap } from '../store/bundles.ts';
 import type { Database } from '../store/database.ts';
 import { notInstalled, type PluginRecord, readRecord, readRecords } from '../store/plugins.ts';
 import { readUserSettings } from '../store/settings.ts';
 import { Plugin, type Program } from '../supervisor/plugin.ts';
 import type { Supervisor } from '../supervisor/supervisor.ts';
+import { CodeCache } from './code-cache.ts';
 import { withDependants } from './requirements.ts';
 import { refusalOf, type Status, statusReader } from './status.ts';
 
@@ -27,12 +29,16 @@ export class Catalog {
   readonly #changes = new Map<string, Promise<unknown>>();
   readonly #listeners: Listener[] = [];
   readonly #preferred = new Map<string, Plugin>();
+  readonly #codes: CodeCache;
+  /** The plugins that changed while the store could not be read. */
+  readonly #unread = new Set<string>();
   #startedAt = 0;
 
   constructor(options: Options, database: Database, supervisor: Supervisor) {
     this.#options = options;
     this.#database = database;
     this.#supervisor = supervisor;
+    this.#codes = new CodeCache(database);
   }
 
   /** `revision` is the store's, just before. */
@@ -40,6 +46,7 @@ export class Catalog {
     this.#startedAt = revision;
     const records = await readRecords(this.#database);
     this.#adopt(new Map(records.map((record) => [record.name, record])));
+    await this.#holdCode();
   }
 
   find(name: string): Installed | undefined {
@@ -112,6 +119,11 @@ export class Catalog {
     return this.change(names, async () => {});
   }
 
+  /** Reads what could not be read before. */
+  async reloadUnread(): Promise<void> {
+    if (this.#unread.size > 0) await this.reload(this.withDependants([...this.#unread]));
+  }
+
   /** Resolves when the changes that are queued now have ended. */
   async settled(): Promise<void> {
     await Promise.all(this.#changes.values());
@@ -128,11 +140,25 @@ export class Catalog {
     } finally {
       const records = new Map<string, PluginRecord | undefined>();
       for (const name of names) {
-        const known = this.#installed.get(name)?.record;
-        records.set(name, await readRecord(this.#database, name).catch(() => known));
+        records.set(name, await this.#read(name));
       }
       this.#adopt(records);
+      await this.#holdCode();
     }
+  }
+
+  async #read(name: string): Promise<PluginRecord | undefined> {
+    this.#unread.delete(name);
+    try {
+      return await readRecord(this.#database, name);
+    } catch (error) {
+      if (error instanceof PlugpenError && error.code === 'STORE_FAILED') this.#unread.add(name);
+      return this.#installed.get(name)?.record;
+    }
+  }
+
+  #holdCode(): Promise<void> {
+    return this.#codes.holdOnly(() => this.all().map(({ record }) => record.bundle));
   }
 
   /** A change to one plugin can make those that require it active or inactive. */
@@ -187,7 +213,7 @@ export class Catalog {
       readUserSettings:
         manifest.plugpen.userSettings &&
         (async (user) => (await readUserSettings(this.#database, space, user)).saved),
-      readCode: () => readCode(this.#database, bundle),
+      readCode: () => this.#codes.read(bundle),
       readMap: () => readMap(this.#database, bundle),
       requirements: () =>
         Object.keys(manifest.plugpen.requires).flatMap((other) => this.find(other)?.plugin ?? []),

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { pruneDownloads } from '../../registry/downloads.ts';
 import { findStaleStaging } from '../../registry/leftovers.ts';
@@ -44,6 +45,12 @@ export async function sweepLeftovers(parts: Parts): Promise<void> {
   const stale = await findStaleStaging(stagingDir(parts.options));
   if (stale.length > 0 || (await readMeta(database)).unswept)
     await database.exclusiveIfFree(() => sweep(parts));
+}
+
+/** The host that uninstalls a plugin cannot reach the downloads on another host's disk. */
+export async function sweepOwnDisk(parts: Parts): Promise<void> {
+  if (existsSync(downloadsDir(parts.options)))
+    await parts.store.database.exclusive(() => sweep(parts));
 }
 
 export async function sweepingOnFailure<T>(parts: Parts, work: () => Promise<T>): Promise<T> {

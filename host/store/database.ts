@@ -12,12 +12,23 @@ export interface Sql {
 export type Reader = Pick<Sql, 'all'>;
 
 export interface Database extends Reader {
-  /** All or nothing, and durable once it resolves. `work` must await nothing but its `sql`. */
-  transaction<T>(work: (sql: Sql) => Promise<T>): Promise<T>;
+  /** Whether it is on a server, which may be away for a while, and whose hosts share no disk. */
+  readonly remote: boolean;
+  /**
+   * All or nothing, and durable once it resolves. `work` must await nothing but its `sql`. No other
+   * transaction runs beside it, unless both name the `spaces` that they touch, and share none.
+   */
+  transaction<T>(work: (sql: Sql) => Promise<T>, spaces?: string[]): Promise<T>;
   /** Runs `work` while no other process that shares the store runs any. A crash ends the turn. */
   exclusive<T>(work: () => Promise<T>): Promise<T>;
   /** Like `exclusive`, but does nothing and gives false if it would have to wait. */
   exclusiveIfFree(work: () => Promise<unknown>): Promise<boolean>;
+  /** The version of the schema, or 0 for a new store. */
+  readFormat(sql: Reader): Promise<number>;
+  /** Runs statements that are written in SQLite's types, and notes the version that they reach. */
+  changeFormat(sql: Sql, version: number, statements: string[]): Promise<void>;
+  /** Calls `onChange` when the revision may have risen. A store that is cheap to poll has none. */
+  watch?(onChange: () => void): void;
   /** What is wrong with the database's own structures. */
   problems(): Promise<string[]>;
   /** Clears the files of what was deleted. False if another process's reading prevented that. */

@@ -51,7 +51,10 @@ export class GroupCommit {
     const results = this.#last.then(async () => {
       await nextTurn();
       if (this.#open?.writes === writes) this.#open = undefined;
-      return this.#database.transaction((sql) => applyWrites(sql, writes));
+      return this.#database.transaction(
+        (sql) => applyWrites(sql, writes),
+        writes.map(({ space }) => space),
+      );
     });
     const forget = (): void => {
       for (const { space } of writes) {

@@ -119,17 +119,15 @@ const migrations: string[][] = [
 
 /** Brings the store to the current schema. One from a newer Plugpen is refused, untouched. */
 export async function migrate(database: Database): Promise<void> {
-  if ((await versionOf(database)) === migrations.length) return;
+  if ((await versionOf(database, database)) === migrations.length) return;
   await database.transaction(async (sql) => {
-    const version = await versionOf(sql);
-    for (const statement of migrations.slice(version).flat()) await sql.run(statement);
-    await sql.run(`PRAGMA user_version = ${migrations.length}`);
+    const version = await versionOf(database, sql);
+    await database.changeFormat(sql, migrations.length, migrations.slice(version).flat());
   });
 }
 
-async function versionOf(sql: Reader): Promise<number> {
-  const [row] = await sql.all<{ user_version: number }>('PRAGMA user_version');
-  const version = row?.user_version ?? 0;
+async function versionOf(database: Database, sql: Reader): Promise<number> {
+  const version = await database.readFormat(sql);
   if (version <= migrations.length) return version;
   throw new PlugpenError(
     'STORE_TOO_NEW',

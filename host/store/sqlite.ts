@@ -4,8 +4,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { DatabaseSync } from '@photostructure/sqlite';
 import pLimit from 'p-limit';
 import { messageOf, PlugpenError } from '../../sdk/errors.ts';
-import type { Database, Parameter, Sql } from './database.ts';
+import type { Database, Parameter, Reader, Sql } from './database.ts';
 
+export const DATABASE_FILE = 'plugpen.db';
 const BUSY_WAIT_MS = 30_000;
 const ERASE_WAIT_MS = 5000;
 const EXCLUSIVE_WAIT_MS = 600_000;
@@ -21,9 +22,9 @@ export async function openSqlite(dir: string): Promise<Database> {
   };
   try {
     mkdirSync(dir, { recursive: true, mode: 0o700 });
-    const writer = open('plugpen.db');
+    const writer = open(DATABASE_FILE);
     await whenFree(BUSY_WAIT_MS, () => writer.configure());
-    return new SqliteDatabase(writer, open('plugpen.db'), open('plugpen.lock'));
+    return new SqliteDatabase(writer, open(DATABASE_FILE), open('plugpen.lock'));
   } catch (error) {
     for (const connection of opened) connection.close();
     throw storeError(error);
@@ -31,6 +32,7 @@ export async function openSqlite(dir: string): Promise<Database> {
 }
 
 class SqliteDatabase implements Database {
+  readonly remote = false;
   readonly #writer: Connection;
   /** Apart from the writer, so that it never sees a transaction half done. */
   readonly #reader: Connection;
@@ -81,6 +83,17 @@ class SqliteDatabase implements Database {
       if (locked) await this.#thenUnlock(work);
       return locked;
     });
+  }
+
+  async readFormat(sql: Reader): Promise<number> {
+    const [row] = await sql.all<{ user_version: number }>('PRAGMA user_version');
+    return row?.user_version ?? 0;
+  }
+
+  async changeFormat(sql: Sql, version: number, statements: string[]): Promise<void> {
+    for (const statement of [...statements, `PRAGMA user_version = ${version}`]) {
+      await sql.run(statement);
+    }
   }
 
   async problems(): Promise<string[]> {

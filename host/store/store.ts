@@ -1,5 +1,6 @@
 import type { Database } from './database.ts';
 import { GroupCommit } from './group-commit.ts';
+import { openPostgres } from './postgres/database.ts';
 import { migrate } from './schema.ts';
 import { openSqlite } from './sqlite.ts';
 
@@ -9,8 +10,9 @@ export interface Store {
   close(): Promise<void>;
 }
 
-export async function openStore(dir: string): Promise<Store> {
-  const database = await openSqlite(dir);
+/** In PostgreSQL if there is a URL, and otherwise in the folder. */
+export async function openStore(dir: string, url?: string): Promise<Store> {
+  const database = await (url === undefined ? openSqlite(dir) : openPostgres(url));
   try {
     await migrate(database);
   } catch (error) {

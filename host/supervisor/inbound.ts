@@ -90,7 +90,12 @@ export function inboundApi(peer: Peer, serve: Serve, observer: Observer): HostAp
 /** The host's own troubles may name its paths, so the application hears them and the plugin not. */
 function fitForPlugin(error: unknown, observer: Observer): PlugpenError {
   if (error instanceof PlugpenError && !HOST_TROUBLES.includes(error.code)) return error;
-  const told = new PlugpenError('STORE_FAILED', 'The host could not serve the request.');
-  observer.stray(new PlugpenError(told.code, told.message, { cause: error }));
-  return told;
+  const known = error instanceof PlugpenError ? error : undefined;
+  const told =
+    known?.code === 'STORE_FAILED'
+      ? "The host's store is unavailable."
+      : 'The host could not serve the request.';
+  const message = known ? `${told} ${known.message}` : told;
+  observer.stray(new PlugpenError('STORE_FAILED', message, { cause: error, hint: known?.hint }));
+  return new PlugpenError('STORE_FAILED', told);
 }

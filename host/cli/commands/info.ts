@@ -53,6 +53,7 @@ function infoText(info: PluginInfo): string {
     ['Hooks', hooks],
     ['Actions', actions],
     ['Menu', info.menu.map(({ label, action }) => `${label}: ${action}`)],
+    ['Routes', info.routes],
     ['Events', info.events],
     ['Jobs', jobs],
     ['Services', info.permissions.services ?? []],

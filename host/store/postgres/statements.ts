@@ -1,0 +1,38 @@
+import type { ClientBase, QueryResult } from 'pg';
+import type { Parameter, Sql } from '../database.ts';
+import { storeError } from './connections.ts';
+
+/** Each statement's text with numbered parameters, and the name under which connections prepare it. */
+const prepared = new Map<string, { name: string; text: string }>();
+
+export function sqlOn(client: Pick<ClientBase, 'query'>): Sql {
+  async function query(statement: string, parameters: Parameter[]): Promise<QueryResult> {
+    // TEXT cannot hold a NUL. Keys and values, which may, are bytes.
+    const values = parameters.map((one) =>
+      typeof one === 'string' ? one.replaceAll('\0', '\ufffd') : one,
+    );
+    try {
+      return await client.query({ ...prepare(statement), values });
+    } catch (error) {
+      throw storeError(error);
+    }
+  }
+  return {
+    all: async <Row>(statement: string, ...parameters: Parameter[]) =>
+      (await query(statement, parameters)).rows as Row[],
+    run: async (statement, ...parameters) => (await query(statement, parameters)).rowCount ?? 0,
+  };
+}
+
+function prepare(statement: string): { name: string; text: string } {
+  let known = prepared.get(statement);
+  if (!known) {
+    let count = 0;
+    known = {
+      name: `plugpen${prepared.size}`,
+      text: statement.replaceAll('?', () => `$${++count}`),
+    };
+    prepared.set(statement, known);
+  }
+  return known;
+}
