@@ -2,9 +2,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { loadPlugin } from 'plugpen/testing';
 import { afterEach, beforeEach, expect, onTestFinished, test } from 'vitest';
-import { sharedHost } from '../shared-host.ts';
+import { hostForFile } from '../file-host.ts';
 
-const { plugin, run, load, get, set } = await sharedHost('doorbell', 'lamp');
+const { plugin, run, load, get, set } = await hostForFile('doorbell', 'lamp');
 const auto = (name: string, ...lines: string[]) => `automacro ${name} {\n${lines.join('\n')}\n}\n`;
 const mark = (text: string) => `call { $seen = $seen${text} }`;
 const until = (read: () => unknown) => expect.poll(read, { timeout: 20_000, interval: 20 });

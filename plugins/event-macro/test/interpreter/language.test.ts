@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { sharedHost } from '../shared-host.ts';
+import { hostForFile } from '../file-host.ts';
 
-const { plugin, run, load, logOf } = await sharedHost('lamp');
+const { plugin, run, load, logOf } = await hostForFile('lamp');
 const r = String.raw;
 
 // Each case is a macro's body, and its log joined by "|".

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { sharedHost } from '../shared-host.ts';
+import { hostForFile } from '../file-host.ts';
 
-const { plugin, run, load, get } = await sharedHost('lamp');
+const { plugin, run, load, get } = await hostForFile('lamp');
 
 const loops = {
   spin: 'while (1) { $n++ }',

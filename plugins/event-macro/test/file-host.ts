@@ -2,7 +2,7 @@ import { loadPlugin } from 'plugpen/testing';
 import { afterAll } from 'vitest';
 
 /** One host for all tests of a file, with the default limits. */
-export async function sharedHost(...fixtures: string[]) {
+export async function hostForFile(...fixtures: string[]) {
   const others = fixtures.map((name) => new URL(`fixtures/${name}`, import.meta.url));
   const plugin = await loadPlugin(new URL('..', import.meta.url), { with: others });
   afterAll(() => plugin.close());
