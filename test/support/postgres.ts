@@ -15,7 +15,6 @@ export async function startPostgres() {
     port,
     password: 'hunter2',
     createPostgresUser: process.getuid?.() === 0,
-    autoRehydrateSymlinks: true,
     // A collation that differs from byte order, as most servers have.
     initdbFlags: ['--encoding=UTF8', '--locale-provider=icu', '--icu-locale=en', '--no-sync'],
     postgresFlags: ['-c', 'listen_addresses=127.0.0.1', '-c', 'unix_socket_directories='],
