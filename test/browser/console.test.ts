@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { actionPlugin, approve, plugin } from '../support/host.ts';
-import { writeFolder } from '../support/packages.ts';
+import { packageFiles, writeFolder } from '../support/packages.ts';
 import { startConsole } from './start-console.ts';
 
 const greeter = (version = '1.0.0', more = {}) =>
@@ -74,6 +74,43 @@ test('installs, configures, runs and uninstalls a plugin', async () => {
   await follow('Audit');
   await page.getByRole('cell', { name: 'uninstall', exact: true }).waitFor();
   expect(crashes).toEqual([]);
+});
+
+test('shows progress and dependencies, opens a page, and keeps data', async () => {
+  const { page, admin, registry, press, follow, see, review } = await startConsole();
+  await registry.publish(packageFiles({ name: 'leaf' }, { 'index.js': '' }));
+  await registry.publish(
+    plugin(
+      'site',
+      `{ install: (ctx) => ctx.storage.set('k', 1), routes: { 'GET /': () => new Response('Welcome') } }`,
+      { routes: ['GET /'], permissions: { storage: true } },
+      { dependencies: { leaf: '1' } },
+    ),
+  );
+  const progress = page.evaluate(
+    () =>
+      new Promise((resolve) => {
+        const look = () =>
+          /(Resolving|Downloading|Bundling|Checking) /.test(document.body.innerText) &&
+          resolve(true);
+        new MutationObserver(look).observe(document.body, { childList: true, subtree: true });
+      }),
+  );
+  await review('site');
+  await press('Approve');
+  await progress;
+  await follow('site');
+  await see('leaf 1.0.0');
+
+  const opened = page.context().waitForEvent('page');
+  await press('Open its page');
+  await (await opened).getByText('Welcome').waitFor();
+
+  await press('Uninstall');
+  await page.getByLabel('Keep its data').check();
+  await press('Uninstall');
+  await see('Uninstalled site@1.0.0');
+  expect((await admin.purge('site')).keys).toBe(1);
 });
 
 test('marks only the new permissions of an update, and rolls it back', async () => {
