@@ -10,6 +10,7 @@ import {
   type ValueLimits,
   viewTypes,
 } from './encoded.ts';
+import { joinBytes } from './join-bytes.ts';
 
 const LONG_STRING = 16_384;
 
@@ -71,7 +72,7 @@ class Tagger {
   encode(value: unknown): Encoded {
     let text = TAGGED + stringify(this.#tag(value));
     if (this.#longStrings) text += LONG_STRINGS + this.#longStrings;
-    return this.#chunks.length === 0 ? text : { text, bytes: concatenate(this.#chunks) };
+    return this.#chunks.length === 0 ? text : { text, bytes: joinBytes(this.#chunks) };
   }
 
   #tag(value: unknown): unknown {
@@ -176,14 +177,4 @@ class Tagger {
     const where = this.#path.length > 0 ? ` at ${this.#path.join('.').slice(0, 200)}` : '';
     return new PlugpenError('VALUE_INVALID', `The value holds ${what}${where}, which is not data.`);
   }
-}
-
-function concatenate(chunks: Uint8Array[]): Uint8Array {
-  const bytes = new Uint8Array(chunks.reduce((sum, chunk) => sum + chunk.length, 0));
-  let offset = 0;
-  for (const chunk of chunks) {
-    bytes.set(chunk, offset);
-    offset += chunk.length;
-  }
-  return bytes;
 }

@@ -1,3 +1,4 @@
+import { joinBytes } from '../../codec/join-bytes.ts';
 import { encodeUtf8 } from './utf8.ts';
 import {
   bytesOf,
@@ -5,7 +6,6 @@ import {
   defineInterfaces,
   isBufferSource,
   isObject,
-  joinBytes,
   wellFormed,
 } from './webidl.ts';
 

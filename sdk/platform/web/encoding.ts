@@ -1,8 +1,9 @@
+import { joinBytes } from '../../codec/join-bytes.ts';
 import { native, session } from '../../guest/core.ts';
 import { envelopeLimits } from '../../limits.ts';
 import { MAX_DECODED_BYTES } from './bounds/natives.ts';
 import { decodeUtf8, encodeUtf8, encodeUtf8Into, invalidData, unfinishedUtf8 } from './utf8.ts';
-import { bytesOf, defineInterfaces, joinBytes, tagOf } from './webidl.ts';
+import { bytesOf, defineInterfaces, tagOf } from './webidl.ts';
 
 /** From here on, the runner is quicker at UTF-8 in spite of the call. */
 const LARGE_INPUT = 16_384;

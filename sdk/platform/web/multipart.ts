@@ -1,8 +1,9 @@
 /** Forms as the bodies of requests and responses. */
+import { joinBytes } from '../../codec/join-bytes.ts';
 import { contentOf, File } from './blob.ts';
 import { FormData } from './form-data.ts';
 import { decodeUtf8, encodeUtf8 } from './utf8.ts';
-import { charactersOf, joinBytes } from './webidl.ts';
+import { charactersOf } from './webidl.ts';
 
 export function encodeForm(
   form: Iterable<[string, string | File]>,

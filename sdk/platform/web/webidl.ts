@@ -61,17 +61,6 @@ export function bytesOf(source: unknown): Uint8Array {
     : new Uint8Array(source);
 }
 
-/** Always a copy, with a buffer of its own. */
-export function joinBytes(chunks: Uint8Array[]): Uint8Array<ArrayBuffer> {
-  const bytes = new Uint8Array(chunks.reduce((sum, chunk) => sum + chunk.length, 0));
-  let offset = 0;
-  for (const chunk of chunks) {
-    bytes.set(chunk, offset);
-    offset += chunk.length;
-  }
-  return bytes;
-}
-
 /** One character for each code. */
 export function charactersOf(codes: Uint8Array | Uint16Array): string {
   let text = '';

@@ -1,6 +1,7 @@
+import { joinBytes } from '../../../codec/join-bytes.ts';
 import { Blob, contentOf, streamOf } from '../blob.ts';
 import { encodeUtf8 } from '../utf8.ts';
-import { bytesOf, isBufferSource, isObject, joinBytes, tagOf } from '../webidl.ts';
+import { bytesOf, isBufferSource, isObject, tagOf } from '../webidl.ts';
 
 type Stream = ReadableStream<Uint8Array>;
 
