@@ -134,6 +134,14 @@ const optionsSchema = z.strictObject({
   runtime: runtimeOptionsSchema,
 });
 
+const placedOptionsSchema = optionsSchema.refine(
+  ({ dir, store }) => dir !== undefined || store !== undefined,
+  {
+    path: ['dir'],
+    error: 'expected a folder, or else a `store`',
+  },
+);
+
 export type HostOptions<H extends Hooks = Hooks> = Omit<
   z.input<typeof optionsSchema>,
   'hooks' | 'services'
@@ -149,14 +157,12 @@ export type Options = z.output<typeof optionsSchema> & {
 };
 
 export function parseOptions(options: unknown): Options {
-  const schema = optionsSchema.refine(
-    ({ dir, store }) => dir !== undefined || store !== undefined,
-    {
-      path: ['dir'],
-      error: 'expected a folder, or else a `store`',
-    },
+  const parsed = parseOrThrow(
+    placedOptionsSchema,
+    options,
+    'OPTIONS_INVALID',
+    'The host configuration',
   );
-  const parsed = parseOrThrow(schema, options, 'OPTIONS_INVALID', 'The host configuration');
   const dir = parsed.dir ?? path.join(tmpdir(), `plugpen-${randomUUID()}`);
   return { ...parsed, dir, temporaryDir: parsed.dir === undefined };
 }
