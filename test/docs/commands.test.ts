@@ -1,0 +1,129 @@
+import assert from 'node:assert/strict';
+import { existsSync } from 'node:fs';
+import path from 'node:path';
+import { Command } from 'commander';
+import { expect, test, vi } from 'vitest';
+import type { Output } from '../../host/cli/output.ts';
+import { runProgram } from '../../host/cli/program.ts';
+import packageJson from '../../package.json' with { type: 'json' };
+import { allBlocks, faultsOf, linesOf, PAGES, ROOT, tokensOf } from './pages.ts';
+import { splitLine } from './shell.ts';
+
+const REFERENCE = 'docs/cli.md';
+const SHELL_COMMANDS = ['cat', 'cd', 'echo', 'mkdir'];
+const NPM_COMMANDS = ['ci', 'init', 'install', 'pack', 'publish', 'test'];
+/** In prose, a command may be named without its arguments. */
+const INCOMPLETE = ['commander.missingArgument', 'commander.help'];
+
+test('every line of an sh block is a command that exists, with options and arguments that fit', async () => {
+  const faults = await faultsOf(allBlocks('sh').flatMap(linesOf), ({ text }) => checkLine(text));
+  expect(faults).toEqual([]);
+});
+
+test('commands in prose exist, with their options', async () => {
+  const spans = PAGES.flatMap((page) => tokensOf(page, 'codespan')).filter(({ text }) =>
+    /^(?:npx|npm|plugpen) /.test(text),
+  );
+  const faults = await faultsOf(spans, ({ text }) =>
+    checkLine(text).catch((error) => {
+      if (!INCOMPLETE.includes(error.code)) throw error;
+    }),
+  );
+  expect(faults).toEqual([]);
+});
+
+test('the reference lists each command with its arguments and options, and no others', async () => {
+  const documented = tableRows('Command').flatMap(([usages, does]) =>
+    codeIn(usages!).map((usage) => [usage, flagsIn(does!)]),
+  );
+  const real = leavesOf(await inertProgram()).flatMap((command) =>
+    usagesOf(command).map((usage) => [usage, command.options.map(({ long }) => long).toSorted()]),
+  );
+  expect(Object.fromEntries(documented)).toEqual(Object.fromEntries(real));
+});
+
+test('the reference lists the global options, and names no option that does not exist', async () => {
+  const program = await inertProgram();
+  const global = flagsOf(program);
+  expect(
+    flagsIn(
+      tableRows('Option')
+        .map(([names]) => names)
+        .join(' '),
+    ),
+  ).toEqual(global);
+
+  const known = [...global, ...leavesOf(program).flatMap(flagsOf)];
+  const faults = await faultsOf(tokensOf(REFERENCE, 'codespan'), ({ raw }) => {
+    for (const flag of flagsIn(raw)) assert(known.includes(flag), `${flag} is no option`);
+  });
+  expect(faults).toEqual([]);
+});
+
+async function checkLine(line: string): Promise<void> {
+  const tarball = `plugpen-${packageJson.version}.tgz`;
+  for (const [named] of line.matchAll(/plugpen-\d[\w.-]*\.tgz/g))
+    assert(named === tarball, `the tarball is ${tarball}`);
+
+  for (const words of splitLine(line).commands) {
+    const [name = '', ...args] = words[0] === 'npx' ? words.slice(1) : words;
+    if (name === 'plugpen') await (await inertProgram()).parseAsync(args, { from: 'user' });
+    else if (name === 'npm') checkNpm(args);
+    else if (name.includes('/')) assert(existsSync(path.join(ROOT, name)), `no file ${name}`);
+    else assert(SHELL_COMMANDS.includes(name), `no check knows the command ${name}`);
+  }
+}
+
+function checkNpm([command = '', ...args]: string[]): void {
+  if (command !== 'run') return assert(NPM_COMMANDS.includes(command), `unknown: npm ${command}`);
+  const script = args.find((arg) => !arg.startsWith('-')) ?? '';
+  assert(Object.hasOwn(packageJson.scripts, script), `package.json has no script "${script}"`);
+}
+
+/** The real command line, caught before it parses anything, with actions that do nothing. */
+async function inertProgram(): Promise<Command> {
+  const parse = vi.spyOn(Command.prototype, 'parseAsync').mockReturnThis();
+  await runProgram(
+    [],
+    { print() {}, note() {} } as unknown as Output,
+    new AbortController().signal,
+  );
+  const program = parse.mock.contexts[0] as Command;
+  parse.mockRestore();
+  for (const command of leavesOf(program)) command.action(() => {});
+  return program;
+}
+
+function leavesOf(command: Command): Command[] {
+  return command.commands.length === 0 ? [command] : command.commands.flatMap(leavesOf);
+}
+
+function usagesOf(command: Command): string[] {
+  const group = command.parent?.parent ? [command.parent.name()] : [];
+  const args = command.registeredArguments.map((arg) => {
+    const name = arg.name() + (arg.variadic ? '...' : '');
+    return arg.required ? `<${name}>` : `[${name}]`;
+  });
+  return [command.name(), ...command.aliases()].map((name) => [...group, name, ...args].join(' '));
+}
+
+function flagsOf(command: Command): string[] {
+  const options = command.createHelp().visibleOptions(command);
+  return options.flatMap(({ short, long }) => [short ?? [], long ?? []].flat()).toSorted();
+}
+
+/** The cells of the first table in the reference that starts with this column. */
+function tableRows(column: string): string[][] {
+  const table = tokensOf(REFERENCE, 'table').find(({ header }) => header[0]?.text === column);
+  return table!.rows.map((cells) => cells.map(({ text }) => text));
+}
+
+function codeIn(markdown: string): string[] {
+  return [...markdown.matchAll(/`([^`]+)`/g)].map(([, code]) => code!);
+}
+
+function flagsIn(markdown: string): string[] {
+  return codeIn(markdown)
+    .flatMap((code) => code.match(/(?<=^|\s)--?[a-z][a-z-]*/g) ?? [])
+    .toSorted();
+}

@@ -1,0 +1,68 @@
+import * as plugpen from 'plugpen';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { z } from 'zod';
+import { parseOptions } from '../../host/options.ts';
+import { handlerOptionsSchema } from '../../host/server/options.ts';
+import { parseFile } from '../../plugins/event-macro/src/parser/file.ts';
+import { parseManifest } from '../../sdk/manifest.ts';
+import { allBlocks, type Block, blocksOf, faultsOf } from './pages.ts';
+import { evaluate, preludeOf } from './scripts.ts';
+
+const MACROS = 'plugins/event-macro/README.md';
+/** Ends a block at the call that was to be checked, before it opens anything. */
+const PASSED = Symbol('passed');
+
+test('every block is of a kind that is checked', () => {
+  // The plan in cli.md is compared with a real one in walkthroughs.test.ts.
+  const texts = [...blocksOf(MACROS, 'text'), blocksOf('docs/cli.md', 'text')[0]];
+  const checked = [...allBlocks('js', 'ts', 'json', 'sh'), ...texts].map((block) => block?.place);
+  const unchecked = allBlocks().filter(({ place }) => !checked.includes(place));
+  expect(unchecked.map(({ place, lang }) => `${place} (${lang})`)).toEqual([]);
+});
+
+test('json blocks are valid manifests, or parts of one', async () => {
+  const faults = await faultsOf(allBlocks('json'), ({ text }) =>
+    parseManifest({ name: 'example', version: '1.0.0', ...JSON.parse(text) }),
+  );
+  expect(faults).toEqual([]);
+});
+
+test('the options given to createHost and createHandler are valid', async () => {
+  vi.stubEnv('DATABASE_URL', 'postgres://db.example.com/app');
+  onTestFinished(() => void vi.unstubAllEnvs());
+  const blocks = allBlocks('js', 'ts').filter(({ text }) => /\bcreateH(?:ost|andler)\(/.test(text));
+  const faults = await faultsOf(blocks, async (block) => {
+    const ending = await evaluate(block, await scopeOf(block)).catch((thrown) => thrown);
+    if (ending !== PASSED) throw ending ?? new Error('The call was not reached.');
+  });
+  expect(faults).toEqual([]);
+});
+
+test("the command line's configuration is valid", async () => {
+  const faults = await faultsOf(blocksOf('docs/cli.md', 'js'), async (block) =>
+    parseOptions(await evaluate(block, await scopeOf(block))),
+  );
+  expect(faults).toEqual([]);
+});
+
+test('macro files parse', async () => {
+  expect(await faultsOf(blocksOf(MACROS, 'text'), ({ text }) => parseFile(text))).toEqual([]);
+});
+
+async function scopeOf({ page }: Block) {
+  const prelude = preludeOf(page);
+  return {
+    ...plugpen,
+    ...(prelude && (await import(prelude))),
+    z,
+    host: undefined,
+    createHost(options: unknown) {
+      parseOptions(options);
+      throw PASSED;
+    },
+    createHandler(_host: unknown, options: unknown = {}) {
+      handlerOptionsSchema.parse(options);
+      throw PASSED;
+    },
+  };
+}

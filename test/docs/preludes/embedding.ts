@@ -1,0 +1,1 @@
+export { createHost, hook } from 'plugpen';

@@ -1,0 +1,4 @@
+import type { Caller, Host } from 'plugpen';
+
+export declare const host: Host;
+export declare const admin: Caller;

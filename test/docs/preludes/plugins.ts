@@ -1,0 +1,3 @@
+import type { PluginDefinition } from 'plugpen/sdk';
+
+export type DefaultExport = PluginDefinition;
