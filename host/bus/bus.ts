@@ -1,20 +1,18 @@
 import { matchesName } from '../../registry/patterns.ts';
 import { decodeTrusted } from '../../sdk/codec/decode.ts';
 import { encode } from '../../sdk/codec/encode.ts';
-import { sizeOf, type ValueLimits } from '../../sdk/codec/encoded.ts';
+import { sizeOf } from '../../sdk/codec/encoded.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import type { EventHead, PluginEvent } from '../../sdk/events.ts';
 import { defaultLimits } from '../../sdk/limits.ts';
-import { type Mode, SDK_TARGETS, targetOf } from '../../sdk/messages.ts';
-import { runChain } from '../calls/chain.ts';
+import { targetOf } from '../../sdk/messages.ts';
 import { ROOT, within } from '../calls/origin.ts';
-import { callListener, type Events } from '../events.ts';
-import type { Catalog } from '../lifecycle/catalog.ts';
+import { callListener } from '../events.ts';
 import type { Origin } from '../supervisor/call.ts';
 import { nextId } from '../supervisor/instance.ts';
 import type { Plugin } from '../supervisor/plugin.ts';
-import type { Supervisor } from '../supervisor/supervisor.ts';
 import { Inbox } from './inbox.ts';
+import { type Needs, Subscribers } from './subscribers.ts';
 
 /** The size of the events that may wait for one subscriber, in largest values. */
 const INBOX_VALUES = 8;
@@ -32,27 +30,15 @@ interface Subscription {
   inbox: Inbox;
 }
 
-interface Needs {
-  catalog: Catalog;
-  supervisor: Supervisor;
-  events: Events;
-  /** Of the largest value that any plugin may have. */
-  limits: ValueLimits;
-}
-
 /** Takes events to the application's listeners and to plugins. They stay within this host. */
 export class Bus {
   readonly #needs: Needs;
+  readonly #plugins: Subscribers;
   readonly #subscriptions = new Set<Subscription>();
-  readonly #inboxes = new Map<string, Inbox>();
-  #subscribers: { plugin: Plugin; pattern: string }[] | undefined;
 
   constructor(needs: Needs) {
     this.#needs = needs;
-    needs.catalog.onChange((name, _before, after) => {
-      this.#subscribers = undefined;
-      if (!after) this.#inboxes.delete(name);
-    });
+    this.#plugins = new Subscribers(needs);
   }
 
   subscribe(pattern: string, listener: Subscription['listener']): () => void {
@@ -67,8 +53,8 @@ export class Bus {
     const event = eventOf(head, decodeTrusted(encode(payload, this.#needs.limits)));
     for (const { listener } of this.#listenersOf(name))
       await within(origin ?? ROOT, () => callListener(name, listener, event));
-    for (const { plugin, pattern } of this.#subscribersOf(name)) {
-      const values = await this.#deliver(
+    for (const { plugin, pattern } of this.#plugins.of(name)) {
+      const values = await this.#plugins.deliver(
         plugin,
         { target: targetOf('events', pattern), mode: 'answer', head, origin },
         event.payload,
@@ -97,12 +83,14 @@ export class Bus {
         return within(origin, () => callListener(name, subscription.listener, event));
       });
     }
-    for (const { plugin, pattern } of this.#subscribersOf(name)) {
+    for (const { plugin, pattern } of this.#plugins.of(name)) {
       const call = { target: targetOf('events', pattern), mode: 'notify', head, origin } as const;
-      this.#enqueue(this.#inboxOf(plugin), plugin, name, size, () => {
+      this.#enqueue(this.#plugins.inboxOf(plugin), plugin, name, size, () => {
         let handling = true;
-        void lasting?.ended.then(() => this.#tellEnd(plugin, lasting.id, handling));
-        return this.#deliver(plugin, call, decodeTrusted(frozen)).finally(() => (handling = false));
+        void lasting?.ended.then(() => this.#plugins.tellEnd(plugin, lasting.id, handling));
+        return this.#plugins
+          .deliver(plugin, call, decodeTrusted(frozen))
+          .finally(() => (handling = false));
       });
     }
   }
@@ -119,7 +107,7 @@ export class Bus {
   async idle(): Promise<void> {
     for (;;) {
       const inboxes = [
-        ...this.#inboxes.values(),
+        ...this.#plugins.inboxes,
         ...[...this.#subscriptions].map(({ inbox }) => inbox),
       ];
       const draining = inboxes.flatMap((inbox) => inbox.draining ?? []);
@@ -146,56 +134,8 @@ export class Bus {
     );
   }
 
-  /** A plugin that has stopped since it handled the event is not started for this. */
-  #tellEnd(subscriber: Plugin, id: number, handling: boolean): void {
-    const { catalog, supervisor } = this.#needs;
-    const plugin = catalog.find(subscriber.name)?.plugin;
-    if (!plugin || (!handling && supervisor.pidOf(plugin) === undefined)) return;
-    void this.#deliver(plugin, { target: SDK_TARGETS.endEvent, mode: 'notify' }, id);
-  }
-
-  /** A failure is reported, and gives no value. */
-  async #deliver(
-    plugin: Plugin,
-    call: { target: string; mode: Mode; head?: EventHead; origin?: Origin | undefined },
-    value: unknown,
-  ): Promise<unknown[]> {
-    const { supervisor, events, limits } = this.#needs;
-    const onFailure = (error: unknown, absent = false): void => {
-      if (!absent && error instanceof PlugpenError && error.code !== 'HOST_CLOSED')
-        events.emit('pluginError', error);
-    };
-    const chain = {
-      ...call,
-      plugins: [plugin],
-      limits,
-      fields: call.head && { event: call.head },
-      onFailure,
-    };
-    return runChain(supervisor, chain, value).then(
-      ({ values }) => values,
-      (error: unknown) => (onFailure(error), []),
-    );
-  }
-
-  #inboxOf({ name }: Plugin): Inbox {
-    const inbox = this.#inboxes.get(name) ?? new Inbox();
-    this.#inboxes.set(name, inbox);
-    return inbox;
-  }
-
   #listenersOf(name: string): Subscription[] {
     return [...this.#subscriptions].filter(({ pattern }) => matchesName(pattern, name));
-  }
-
-  #subscribersOf(name: string): { plugin: Plugin; pattern: string }[] {
-    this.#subscribers ??= this.#needs.catalog
-      .all()
-      .filter(({ plugin }) => !plugin.refusal)
-      .flatMap(({ plugin, record }) =>
-        [...new Set(record.manifest.plugpen.events)].map((pattern) => ({ plugin, pattern })),
-      );
-    return this.#subscribers.filter(({ pattern }) => matchesName(pattern, name));
   }
 }
 

@@ -37,3 +37,19 @@ export function interrupted(plugin: string): PlugpenError {
   const message = `The process of the plugin "${plugin}" ended in the middle of a call.`;
   return new PlugpenError('INTERRUPTED', message);
 }
+
+export function queueFull({ name, program }: Plugin): PlugpenError {
+  const calls = program.limits.queuedCalls;
+  const message = `The plugin "${name}" already has ${calls} calls to answer (limits.queuedCalls).`;
+  return new PlugpenError('QUOTA_EXCEEDED', message, { plugin: name });
+}
+
+export function beingChanged({ name }: Plugin): PlugpenError {
+  return new PlugpenError('INACTIVE', `The plugin "${name}" is stopped until this change ends.`, {
+    hint: 'Call it from start or from a job, not from install, migrate or uninstall.',
+  });
+}
+
+export function noHandler({ name }: Plugin, target: string): PlugpenError {
+  return new PlugpenError('UNKNOWN_ACTION', `The plugin "${name}" has no ${handlerName(target)}.`);
+}

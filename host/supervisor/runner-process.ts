@@ -115,10 +115,6 @@ export class RunnerProcess {
     return this.#child.pid;
   }
 
-  get busy(): boolean {
-    return this.#deadlines.size > 0;
-  }
-
   /** Calls the runner, which is killed if it takes much longer than `allowedMs`. */
   async call<M extends Method>(
     method: M,
@@ -136,7 +132,7 @@ export class RunnerProcess {
       return reply;
     } finally {
       this.#deadlines.delete(deadline);
-      if (!this.busy && !this.#awaited) this.#timer.unref();
+      if (this.#deadlines.size === 0 && !this.#awaited) this.#timer.unref();
     }
   }
 
