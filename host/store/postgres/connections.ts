@@ -1,4 +1,4 @@
-import type { Client, ClientConfig, Pool } from 'pg';
+import type { Client, ClientConfig, Pool, PoolClient } from 'pg';
 import { messageOf, PlugpenError } from '../../../sdk/errors.ts';
 
 const CONNECT_MS = 3000;
@@ -49,6 +49,22 @@ export async function connectionsTo(address: string): Promise<Connections> {
   // A connection that breaks also fails its query, which is where that is handled.
   pool.on('error', () => {}).on('connect', (client) => client.on('error', () => {}));
   return { schema, pool, client: () => new pg.Client(config) };
+}
+
+/** After a failure the connection is dropped, which also ends its transaction and its locks. */
+export async function withClient<T>(
+  pool: Pool,
+  work: (client: PoolClient) => Promise<T>,
+): Promise<T> {
+  const client = await pool.connect().catch((error: unknown) => Promise.reject(storeError(error)));
+  try {
+    const result = await work(client);
+    client.release();
+    return result;
+  } catch (error) {
+    client.release(error instanceof PlugpenError && error.code === 'STORE_FAILED');
+    throw error;
+  }
 }
 
 /** Never quotes the URL, which may hold a password. */

@@ -24,6 +24,11 @@ export function sqlOn(client: Pick<ClientBase, 'query'>): Sql {
   };
 }
 
+/** Runs text that has no parameters, and may hold several statements. */
+export async function command(client: ClientBase, text: string): Promise<void> {
+  await client.query(text).catch((error: unknown) => Promise.reject(storeError(error)));
+}
+
 function prepare(statement: string): { name: string; text: string } {
   let known = prepared.get(statement);
   if (!known) {

@@ -1,0 +1,68 @@
+/** The advisory locks by which hosts that share a database keep out of each other's way. */
+import { createHash } from 'node:crypto';
+import type { Pool } from 'pg';
+import type { Reader } from '../database.ts';
+import type { TurnLock } from '../exclusive-turns.ts';
+import { type Connections, storeError, withClient } from './connections.ts';
+import { command, sqlOn } from './statements.ts';
+
+/** The statement after which no other transaction runs. */
+export function lockEverything(schema: string): string {
+  return `SELECT pg_advisory_xact_lock(${keyOf(schema, 'writes')})`;
+}
+
+/** The statements after which only transactions on other spaces run. */
+export function lockSpaces(schema: string, spaces: string[]): string {
+  // In one order on all hosts, so that no two wait for each other.
+  const own = [...new Set(spaces.map((space) => keyOf(schema, `space ${space}`)))].sort();
+  return [
+    `SELECT pg_advisory_xact_lock_shared(${keyOf(schema, 'writes')})`,
+    ...own.map((key) => `SELECT pg_advisory_xact_lock(${key})`),
+  ].join('; ');
+}
+
+/** The exclusive turn, as a lock that ends with the connection which holds it. */
+export class SessionLock implements TurnLock {
+  readonly longestPauseMs = 25;
+  readonly #pool: Pool;
+  readonly #key: string;
+  /** The server process that holds the lock for this host. */
+  #pid: number | undefined;
+
+  constructor({ pool, schema }: Connections) {
+    this.#pool = pool;
+    this.#key = keyOf(schema, 'turn');
+  }
+
+  attempt<T>(work: () => Promise<T>): Promise<{ result: T } | undefined> {
+    return withClient(this.#pool, async (client) => {
+      const attempt = `SELECT pg_try_advisory_lock(${this.#key}) AS locked, pg_backend_pid() AS pid`;
+      const [row] = await sqlOn(client).all<{ locked: boolean; pid: number }>(attempt);
+      if (!row?.locked) return undefined;
+      this.#pid = row.pid;
+      try {
+        return { result: await work() };
+      } finally {
+        this.#pid = undefined;
+        await command(client, `SELECT pg_advisory_unlock(${this.#key})`).catch(() =>
+          client.connection.end(),
+        );
+      }
+    });
+  }
+
+  /** If the connection that held the turn was lost, another host may have taken it since. */
+  async requireIntact(sql: Reader): Promise<void> {
+    const pid = this.#pid;
+    if (pid === undefined) return;
+    const held = `SELECT pid FROM pg_locks WHERE locktype = 'advisory' AND granted AND pid = ? AND pid <> pg_backend_pid()`;
+    if ((await sql.all(held, pid)).length > 0 || this.#pid !== pid) return;
+    throw storeError(new Error('the connection was lost during the operation'));
+  }
+}
+
+/** Advisory locks are per database, so each schema has its own numbers. */
+function keyOf(schema: string, name: string): string {
+  const digest = createHash('sha256').update(`plugpen ${schema} ${name}`).digest();
+  return String(digest.readBigUInt64BE() >> 1n);
+}
