@@ -69,6 +69,8 @@ async function checkLine(line: string): Promise<void> {
     const [name = '', ...args] = words[0] === 'npx' ? words.slice(1) : words;
     if (name === 'plugpen') await (await inertProgram()).parseAsync(args, { from: 'user' });
     else if (name === 'npm') checkNpm(args);
+    else if (words[0] === 'npx')
+      assert(existsSync(path.join(ROOT, 'node_modules/.bin', name)), `${name} is not installed`);
     else if (name.includes('/')) assert(existsSync(path.join(ROOT, name)), `no file ${name}`);
     else assert(SHELL_COMMANDS.includes(name), `no check knows the command ${name}`);
   }
