@@ -1,3 +1,4 @@
+/** Staging folders carry their owner in their name, so that a dead process's can be found. */
 import { createHash } from 'node:crypto';
 import { lstat, readdir, readFile, readlink } from 'node:fs/promises';
 import { hostname } from 'node:os';
@@ -6,12 +7,12 @@ import { messageOf, PlugpenError } from '../sdk/errors.ts';
 
 /** The processes of another machine or container cannot be seen, so its folders go by age. */
 const FOREIGN_LIFETIME_MS = 24 * 60 * 60 * 1000;
-const OWNER = /^build-([\da-f]+)-([1-9]\d*)-(\d*)-/;
+const OWNER = /^(?:build|partial)-([\da-f]+)-([1-9]\d*)-(\d*)-/;
 
 /** How this process begins the name of a staging folder, which so has an owner from the start. */
-export async function stagingPrefix(): Promise<string> {
+export async function stagingPrefix(kind: 'build' | 'partial' = 'build'): Promise<string> {
   const { started = '' } = await statusOf(process.pid);
-  return `build-${await processSpace()}-${process.pid}-${started}-`;
+  return `${kind}-${await processSpace()}-${process.pid}-${started}-`;
 }
 
 /** The paths under `stagingDir` that no live process is using. */
@@ -29,7 +30,8 @@ export async function findStaleStaging(stagingDir: string): Promise<string[]> {
   return stale;
 }
 
-async function isStale(location: string): Promise<boolean> {
+/** Whether no live process is using a staging folder. One that names no owner has none. */
+export async function isStale(location: string): Promise<boolean> {
   const [, space, pid, started] = OWNER.exec(path.basename(location)) ?? [];
   if (!space) return true;
   if (space !== (await processSpace())) {

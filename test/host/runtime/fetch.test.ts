@@ -164,7 +164,7 @@ test('what a killed process left behind is swept by the next', async () => {
 
 test("another machine's download is swept only when it is old", async () => {
   const cacheDir = tempDir();
-  const [old, fresh] = ['partial-0-99999999-old', 'partial-0-99999999-fresh'];
+  const [old, fresh] = ['partial-0-99999999-1-old', 'partial-0-99999999-1-fresh'];
   for (const name of [old, fresh]) mkdirSync(join(cacheDir, 'runtime', name), { recursive: true });
   utimesSync(join(cacheDir, 'runtime', old), 0, 0);
   await locate({ cacheDir });
