@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import path from 'node:path';
 import { PlugpenError } from '../sdk/errors.ts';
-import { MB } from './budget.ts';
+import { MB } from '../sdk/limits.ts';
 import type { PackageFiles } from './contents/files.ts';
 
 const MAX_ASSETS = 500;

@@ -1,7 +1,6 @@
 import { PlugpenError } from '../sdk/errors.ts';
+import { MB } from '../sdk/limits.ts';
 import type { InstallLimits } from './policy.ts';
-
-export const MB = 1024 * 1024;
 
 /** Small packages of repetitive data compress very well, and do no harm. */
 const RATIO_FREE_MB = 16;

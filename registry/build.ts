@@ -1,8 +1,8 @@
+import { MB } from '../sdk/limits.ts';
 import { parseManifest } from '../sdk/manifest.ts';
 import { parseOrThrow } from '../sdk/parse.ts';
 import type { Artifact, Lock, Origin, Progress } from './artifact.ts';
 import { assetsIn, hashOfAssets } from './assets.ts';
-import { MB } from './budget.ts';
 import { bundle } from './bundle/bundle.ts';
 import { checkBundled } from './contents/bundled.ts';
 import type { PackageFiles } from './contents/files.ts';

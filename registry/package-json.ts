@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { type ErrorCode, messageOf, PlugpenError } from '../sdk/errors.ts';
+import { MB } from '../sdk/limits.ts';
 import { parseOrThrow } from '../sdk/parse.ts';
-import { MB } from './budget.ts';
 import { decodeText, printable } from './text.ts';
 
 const MAX_PACKAGE_JSON_MB = 4;

@@ -17,7 +17,7 @@ export interface Bundle {
 export async function buildUnits(): Promise<Map<string, Bundle>> {
   const units = new Map<string, string>([[CORE, CORE_UNIT]]);
   for (const group of ['web', 'node']) {
-    for (const file of await readdir(path.join(PLATFORM, group)).catch(() => [])) {
+    for (const file of await readdir(path.join(PLATFORM, group))) {
       if (/(?<!\.d)\.ts$/.test(file))
         units.set(path.join(PLATFORM, group, file), `${group}/${file.slice(0, -3)}`);
     }

@@ -15,7 +15,7 @@ export interface TurnListener {
   directBudgetMs(): number | undefined;
   ended(taken: Message[]): void;
   /** The isolate is gone, or the turn's answers are. */
-  failed(thrown: unknown): void;
+  failed(): void;
 }
 
 /** Runs an isolate in turns, one at a time: some messages, and all the microtasks that follow. */
@@ -82,8 +82,8 @@ export class Turns {
         stayAwake();
         await turn;
       }
-    } catch (thrown) {
-      this.#listener.failed(thrown);
+    } catch {
+      this.#listener.failed();
     }
     this.current = undefined;
     this.#listener.ended(this.#mailbox.drop(this.#isolate.taken, performance.now() - startedAt));

@@ -1,3 +1,5 @@
+import { isObject } from '../../sdk/codec/is-object.ts';
+
 const MAX_CONDITION_DEPTH = 32;
 
 /** The target that a package's `exports` gives a subpath such as "." or "./feature". */
@@ -57,8 +59,4 @@ function pickTarget(
     if (picked !== undefined) return picked;
   }
   return undefined;
-}
-
-function isObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null;
 }

@@ -2,8 +2,8 @@ import { posix } from 'node:path';
 import { parse } from 'jsonc-parser';
 import { z } from 'zod';
 import { PlugpenError } from '../../sdk/errors.ts';
+import { MB } from '../../sdk/limits.ts';
 import { boundedArray } from '../../sdk/parse.ts';
-import { MB } from '../budget.ts';
 import type { PackageFiles } from '../contents/files.ts';
 import { decodeText, printable } from '../text.ts';
 

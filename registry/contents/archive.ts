@@ -1,7 +1,7 @@
 import { createGunzip } from 'node:zlib';
 import { Parser, type ReadEntry } from 'tar';
 import { messageOf, PlugpenError } from '../../sdk/errors.ts';
-import { MB } from '../budget.ts';
+import { MB } from '../../sdk/limits.ts';
 import { printable } from '../text.ts';
 import { MAX_PATH_DEPTH, type PackageFiles, type ReadOptions } from './files.ts';
 

@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { PlugpenError } from '../../sdk/errors.ts';
-import { type Budget, MB } from '../budget.ts';
+import { MB } from '../../sdk/limits.ts';
+import type { Budget } from '../budget.ts';
 import { readDownload, saveDownload } from '../downloads.ts';
 import { integrityOf, matchesIntegrity, strongestHash } from '../integrity.ts';
 import type { SigningKey, SourcePolicy } from '../policy.ts';
@@ -113,14 +114,6 @@ export class RegistryClient {
   }
 
   /** `error` with no credentials in it, even if a registry echoed them. */
-  async concealing<Result>(work: () => Promise<Result>): Promise<Result> {
-    try {
-      return await work();
-    } catch (error) {
-      throw await this.conceal(error);
-    }
-  }
-
   async conceal(error: unknown): Promise<unknown> {
     const network = await this.#network?.catch(() => undefined);
     return withoutSecrets(error, network?.registries.flatMap((it) => it.credentials ?? []) ?? []);

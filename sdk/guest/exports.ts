@@ -1,4 +1,5 @@
 /** Turns a plugin's default export into handlers, by target. */
+import { isObject } from '../codec/is-object.ts';
 import { PlugpenError } from '../errors.ts';
 import {
   type CallFields,
@@ -87,10 +88,6 @@ function bind(owner: Fields, key: string, label: string): Exported {
   const handler = owner[key];
   if (typeof handler !== 'function') throw mismatch(`The exported "${label}" is not a function.`);
   return handler.bind(owner);
-}
-
-function isObject(value: unknown): value is Fields {
-  return typeof value === 'object' && value !== null;
 }
 
 function mismatch(message: string): PlugpenError {

@@ -1,10 +1,10 @@
 /** Brotli for `zlib`. The effort is fixed here, since the highest takes seconds for a megabyte. */
 import { promisify } from 'node:util';
 import zlib from 'node:zlib';
+import { MB } from '../../../sdk/limits.ts';
 import type { Natives } from './native.ts';
 
 const KB = 1024;
-const MB = 1024 * KB;
 
 export const nodeNatives: Natives = {
   sync: {

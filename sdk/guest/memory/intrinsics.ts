@@ -3,10 +3,10 @@
  * constructors, so they call nothing that a plugin can replace: no method, iterator or spread.
  */
 
-export const { apply, construct, defineProperty, getOwnPropertyDescriptor, getPrototypeOf } =
-  Reflect;
+export const { apply, construct, getPrototypeOf } = Reflect;
 export const Bytes = Uint8Array;
 export const RealArrayBuffer = ArrayBuffer;
+const { defineProperty, getOwnPropertyDescriptor } = Reflect;
 const RealProxy = Proxy;
 const { get: weakGet, set: weakSet } = WeakMap.prototype;
 

@@ -61,6 +61,7 @@ export const process = withLazy(Object.assign(new EventEmitter(), members), {
   stderr: () => (require('./stdio.ts') as Stdio).stderr,
 });
 
+/** @alias The module is the same object as the global. */
 export default process;
 
 /** All ticks, and those that they add, run in one microtask, which streams rely on. */

@@ -11,7 +11,7 @@ import { asBytes, asList } from './arguments.ts';
 
 /** Room for RSA of 8,192 bits. The time that a key can take grows with the cube of its size. */
 export const MAX_KEY_PAIR_BYTES = 5120;
-export const MAX_USAGES = 64;
+const MAX_USAGES = 64;
 
 /**
  * The start of a PKCS #8 key for RSA, EC, the Edwards and Montgomery curves, ML-DSA or ML-KEM, in
