@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import type { Progress } from '../registry/artifact.ts';
 import type { PlugpenError } from '../sdk/errors.ts';
 import type { LogLevel } from '../sdk/messages.ts';
@@ -15,6 +16,15 @@ export interface HostEvents {
   /** The download of the runtime, where one is needed. */
   progress: Progress;
 }
+
+/** @internal */
+export const hostEventSchema = z.enum([
+  'pluginError',
+  'log',
+  'warning',
+  'state',
+  'progress',
+] satisfies (keyof HostEvents)[]);
 
 type Listener<Name extends keyof HostEvents> = (event: HostEvents[Name]) => unknown;
 

@@ -2,13 +2,13 @@ import type { Storage } from '../sdk/context.ts';
 import type { Emit, PluginEvent } from '../sdk/events.ts';
 import type { Hooks } from '../sdk/hooks.ts';
 import { eventPatternSchema } from '../sdk/names.ts';
-import { parseOrThrow } from '../sdk/parse.ts';
+import { functionSchema, parseOrThrow } from '../sdk/parse.ts';
 import { assemble, dismantle } from './assemble.ts';
 import { applicationEmit } from './bus/emit.ts';
 import { type ActionInfo, listActions, listMenu, type MenuEntry } from './calls/actions.ts';
 import { Calls } from './calls/calls.ts';
 import { applicationVariables } from './capabilities/variables.ts';
-import type { HostEvents } from './events.ts';
+import { type HostEvents, hostEventSchema } from './events.ts';
 import { type JobInfo, listJobs } from './jobs/list.ts';
 import {
   describe,
@@ -19,8 +19,9 @@ import {
   summarize,
 } from './lifecycle/describe.ts';
 import { Caller } from './manage/caller.ts';
-import { type HostOptions, parseOptions } from './options.ts';
+import { parseOptions } from './options.ts';
 import type { Parts } from './parts.ts';
+import type { HostOptions } from './public-options.ts';
 import { UserScope } from './settings/user.ts';
 
 /** Opens the store. No runner or isolate starts until a plugin is needed. */
@@ -99,7 +100,7 @@ export class Host<H extends Hooks = Hooks> extends Calls<H> {
   subscribe(pattern: string, listener: (event: PluginEvent) => unknown): () => void {
     return this.#parts.bus.subscribe(
       parseOrThrow(eventPatternSchema, pattern, 'ARGUMENT_INVALID', 'The pattern'),
-      listener,
+      checked(listener),
     );
   }
 
@@ -108,7 +109,8 @@ export class Host<H extends Hooks = Hooks> extends Calls<H> {
     name: Name,
     listener: (event: HostEvents[Name]) => unknown,
   ): () => void {
-    return this.#parts.events.on(name, listener);
+    parseOrThrow(hostEventSchema, name, 'ARGUMENT_INVALID', "The event's name");
+    return this.#parts.events.on(name, checked(listener));
   }
 
   /** Lets running calls finish for a moment, stops the plugins, and leaves no process or handle. */
@@ -120,4 +122,8 @@ export class Host<H extends Hooks = Hooks> extends Calls<H> {
     const parts = this.#parts;
     return parts.work.run(() => parts.follower.glance().then(() => read(parts)));
   }
+}
+
+function checked<Listener>(listener: Listener): Listener {
+  return parseOrThrow(functionSchema<Listener>(), listener, 'ARGUMENT_INVALID', 'The listener');
 }

@@ -4,14 +4,15 @@ import path from 'node:path';
 import { z } from 'zod';
 import { sourcePolicyShape } from '../registry/policy.ts';
 import type { ValueLimits } from '../sdk/codec/encoded.ts';
-import type { Hook, Hooks, Schema } from '../sdk/hooks.ts';
+import type { Hook, Schema } from '../sdk/hooks.ts';
 import { defaultLimits, envelopeLimits, type Limits } from '../sdk/limits.ts';
 import { handlerNameSchema, packageNameSchema, versionSchema } from '../sdk/names.ts';
-import { parseOrThrow } from '../sdk/parse.ts';
+import { functionSchema, parseOrThrow } from '../sdk/parse.ts';
 import type { Settings } from '../sdk/schema-defaults.ts';
-import type { Service, Services } from '../sdk/services.ts';
+import type { Service } from '../sdk/services.ts';
 import { callerRightsSchema } from './manage/authority.ts';
 import { addressRangeSchema } from './network/addresses.ts';
+import { basePathSchema } from './pages/base-path.ts';
 import { runtimeOptionsSchema } from './runtime/options.ts';
 
 const count = z.int().positive();
@@ -52,10 +53,7 @@ const hookSchema: z.ZodType<Hook> = z.strictObject(
     onError: z.enum(['skip', 'fail']),
     schema: standardSchema.optional(),
     inputSchema: standardSchema.optional(),
-    basePath: z
-      .string()
-      .regex(/^(?:\/[^/\\?#\s]+)*\/?$/, 'expected a path such as "/plugins"')
-      .optional(),
+    basePath: basePathSchema.optional(),
     deprecated: z.union([z.boolean(), handlerNameSchema]).optional(),
   },
   {
@@ -68,7 +66,7 @@ const serviceSchema: z.ZodType<Service> = z.strictObject({
   description: z.string().optional(),
   input: standardSchema,
   hooks: z.array(z.string()).optional(),
-  run: z.custom<Service['run']>((run) => typeof run === 'function', 'expected a function'),
+  run: functionSchema<Service['run']>(),
 });
 
 const folderSchema = z
@@ -81,13 +79,11 @@ export const storeUrlSchema = z.url({
   error: 'expected a postgres:// URL',
 });
 
-/** `process` gives a plugin a runner of its own. */
 const isolationSchema = z.enum(['shared', 'process']);
 
-const optionsSchema = z.strictObject({
-  /** The folder for the database and the downloads. It is made if it is missing. */
+/** `HostOptions` says what each field means. */
+export const optionsSchema = z.strictObject({
   dir: folderSchema.optional(),
-  /** A `postgres://` URL, for hosts that share no disk. `dir` then holds downloads only, and may be left out. */
   store: storeUrlSchema.optional(),
   app: z
     .strictObject({
@@ -101,14 +97,12 @@ const optionsSchema = z.strictObject({
   policy: z
     .strictObject({
       ...sourcePolicyShape,
-      /** Addresses off the public internet that plugins may reach, at hosts that they name. */
       privateNetworks: z.array(addressRangeSchema).default([]),
       callers: z.record(z.string(), callerRightsSchema).default({}),
     })
     .prefault({}),
   limits: limitsSchema.default({}),
   isolation: isolationSchema.default('shared'),
-  /** Overrides for single plugins, by name. */
   plugins: z
     .record(
       packageNameSchema,
@@ -119,17 +113,12 @@ const optionsSchema = z.strictObject({
       }),
     )
     .default({}),
-  /** Folders whose plugins are installed or updated at start-up, each as a named caller. */
   pluginDirs: z.array(z.strictObject({ path: folderSchema, caller: z.string() })).default([]),
-  /** Past this many running plugins, the idlest are stopped. */
   maxResident: count.optional(),
-  /** `false` for a short-lived host: it runs no jobs, and starts no plugin that is not called. */
   background: z.boolean().default(true),
-  /** A plugin is quarantined at this many breaches of its limits within this time. */
   quarantine: z
     .strictObject({ breaches: count.default(5), windowMs: count.default(600_000) })
     .prefault({}),
-  /** Encrypts plugins' secrets. Use 32 or more random characters, and keep it out of `dir`. */
   secretKey: z.string().min(32).optional(),
   runtime: runtimeOptionsSchema,
 });
@@ -141,14 +130,6 @@ const placedOptionsSchema = optionsSchema.refine(
     error: 'expected a folder, or else a `store`',
   },
 );
-
-export type HostOptions<H extends Hooks = Hooks> = Omit<
-  z.input<typeof optionsSchema>,
-  'hooks' | 'services'
-> & {
-  services?: Services | undefined;
-  hooks?: H | undefined;
-};
 
 export type Options = z.output<typeof optionsSchema> & {
   dir: string;

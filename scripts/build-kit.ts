@@ -7,14 +7,18 @@ import { globalTypes } from './global-types.ts';
 await mkdir('dist/globals', { recursive: true });
 for (const [file, text] of await globalTypes()) await writeFile(`dist/globals/${file}`, text);
 
-const schema = z.toJSONSchema(manifestSchema, {
-  io: 'input',
-  target: 'draft-7',
-  // A bounded array checks its length first. What its items must be is in the pipe's second half.
-  override({ zodSchema, jsonSchema }) {
-    if (!(zodSchema instanceof z.ZodPipe && zodSchema.out instanceof z.ZodArray)) return;
-    jsonSchema.items = z.toJSONSchema(zodSchema.out, { io: 'input', target: 'draft-7' }).items;
-  },
-});
+const schema = jsonSchemaOf(manifestSchema);
 const titled = { ...schema, title: 'The package.json of a Plugpen plugin' };
 await writeFile('dist/manifest.schema.json', `${JSON.stringify(titled, null, 2)}\n`);
+
+function jsonSchemaOf(source: z.core.$ZodType): z.core.JSONSchema.BaseSchema {
+  return z.toJSONSchema(source, {
+    io: 'input',
+    target: 'draft-7',
+    // A bounded array checks its length first. What its items must be is in the pipe's second half.
+    override({ zodSchema, jsonSchema }) {
+      if (!(zodSchema instanceof z.ZodPipe && zodSchema.out instanceof z.ZodArray)) return;
+      jsonSchema.items = jsonSchemaOf(zodSchema.out).items;
+    },
+  });
+}

@@ -11,7 +11,7 @@ export interface PluginEvent<Payload = unknown> {
   readonly signal?: AbortSignal;
 }
 
-export interface EnduringEvent {
+interface EnduringEvent {
   end(): Promise<void>;
 }
 

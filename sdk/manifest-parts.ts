@@ -24,7 +24,7 @@ const neighbours = boundedArray(z.union([z.literal('*'), packageNameSchema]), MA
 const boundedJson = z
   .unknown()
   .refine(isWithinBounds, `expected at most 64 KB of JSON, ${JSON_LIMITS.depth} levels deep`);
-export const jsonSchema = z
+const jsonSchema = z
   .record(z.string(), z.unknown())
   .refine((schema) => boundedJson.safeParse(schema).success, {
     error: `expected a schema of at most 64 KB, ${JSON_LIMITS.depth} levels deep`,
@@ -131,7 +131,6 @@ export const permissionsSchema = z.strictObject({
     .describe('Use the variables that all plugins share.'),
 });
 
-/** Where the host puts a secret. The plugin never sees its value. */
 export const secretSchema = z.strictObject({
   host: hostPatternSchema.refine((host) => !host.includes('*'), 'expected one host, with no "*"'),
   header: z

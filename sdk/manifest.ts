@@ -84,8 +84,6 @@ export const manifestSchema = z.object({
 });
 
 export type Manifest = z.output<typeof manifestSchema>;
-export type SecretUse = z.output<typeof part.secretSchema>;
-export type Permissions = z.output<typeof part.permissionsSchema>;
 
 /** Reads a manifest from a parsed package.json, or throws `MANIFEST_INVALID`. */
 export function parseManifest(packageJson: unknown): Manifest {

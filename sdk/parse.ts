@@ -25,6 +25,10 @@ export function boundedArray<Item>(item: z.ZodType<Item>, max: number): z.ZodTyp
   return z.array(z.unknown()).max(max).pipe(z.array(item));
 }
 
+export function functionSchema<T>(): z.ZodType<T, T> {
+  return z.custom<T>((value) => typeof value === 'function', 'expected a function');
+}
+
 /** The name in `known` that `word` is most likely a misspelling of. */
 export function closest(word: string, known: string[]): string | undefined {
   const typed = word.slice(0, 100).toLowerCase();

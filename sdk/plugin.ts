@@ -10,7 +10,7 @@ export interface Api {
 }
 
 /** The types that only a plugin's own manifest knows. */
-export interface Own {
+export interface OwnTypes {
   settings?: object;
   userSettings?: object;
   /** For `around` hooks, the `at` of the manifest where it is not `before`. */
@@ -37,7 +37,7 @@ type HookHandler<H extends Hook, Place, C, In = HookInput<H>, Out = HookOutput<H
 }[H['kind']];
 
 /** For a plugin that names no application: any hook name, with the types that its handlers state. */
-type HookHandlers<A extends Api, O extends Own> = A extends { hooks: infer H extends Hooks }
+type HookHandlers<A extends Api, O extends OwnTypes> = A extends { hooks: infer H extends Hooks }
   ? {
       [Name in keyof H]?: HookHandler<
         H[Name],
@@ -48,7 +48,7 @@ type HookHandlers<A extends Api, O extends Own> = A extends { hooks: infer H ext
   : Record<string, OpenHandler<HookContext<A, O>>>;
 
 /** A plugin's default export. Each named handler is also declared in the manifest. */
-export interface PluginDefinition<A extends Api = Api, O extends Own = Own> {
+export interface PluginDefinition<A extends Api = Api, O extends OwnTypes = OwnTypes> {
   /** Runs before the install is committed. If it fails, nothing is installed. */
   install?(ctx: Context<A, O>): unknown;
   /** Runs when its data is from another version. If it fails, the old code and data stay. */
@@ -68,7 +68,7 @@ export interface PluginDefinition<A extends Api = Api, O extends Own = Own> {
 }
 
 /** Types a plugin against an application's `Api`. At run time it returns its argument. */
-export function definePlugin<A extends Api = Api, O extends Own = Own>(
+export function definePlugin<A extends Api = Api, O extends OwnTypes = OwnTypes>(
   plugin: NoInfer<PluginDefinition<A, O>>,
 ): PluginDefinition<A, O> {
   return plugin;

@@ -99,7 +99,7 @@ const notice = z.discriminatedUnion('type', [
 ]);
 
 export type RunnerFailure = z.output<typeof failure>;
-export type Loaded = z.output<typeof loaded>;
+type Loaded = z.output<typeof loaded>;
 export type TripEnd = z.output<typeof tripEnd>;
 export type Unloaded = z.output<typeof unloaded>;
 export type Usage = z.output<typeof usage>;

@@ -1,7 +1,7 @@
 import type { Schema } from './hooks.ts';
 
 /** Who is calling a service. It comes from the host, not from the plugin's word. */
-export interface ServiceCaller {
+export interface ServiceContext {
   plugin: string;
   /** The user that the plugin's call was made for. */
   user: string | undefined;
@@ -23,7 +23,7 @@ export interface Service<In = unknown, Out = unknown, Given = In> {
   };
   /** If given, a plugin can call it only while it handles one of these hooks. */
   readonly hooks?: readonly string[] | undefined;
-  run(input: In, caller: ServiceCaller): Out | Promise<Out>;
+  run(input: In, ctx: ServiceContext): Out | Promise<Out>;
 }
 
 export type Services = Record<string, Service>;

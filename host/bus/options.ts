@@ -1,7 +1,7 @@
 import { z } from 'zod';
 
 export const emitOptionsSchema = z
-  .object({
+  .strictObject({
     immediate: z.boolean().optional(),
     enduring: z.boolean().optional(),
     delayMs: z

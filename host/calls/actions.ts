@@ -1,3 +1,4 @@
+import type { ActionDeclaration, MenuDeclaration } from '../../sdk/declarations.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import type { Manifest } from '../../sdk/manifest.ts';
 import { targetOf } from '../../sdk/messages.ts';
@@ -7,11 +8,15 @@ import type { Origin } from '../supervisor/call.ts';
 import { trace } from '../tracing.ts';
 import { callPlugin } from './chain.ts';
 
-type Declared = Manifest['plugpen'];
-
 /** Its texts come from the package, so show them as text. */
-export type ActionInfo = Declared['actions'][string] & { plugin: string; action: string };
-export type MenuEntry = Declared['menu'][number] & { plugin: string };
+export interface ActionInfo extends ActionDeclaration {
+  plugin: string;
+  action: string;
+}
+
+export interface MenuEntry extends MenuDeclaration {
+  plugin: string;
+}
 
 export function runAction(
   { catalog, follower, supervisor }: Parts,

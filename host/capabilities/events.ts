@@ -30,10 +30,10 @@ export function eventsCapability({ bus }: Parts): Capability {
 
   return {
     'events.emit': method({
-      args: z.intersection(
-        z.object({ name: eventNameSchema, payload: z.unknown().optional() }),
-        emitOptionsSchema,
-      ),
+      args: emitOptionsSchema.safeExtend({
+        name: eventNameSchema,
+        payload: z.unknown().optional(),
+      }),
       missing: () => undefined,
       async serve({ name: given, payload, immediate, enduring, delayMs }, request) {
         // The guest keeps the timer, and asks now only so that a wrong argument is told at once.

@@ -52,11 +52,11 @@ export function servicesCapability({ options, events }: Parts): Capability {
         }
 
         const origin = request.nested();
-        const caller = { plugin: plugin.name, user: origin.user, hook, signal: life };
+        const ctx = { plugin: plugin.name, user: origin.user, hook, signal: life };
         request.noteEffect();
         try {
           return encode(
-            await within(origin, () => offered.run(checked.value, caller)),
+            await within(origin, () => offered.run(checked.value, ctx)),
             plugin.valueLimits,
           );
         } catch (cause) {

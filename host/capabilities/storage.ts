@@ -3,7 +3,7 @@ import pLimit, { type LimitFunction } from 'p-limit';
 import { type Encoded, sizeOf } from '../../sdk/codec/encoded.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import type { Limits } from '../../sdk/limits.ts';
-import type { Permissions } from '../../sdk/manifest.ts';
+import type { Permissions } from '../../sdk/declarations.ts';
 import type { StorageArea } from '../../sdk/messages.ts';
 import { OWN, userOwner, VARIABLES } from '../store/owners.ts';
 import type { Store } from '../store/store.ts';

@@ -7,7 +7,7 @@ import type { Session } from './session.ts';
 /** Shows a plan, and asks if it has a new grant. With nobody to ask, it fails and never waits. */
 export async function askConsent(plan: Plan, session: Session): Promise<boolean> {
   session.output.note(planText(plan));
-  const wanted = plan.action === 'uninstall' ? ['its removal'] : newGrants(plan);
+  const wanted = plan.change === 'uninstall' ? ['its removal'] : newGrants(plan);
   if (session.flags.yes || wanted.length === 0) return true;
   if (process.stdin.isTTY && process.stderr.isTTY) return confirm('Approve?', session);
   const message = `${plan.name}@${plan.version} needs consent for ${wanted.join(', ')}.`;
@@ -18,9 +18,9 @@ export async function askConsent(plan: Plan, session: Session): Promise<boolean>
 
 /** The grants come last, so that a long tree cannot push them away from the question. */
 export function planText(plan: Plan): string {
-  const { action, name, version, previousVersion, grants } = plan;
-  if (action === 'uninstall') return `${name}@${version} is to be uninstalled, and its data kept`;
-  const from = action === 'update' ? ` (now ${previousVersion})` : '';
+  const { change, name, version, previousVersion, grants } = plan;
+  if (change === 'uninstall') return `${name}@${version} is to be uninstalled, and its data kept`;
+  const from = change === 'update' ? ` (now ${previousVersion})` : '';
   const own = fields(`${name}@${version}${from}`, [
     ...optional('Title', plan.title),
     ...optional('Author', plan.author),

@@ -2,7 +2,7 @@ import type { Origin } from '../../registry/artifact.ts';
 import { printable } from '../../registry/text.ts';
 import type { Dependency } from '../lifecycle/dependency-tree.ts';
 import type { PluginSummary } from '../lifecycle/describe.ts';
-import type { StorageUsage } from '../store/spaces.ts';
+import type { StorageUsage } from '../store/usage.ts';
 import { toJson } from '../json.ts';
 
 const MAX_VALUE_LENGTH = 100;

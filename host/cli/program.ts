@@ -62,9 +62,7 @@ export async function runProgram(
   output: Output,
   signal: AbortSignal,
 ): Promise<number> {
-  const program = createProgram(output);
-  const session = new Session(program.opts<Flags>(), output, signal);
-  for (const add of COMMANDS) add(program, session);
+  const { program, session } = defineProgram(output, signal);
   const fail = (error: unknown, status: number): number => {
     const failure = failureOf(error);
     output.note(failureText('error', failure));
@@ -82,7 +80,17 @@ export async function runProgram(
   }
 }
 
-function createProgram(output: Output): Command {
+export function defineProgram(
+  output: Output,
+  signal: AbortSignal,
+): { program: Command; session: Session } {
+  const program = rootCommand(output);
+  const session = new Session(program.opts<Flags>(), output, signal);
+  for (const add of COMMANDS) add(program, session);
+  return { program, session };
+}
+
+function rootCommand(output: Output): Command {
   return new Command('plugpen')
     .description('Install untrusted npm plugins, run each in its own isolate, and remove them.')
     .version(version, '-v, --version', 'print the version')

@@ -65,7 +65,7 @@ export class Dispatcher {
   /** One plugin at a time, since the links of each lead to its own pages. */
   async #display(dispatch: Dispatch, input: unknown): Promise<string> {
     const { plan, details } = dispatch;
-    const base = plan.hook.basePath?.replace(/\/$/, '') ?? '';
+    const base = plan.hook.basePath ?? '';
     const fragments: unknown[] = [];
     for (const plugin of plan.before) {
       const schema = fragmentSchema(`${base}/pages/${encodeURIComponent(plugin.name)}`);

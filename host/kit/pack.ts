@@ -1,7 +1,7 @@
 import { copyFile } from 'node:fs/promises';
 import path from 'node:path';
 import { PlugpenError } from '../../sdk/errors.ts';
-import type { OperationOptions } from '../manage/operation.ts';
+import type { OperationOptions } from '../manage/options.ts';
 import type { Options } from '../options.ts';
 import { withScratch } from './scratch.ts';
 import { type Tarball, writeTarball } from './tarball.ts';

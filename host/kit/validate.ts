@@ -1,7 +1,8 @@
 import { assemble, dismantle } from '../assemble.ts';
 import { Authority, callerRightsSchema } from '../manage/authority.ts';
-import { Operation, type OperationOptions } from '../manage/operation.ts';
-import { planOf } from '../manage/plan.ts';
+import { Operation } from '../manage/operation.ts';
+import type { OperationOptions } from '../manage/options.ts';
+import { planOf } from '../manage/planning.ts';
 import { build, stepFor } from '../manage/prepare.ts';
 import { checkExports } from '../manage/trial.ts';
 import type { Options } from '../options.ts';

@@ -1,23 +1,35 @@
 import type { Origin } from '../../registry/artifact.ts';
+import type {
+  ActionDeclaration,
+  HookDeclaration,
+  JobDeclaration,
+  MenuDeclaration,
+  Permissions,
+  SecretDeclaration,
+} from '../../sdk/declarations.ts';
 import type { Limits } from '../../sdk/limits.ts';
-import type { Manifest, Permissions, SecretUse } from '../../sdk/manifest.ts';
 import { type JsonSchema, type Settings, settingsFrom } from '../../sdk/schema-defaults.ts';
 import { suppliedSettings } from '../options.ts';
 import type { Parts } from '../parts.ts';
+import type { Isolation } from '../public-options.ts';
 import { readBundleFacts } from '../store/bundles.ts';
-import { type StorageUsage, usageOfAll } from '../store/spaces.ts';
+import { usageOfAll } from '../store/spaces.ts';
+import type { StorageUsage } from '../store/usage.ts';
 import type { Installed } from './catalog.ts';
 import { misfitsOf } from './fit.ts';
 import { type Grant, grantsOf } from './grants.ts';
 import type { Reading } from './meter.ts';
 import { type Dependency, dependencyTree } from './dependency-tree.ts';
 import { dependantsOf } from './requirements.ts';
-import type { Status } from './status.ts';
+import { fits, type PluginState } from './status.ts';
 
 /** Its texts come from the package, so show them as text. */
-export interface PluginSummary extends Omit<Status, 'blockedBy'> {
+export interface PluginSummary {
   name: string;
   version: string;
+  state: PluginState;
+  /** Why it is in that state, unless a caller put it there. */
+  reason: string | undefined;
   title: string | undefined;
   description: string | undefined;
   author: string | undefined;
@@ -39,12 +51,12 @@ export interface PluginStats extends Reading {
 export interface PluginInfo extends PluginSummary {
   origin: Origin;
   installedAt: Date;
-  hooks: Manifest['plugpen']['hooks'];
-  actions: Manifest['plugpen']['actions'];
-  menu: Manifest['plugpen']['menu'];
+  hooks: Record<string, HookDeclaration>;
+  actions: Record<string, ActionDeclaration>;
+  menu: MenuDeclaration[];
   events: string[];
   routes: string[];
-  jobs: Manifest['plugpen']['jobs'];
+  jobs: Record<string, JobDeclaration>;
   /** As the plugin sees them, with the defaults. */
   settings: Settings;
   settingsSchema: JsonSchema | undefined;
@@ -53,10 +65,10 @@ export interface PluginInfo extends PluginSummary {
   /** What it was granted, one by one. */
   grants: Grant[];
   /** Where each secret goes and whether it is set, but never its value. */
-  secrets: (SecretUse & { name: string; set: boolean })[];
+  secrets: (SecretDeclaration & { name: string; set: boolean })[];
   dependencies: Dependency[];
-  /** The plugins that it requires, with their ranges. */
-  requires: Record<string, string>;
+  /** The plugins that it requires. `fits` if one is installed at a version within the range. */
+  requires: { name: string; range: string; fits: boolean }[];
   requiredBy: string[];
   /** Whether it was installed only because another plugin requires it. */
   automatic: boolean;
@@ -66,7 +78,7 @@ export interface PluginInfo extends PluginSummary {
   bundle: { hash: string; bytes: number };
   stats: PluginStats;
   limits: Limits;
-  isolation: 'shared' | 'process';
+  isolation: Isolation;
   warnings: string[];
 }
 
@@ -121,7 +133,10 @@ export async function describe(parts: Parts, name: string): Promise<PluginInfo> 
       set: sealed.some((one) => one.name === key),
     })),
     dependencies: dependencyTree(lock),
-    requires,
+    requires: Object.entries(requires).map(([other, range]) => {
+      const version = catalog.find(other)?.record.manifest.version;
+      return { name: other, range, fits: version !== undefined && fits(version, range) };
+    }),
     requiredBy: dependantsOf(
       name,
       catalog.all().map((other) => other.record.manifest),

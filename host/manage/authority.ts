@@ -4,34 +4,12 @@ import { z } from 'zod';
 import { matchesName } from '../../registry/patterns.ts';
 import type { Source } from '../../registry/source.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
-
-export const operations = [
-  'install',
-  'update',
-  'rollback',
-  'uninstall',
-  'purge',
-  'enable',
-  'disable',
-  'configure',
-  'setSecret',
-  'eval',
-  'sync',
-  'export',
-  'outdated',
-  'audit',
-  'doctor',
-  'view',
-  'run',
-  'tokens',
-] as const;
-export type OperationName = (typeof operations)[number];
+import { type OperationName, operations } from './rights.ts';
 
 const patterns = z.array(z.string().min(1)).readonly();
 
 export const callerRightsSchema = z.strictObject({
   can: z.array(z.enum(['*', ...operations])).readonly(),
-  /** `registry`, `path` for any folder or .tgz, or the absolute path of a folder to stay within. */
   from: z
     .array(
       z
@@ -42,11 +20,8 @@ export const callerRightsSchema = z.strictObject({
     )
     .readonly()
     .default([]),
-  /** Whether the paths that `from` allows are also allowed in a request over HTTP. */
   pathsOverHttp: z.boolean().default(false),
-  /** The plugins that it may manage. */
   plugins: patterns.default(['*']),
-  /** The grants that it may approve, such as `storage` or `hook:*`. */
   grant: patterns.default(['*']),
 });
 

@@ -1,37 +1,38 @@
-import { z } from 'zod';
+import type { z } from 'zod';
 import { parseOrThrow } from '../../sdk/parse.ts';
 import type { Settings } from '../../sdk/schema-defaults.ts';
 import type { Parts } from '../parts.ts';
 import { type AuditEntry, readAudit } from '../store/audit.ts';
-import type { StorageUsage } from '../store/spaces.ts';
+import type { StorageUsage } from '../store/usage.ts';
 import type { TokenInfo } from '../store/tokens.ts';
-import { Authority, type OperationName } from './authority.ts';
+import { Authority } from './authority.ts';
 import { configure } from './configure.ts';
-import { doctor, type Finding } from './doctor.ts';
-import { ensure, type EnsureOptions } from './ensure.ts';
-import { type EvalOptions, evaluate } from './eval.ts';
-import { type ChangeOptions, install, type InstallOptions, rollback, update } from './install.ts';
-import { Operation, type OperationOptions } from './operation.ts';
-import { type Outdated, outdated } from './outdated.ts';
+import { doctor, type DoctorFinding } from './doctor.ts';
+import { ensure } from './ensure.ts';
+import { evaluate } from './eval.ts';
+import { install, rollback, update } from './install.ts';
+import { Operation } from './operation.ts';
+import { optionSchemas as schemas } from './option-schemas.ts';
+import type {
+  AuditOptions,
+  ChangeOptions,
+  EnsureOptions,
+  EvalOptions,
+  InstallOptions,
+  OperationOptions,
+  StateOptions,
+  TokenOptions,
+  UninstallOptions,
+} from './options.ts';
+import { outdated, type OutdatedPlugin } from './outdated.ts';
 import type { Plan } from './plan.ts';
 import type { UninstallReport } from './removal.ts';
+import type { OperationName } from './rights.ts';
 import { setSecret } from './secrets.ts';
-import { type StateOptions, switchState } from './states.ts';
+import { switchState } from './states.ts';
 import { exportSet, type PluginSet, sync } from './sync.ts';
-import {
-  createToken,
-  listTokens,
-  type NewToken,
-  revokeToken,
-  type TokenOptions,
-} from './tokens.ts';
-import { purge, uninstall, type UninstallOptions } from './uninstall.ts';
-
-const auditQuerySchema = z.strictObject({
-  limit: z.int().min(1).max(10_000).default(100),
-  /** Only entries whose `id` is below this. */
-  before: z.int().default(Number.MAX_SAFE_INTEGER),
-});
+import { createToken, listTokens, type NewToken, revokeToken } from './tokens.ts';
+import { purge, uninstall } from './uninstall.ts';
 
 /** Manages plugins under one name, with the rights that policy gives that name. */
 export class Caller {
@@ -45,53 +46,61 @@ export class Caller {
   }
 
   /** Installs `name@range` from a registry, or a folder or .tgz, and gives the plan it followed. */
-  install(spec: string, options: InstallOptions = {}): Promise<Plan> {
-    return this.#begin('install', options).perform(spec, (it) => install(it, spec, options));
+  async install(spec: string, options: InstallOptions = {}): Promise<Plan> {
+    const how = parsed(schemas.install, options);
+    return this.#begin('install', how).perform(spec, (it) => install(it, spec, how));
   }
 
   /** Updates a plugin: by its name, from where it came; or from `name@range` or a path. */
-  update(spec: string, options: InstallOptions = {}): Promise<Plan> {
-    return this.#begin('update', options).perform(spec, (it) => update(it, spec, options));
+  async update(spec: string, options: InstallOptions = {}): Promise<Plan> {
+    const how = parsed(schemas.install, options);
+    return this.#begin('update', how).perform(spec, (it) => update(it, spec, how));
   }
 
   /** Installs a plugin, or updates it if it differs, and gives it exactly these `settings`. */
-  ensure(spec: string, options: EnsureOptions = {}): Promise<Plan> {
-    return this.#begin('install', options).perform(spec, (it) => ensure(it, spec, options));
+  async ensure(spec: string, options: EnsureOptions = {}): Promise<Plan> {
+    const how = parsed(schemas.ensure, options);
+    return this.#begin('install', how).perform(spec, (it) => ensure(it, spec, how));
   }
 
   /** Goes back to the code from before the last update. The data stays as it is. */
-  rollback(name: string, options: ChangeOptions = {}): Promise<Plan> {
-    return this.#begin('rollback', options).perform(name, (it) => rollback(it, name, options));
+  async rollback(plugin: string, options: ChangeOptions = {}): Promise<Plan> {
+    const how = parsed(schemas.change, options);
+    return this.#begin('rollback', how).perform(plugin, (it) => rollback(it, plugin, how));
   }
 
   /** Stops a plugin and removes everything of it. */
-  uninstall(name: string, options: UninstallOptions = {}): Promise<UninstallReport> {
-    return this.#begin('uninstall').perform(name, (it) => uninstall(it, name, options));
+  async uninstall(plugin: string, options: UninstallOptions = {}): Promise<UninstallReport> {
+    const how = parsed(schemas.uninstall, options);
+    return this.#begin('uninstall').perform(plugin, (it) => uninstall(it, plugin, how));
   }
 
   /** Deletes the data that an uninstall kept, and says how much it was. */
-  purge(name: string): Promise<StorageUsage> {
-    return this.#begin('purge').perform(name, (it) => purge(it, name));
+  purge(plugin: string): Promise<StorageUsage> {
+    return this.#begin('purge').perform(plugin, (it) => purge(it, plugin));
   }
 
   /** Lets a disabled or quarantined plugin take calls again. */
-  enable(name: string, options: StateOptions = {}): Promise<void> {
-    return this.#begin('enable').perform(name, (it) => switchState(it, name, 'enabled', options));
+  async enable(plugin: string, options: StateOptions = {}): Promise<void> {
+    const how = parsed(schemas.state, options);
+    return this.#begin('enable').perform(plugin, (it) => switchState(it, plugin, 'enabled', how));
   }
 
   /** Stops a plugin and leaves it out of all hooks. Its data stays. */
-  disable(name: string, options: StateOptions = {}): Promise<void> {
-    return this.#begin('disable').perform(name, (it) => switchState(it, name, 'disabled', options));
+  async disable(plugin: string, options: StateOptions = {}): Promise<void> {
+    const how = parsed(schemas.state, options);
+    return this.#begin('disable').perform(plugin, (it) => switchState(it, plugin, 'disabled', how));
   }
 
   /** Changes the given settings, and restarts the plugin. `undefined` returns one to its default. */
-  configure(name: string, changes: Settings): Promise<void> {
-    return this.#begin('configure').perform(name, (it) => configure(it, name, changes));
+  configure(plugin: string, changes: Settings): Promise<void> {
+    return this.#begin('configure').perform(plugin, (it) => configure(it, plugin, changes));
   }
 
   /** Runs a one-off script, in which `ctx` can run actions, emit events and use the variables. */
-  eval(source: string, options: EvalOptions = {}): Promise<unknown> {
-    return this.#begin('eval', options).perform('script', (it) => evaluate(it, source, options));
+  async eval(source: string, options: EvalOptions = {}): Promise<unknown> {
+    const how = parsed(schemas.eval, options);
+    return this.#begin('eval', how).perform('script', (it) => evaluate(it, source, how));
   }
 
   /** Sets a secret that the plugin's manifest names, or with `null` removes it. */
@@ -105,35 +114,33 @@ export class Caller {
   }
 
   /** Makes this host match an exported set, and gives a plan for each plugin whose code changed. */
-  sync(set: unknown, options: ChangeOptions = {}): Promise<Plan[]> {
-    return this.#begin('sync', options).perform('', (it) => sync(it, set, options));
+  async sync(set: unknown, options: ChangeOptions = {}): Promise<Plan[]> {
+    const how = parsed(schemas.change, options);
+    return this.#begin('sync', how).perform('', (it) => sync(it, set, how));
   }
 
-  outdated(options: OperationOptions = {}): Promise<Outdated[]> {
-    return this.#begin('outdated', options).perform('', outdated);
+  async outdated(options: OperationOptions = {}): Promise<OutdatedPlugin[]> {
+    const how = parsed(schemas.operation, options);
+    return this.#begin('outdated', how).perform('', outdated);
   }
 
   /** The latest entries of the audit log, oldest first. */
-  audit(query: z.input<typeof auditQuerySchema> = {}): Promise<AuditEntry[]> {
-    return this.#begin('audit').perform('', ({ parts }) => {
-      const { limit, before } = parseOrThrow(
-        auditQuerySchema,
-        query,
-        'ARGUMENT_INVALID',
-        'The query',
-      );
-      return readAudit(parts.store.database, limit, before);
-    });
+  async audit(options: AuditOptions = {}): Promise<AuditEntry[]> {
+    const how = parsed(schemas.audit, options);
+    return this.#begin('audit').perform('', ({ parts }) =>
+      readAudit(parts.store.database, how.limit, how.before),
+    );
   }
 
   /** Checks the runtime and the store, and removes leftovers. */
-  doctor(): Promise<Finding[]> {
+  doctor(): Promise<DoctorFinding[]> {
     return this.#begin('doctor').perform('', doctor);
   }
 
   /** Makes a token for the HTTP API, for a caller that has no right which this one lacks. */
-  createToken(caller: string, options: TokenOptions = {}): Promise<NewToken> {
-    return this.#begin('tokens').perform(caller, (it) => createToken(it, caller, options));
+  async createToken(caller: string, options: TokenOptions = {}): Promise<NewToken> {
+    const how = parsed(schemas.token, options);
+    return this.#begin('tokens').perform(caller, (it) => createToken(it, caller, how));
   }
 
   /** The live tokens of the callers that this one could make tokens for. */
@@ -149,4 +156,8 @@ export class Caller {
   #begin(name: OperationName, options: OperationOptions = {}): Operation {
     return new Operation(this.#parts, this.#authority, name, options);
   }
+}
+
+function parsed<Schema extends z.ZodType>(schema: Schema, options: unknown): z.output<Schema> {
+  return parseOrThrow(schema, options, 'ARGUMENT_INVALID', 'The options object');
 }

@@ -20,7 +20,6 @@ import {
 } from '../store/spaces.ts';
 import { grantsOf } from '../lifecycle/grants.ts';
 import type { Operation } from './operation.ts';
-import type { ConfiguredStep } from './plan.ts';
 import {
   orphanedBy,
   prepareRemoval,
@@ -35,7 +34,7 @@ import { exclusively, whileStopped } from './turn.ts';
 
 export interface Changes {
   /** Each after those that it requires. */
-  steps?: ConfiguredStep[];
+  steps?: Step[];
   /** Asked for once it is this host's turn. Each before those that it requires. */
   removals?(): Removal[];
   /** Leaves the plugins that came as requirements, even if nothing requires them any more. */
@@ -123,11 +122,7 @@ async function requireAsPlanned(
   if (now?.bundle !== installed?.bundle || keptNow?.space !== kept?.space) throw conflict(name);
 }
 
-async function stage(
-  operation: Operation,
-  step: ConfiguredStep,
-  handlers: string[],
-): Promise<Staged> {
+async function stage(operation: Operation, step: Step, handlers: string[]): Promise<Staged> {
   const { database } = operation.parts.store;
   const { manifest, code } = step.artifact;
   const current = step.installed?.space ?? step.kept?.space;
@@ -159,11 +154,7 @@ async function stage(
     : { step, handlers, settings, space };
 }
 
-async function settingsFor(
-  parts: Parts,
-  step: ConfiguredStep,
-  stored = '{}',
-): Promise<StoredSettings> {
+async function settingsFor(parts: Parts, step: Step, stored = '{}'): Promise<StoredSettings> {
   if (step.settings) return { used: step.settings, unused: {} };
   const before = parseStoredSettings(stored);
   const all = { ...before.unused, ...before.used };

@@ -7,7 +7,7 @@ import { sweep } from './sweep.ts';
 import { checkExports } from './trial.ts';
 import { exclusively } from './turn.ts';
 
-export interface Finding {
+export interface DoctorFinding {
   check: 'runtime' | 'store' | 'bundles' | 'leftovers';
   ok: boolean;
   detail: string;
@@ -16,7 +16,7 @@ export interface Finding {
 }
 
 /** Each gives what it found, or throws what is wrong. */
-const CHECKS: Record<Finding['check'], (operation: Operation) => Promise<string>> = {
+const CHECKS: Record<DoctorFinding['check'], (operation: Operation) => Promise<string>> = {
   async runtime(operation) {
     await checkExports(operation, EMPTY_PROGRAM);
     return 'A runner starts and runs an isolate.';
@@ -59,9 +59,9 @@ const CHECKS: Record<Finding['check'], (operation: Operation) => Promise<string>
   },
 };
 
-export async function doctor(operation: Operation): Promise<Finding[]> {
-  const findings: Finding[] = [];
-  for (const check of Object.keys(CHECKS) as Finding['check'][]) {
+export async function doctor(operation: Operation): Promise<DoctorFinding[]> {
+  const findings: DoctorFinding[] = [];
+  for (const check of Object.keys(CHECKS) as DoctorFinding['check'][]) {
     try {
       findings.push({ check, ok: true, detail: await CHECKS[check](operation) });
     } catch (error) {

@@ -1,18 +1,13 @@
 import { isDeepStrictEqual } from 'node:util';
 import { parseSource } from '../../registry/source.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
-import type { Settings } from '../../sdk/schema-defaults.ts';
 import { configure } from './configure.ts';
-import { carryOut, type InstallOptions } from './install.ts';
+import { carryOut } from './install.ts';
 import type { Operation } from './operation.ts';
+import type { EnsureOptions } from './options.ts';
 import type { Plan } from './plan.ts';
 import { build, stepFor } from './prepare.ts';
 import { sweepingOnFailure } from './sweep.ts';
-
-export interface EnsureOptions extends InstallOptions {
-  /** These become its only saved settings. */
-  settings?: Settings | undefined;
-}
 
 /** For an application that states its plugins at every start, on any number of hosts at once. */
 export async function ensure(

@@ -3,15 +3,11 @@ import { targetOf } from '../../sdk/messages.ts';
 import { callPlugin } from '../calls/chain.ts';
 import { downloadsDir, stagingDir } from '../options.ts';
 import { hashOf } from '../store/bundles.ts';
-import type { Operation, OperationOptions } from './operation.ts';
+import type { Operation } from './operation.ts';
+import type { EvalOptions } from './options.ts';
 import { withTrial } from './trial.ts';
 
 const SCRIPT_NAME = 'plugpen-script';
-
-export interface EvalOptions extends OperationOptions {
-  /** Ranges for the packages that it imports. Default: the latest of each. */
-  dependencies?: Record<string, string> | undefined;
-}
 
 /** Runs a script in an isolate of its own. Only the audit log remembers it, and only by its hash. */
 export async function evaluate(

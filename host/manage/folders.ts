@@ -6,7 +6,8 @@ import type { Parts } from '../parts.ts';
 import { Authority } from './authority.ts';
 import { install, update } from './install.ts';
 import { Operation } from './operation.ts';
-import type { Approve, Plan } from './plan.ts';
+import type { Approve } from './options.ts';
+import type { Plan } from './plan.ts';
 import { sourceOf } from './step.ts';
 
 /** Installs or updates each folder and .tgz in the `pluginDirs`. A failure is reported, and stops no other. */

@@ -8,24 +8,15 @@ import { PlugpenError } from '../../sdk/errors.ts';
 import { hashOf, readBundleFacts } from '../store/bundles.ts';
 import { type PluginRecord, updatePlugin } from '../store/plugins.ts';
 import { alreadyInstalled, commit } from './commit.ts';
-import type { Operation, OperationOptions } from './operation.ts';
-import { type Approve, type Plan, planOf, requireApproval, requireRights } from './plan.ts';
+import { requireApproval, requireRights } from './consent.ts';
+import type { Operation } from './operation.ts';
+import type { ChangeOptions, InstallOptions } from './options.ts';
+import type { Plan } from './plan.ts';
+import { planOf } from './planning.ts';
 import { build, missingRequirements, stepFor, storedArtifact } from './prepare.ts';
 import { sourceOf, sourceToFollow, type Step } from './step.ts';
 import { sweepingOnFailure } from './sweep.ts';
 import { changeRecords } from './turn.ts';
-
-export interface ChangeOptions extends OperationOptions {
-  /** Sees the plan before any plugin code runs. Required if the plan has a grant that is new. */
-  approve?: Approve | undefined;
-  /** Only makes the plan. */
-  dryRun?: boolean | undefined;
-}
-
-export interface InstallOptions extends ChangeOptions {
-  /** `false` leaves out the plugins that it requires. */
-  requirements?: boolean | undefined;
-}
 
 export async function install(
   operation: Operation,
@@ -81,7 +72,7 @@ export async function rollback(
   const { record } = operation.target(name);
   if (record.previousBundle === null) {
     throw new PlugpenError(
-      'NOTHING_TO_UNDO',
+      'NO_PREVIOUS_VERSION',
       `"${name}" has not been updated since it was installed.`,
     );
   }
@@ -133,11 +124,11 @@ export async function carryOut(
   const all = [...required, main];
   const plan = planOf(parts, main, all);
   plan.requirements = required.map((step) => planOf(parts, step, all));
-  if (await changesNothing(operation, main)) plan.action = 'none';
+  if (await changesNothing(operation, main)) plan.change = 'none';
   requireRights(operation, plan);
   if (options.dryRun) return plan;
 
-  const steps = plan.action === 'none' ? required : all;
+  const steps = plan.change === 'none' ? required : all;
   if (steps.length > 0) {
     await requireApproval(plan, options.approve);
     await commit(operation, { steps });
@@ -145,7 +136,7 @@ export async function carryOut(
       for (const message of warnings) parts.events.emit('warning', { plugin: name, message });
     }
   }
-  if (plan.action === 'none' && main.installed?.automatic && !main.automatic) {
+  if (plan.change === 'none' && main.installed?.automatic && !main.automatic) {
     await changeRecords(operation, plan.name, (sql) =>
       updatePlugin(sql, plan.name, { automatic: false }),
     );

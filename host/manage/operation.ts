@@ -6,20 +6,16 @@ import type { Parts } from '../parts.ts';
 import { addAuditEntry, type AuditEntry } from '../store/audit.ts';
 import type { Sql } from '../store/database.ts';
 import { trace } from '../tracing.ts';
-import type { Authority, OperationName } from './authority.ts';
-
-export interface OperationOptions {
-  onProgress?: ((progress: Progress) => void) | undefined;
-  /** Until the commit, aborting changes nothing. */
-  signal?: AbortSignal | undefined;
-}
+import type { Authority } from './authority.ts';
+import type { OperationOptions } from './options.ts';
+import type { OperationName } from './rights.ts';
 
 const REFUSALS: ErrorCode[] = [
   'CALLER_DENIED',
   'SOURCE_DENIED',
   'APPROVAL_REQUIRED',
   'INTEGRITY_MISMATCH',
-  'NEEDED',
+  'STILL_REQUIRED',
 ];
 
 /** One management call by one caller. */
@@ -48,6 +44,7 @@ export class Operation {
       trace.manage(traced, async () => {
         try {
           this.authority.requireOperation(this.#name);
+          if (typeof subject !== 'string') throw notText(this.#name);
           await this.parts.follower.catchUp();
           return await work(this);
         } catch (error) {
@@ -90,4 +87,8 @@ export class Operation {
       .transaction((sql) => this.audit(sql, subject, detail, refused ? 'refused' : 'failed'))
       .catch(() => {});
   }
+}
+
+function notText(name: OperationName): PlugpenError {
+  return new PlugpenError('ARGUMENT_INVALID', `The first argument of ${name} must be a string.`);
 }

@@ -4,7 +4,7 @@ import { messageOf, PlugpenError } from '../../sdk/errors.ts';
 import type { Operation } from './operation.ts';
 import { sourceToFollow } from './step.ts';
 
-export interface Outdated {
+export interface OutdatedPlugin {
   name: string;
   current: string;
   /** What `update` would install. */
@@ -17,11 +17,11 @@ export interface Outdated {
 const LOOKUPS_AT_ONCE = 8;
 
 /** The plugins from a registry that have a newer version which policy allows. */
-export async function outdated({ parts, authority, signal }: Operation): Promise<Outdated[]> {
+export async function outdated({ parts, authority, signal }: Operation): Promise<OutdatedPlugin[]> {
   const { lookUpVersions } = await import('../../registry/index.ts');
   const rows = await pLimit(LOOKUPS_AT_ONCE).map(
     parts.catalog.all(),
-    async ({ record }): Promise<Outdated[]> => {
+    async ({ record }): Promise<OutdatedPlugin[]> => {
       const source = sourceToFollow(record);
       if (source.kind !== 'registry' || !authority.mayManage(record.name)) return [];
       const row = { name: record.name, current: record.manifest.version };

@@ -5,8 +5,9 @@ import { readBundleFacts, readCode, readMap } from '../store/bundles.ts';
 import type { Sql } from '../store/database.ts';
 import { deleteJobsIn } from '../store/jobs.ts';
 import { deletePlugin, type PluginRecord } from '../store/plugins.ts';
-import { createSpace, keep, type StorageUsage, usageOf } from '../store/spaces.ts';
-import { grantsOf } from '../lifecycle/grants.ts';
+import { createSpace, keep, usageOf } from '../store/spaces.ts';
+import type { StorageUsage } from '../store/usage.ts';
+import { type Grant, grantsOf } from '../lifecycle/grants.ts';
 import type { Operation } from './operation.ts';
 import { sourceOf, type Step } from './step.ts';
 import { runLifecycle } from './trial.ts';
@@ -24,7 +25,7 @@ export interface UninstallReport {
   /** What it had stored, which is still there if `keptData`. */
   storage: StorageUsage;
   keptData: boolean;
-  grants: string[];
+  grants: Grant[];
   downloads: { count: number; bytes: number };
   /** The plugins that went with it: those that required it, and those that only it required. */
   others: UninstallReport[];
@@ -75,7 +76,7 @@ export async function prepareRemoval(
     bundleBytes: 0,
     storage: await usageOf(database, record.space),
     keptData: keepData,
-    grants: grantsOf(manifest).map(({ id }) => id),
+    grants: grantsOf(manifest, operation.parts.options.services),
     downloads: { count: 0, bytes: 0 },
     others: [],
     warnings: [],

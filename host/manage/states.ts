@@ -2,12 +2,8 @@ import { forgiveBreaches } from '../store/health.ts';
 import { nextRevision } from '../store/meta.ts';
 import { updatePlugin } from '../store/plugins.ts';
 import type { Operation } from './operation.ts';
+import type { StateOptions } from './options.ts';
 import { changeRecords } from './turn.ts';
-
-export interface StateOptions {
-  /** Only for the hosts that are running now. A host that starts later has the state from before. */
-  untilRestart?: boolean | undefined;
-}
 
 /** Enabling also ends a quarantine, and forgets the breaches that led to it. */
 export function switchState(

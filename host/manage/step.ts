@@ -1,6 +1,7 @@
 import valid from 'semver/functions/valid.js';
 import type { Artifact, Origin } from '../../registry/artifact.ts';
 import type { Source } from '../../registry/source.ts';
+import type { Settings } from '../../sdk/schema-defaults.ts';
 import type { PluginRecord } from '../store/plugins.ts';
 import type { Kept } from '../store/spaces.ts';
 
@@ -13,6 +14,8 @@ export interface Step {
   automatic: boolean;
   /** A rollback leaves the data as it is. */
   rollback?: boolean;
+  /** Checked settings, to replace those that are saved. */
+  settings?: Settings | undefined;
 }
 
 /** What tells two packages of one name apart. */

@@ -14,9 +14,11 @@ import type { Sql } from '../store/database.ts';
 import { readRecord, readRecords, updatePlugin } from '../store/plugins.ts';
 import { saveSettings } from '../store/settings.ts';
 import { commit } from './commit.ts';
-import type { ChangeOptions } from './install.ts';
+import { requireApproval, requireRights } from './consent.ts';
 import type { Operation } from './operation.ts';
-import { type ConfiguredStep, type Plan, planOf, requireApproval, requireRights } from './plan.ts';
+import type { ChangeOptions } from './options.ts';
+import type { Plan } from './plan.ts';
+import { planOf } from './planning.ts';
 import { build, stepFor, storedArtifact } from './prepare.ts';
 import type { Step } from './step.ts';
 import { sweepingOnFailure } from './sweep.ts';
@@ -78,7 +80,7 @@ export function sync(operation: Operation, set: unknown, options: ChangeOptions)
   const { parts, authority } = operation;
   const { plugins } = parseOrThrow(pluginSetSchema, set, 'ARGUMENT_INVALID', 'The plugin set');
   return sweepingOnFailure(parts, async () => {
-    const steps: ConfiguredStep[] = [];
+    const steps: Step[] = [];
     for (const entry of plugins) {
       authority.requirePlugin(entry.name);
       const step = (await isInstalled(operation, entry))
@@ -97,7 +99,7 @@ export function sync(operation: Operation, set: unknown, options: ChangeOptions)
     const plans = steps.map((step) => planOf(parts, step, steps));
     for (const { bundle } of surplus) {
       const step = await stepFor(operation, await storedArtifact(operation, bundle), false);
-      plans.push({ ...planOf(parts, step, []), action: 'uninstall', warnings: [] });
+      plans.push({ ...planOf(parts, step, []), change: 'uninstall', warnings: [] });
     }
     for (const plan of plans) requireRights(operation, plan);
     if (options.dryRun) return plans;

@@ -1,22 +1,12 @@
 import { randomBytes } from 'node:crypto';
-import { z } from 'zod';
 import { PlugpenError } from '../../sdk/errors.ts';
-import { parseOrThrow } from '../../sdk/parse.ts';
 import { hashOf } from '../store/bundles.ts';
 import { addToken, deleteToken, readTokens, type TokenInfo } from '../store/tokens.ts';
 import { Authority } from './authority.ts';
 import type { Operation } from './operation.ts';
+import type { TokenOptions } from './options.ts';
 
 const MAX_TOKENS = 10_000;
-const CENTURY_MS = 100 * 365 * 86_400_000;
-
-const optionsSchema = z.strictObject({
-  label: z.string().max(200).default(''),
-  /** Without it, the token lasts until it is revoked. */
-  expiresInMs: z.int().min(1).max(CENTURY_MS).optional(),
-});
-
-export type TokenOptions = z.input<typeof optionsSchema>;
 
 export interface NewToken {
   id: string;
@@ -31,14 +21,8 @@ export function randomToken(): string {
 export async function createToken(
   operation: Operation,
   caller: string,
-  options: TokenOptions,
+  { label = '', expiresInMs }: TokenOptions,
 ): Promise<NewToken> {
-  const { label, expiresInMs } = parseOrThrow(
-    optionsSchema,
-    options,
-    'ARGUMENT_INVALID',
-    'The token',
-  );
   const holder = authorityOf(operation, caller);
   if (!holder.isKnown) {
     throw new PlugpenError('ARGUMENT_INVALID', `The policy names no caller "${caller}".`, {

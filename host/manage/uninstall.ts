@@ -1,15 +1,10 @@
 import { PlugpenError } from '../../sdk/errors.ts';
-import { forgetKept, readKept, type StorageUsage, usageOf } from '../store/spaces.ts';
+import { forgetKept, readKept, usageOf } from '../store/spaces.ts';
+import type { StorageUsage } from '../store/usage.ts';
 import { commit } from './commit.ts';
 import type { Operation } from './operation.ts';
+import type { UninstallOptions } from './options.ts';
 import type { Removal, UninstallReport } from './removal.ts';
-
-export interface UninstallOptions {
-  /** Keeps its storage for a later install of the same plugin, until it is purged. */
-  keepData?: boolean | undefined;
-  /** Also uninstalls the plugins that require it. */
-  cascade?: boolean | undefined;
-}
 
 export async function uninstall(
   operation: Operation,
@@ -21,7 +16,10 @@ export async function uninstall(
     const names = operation.parts.catalog.withDependants([name]);
     const dependants = names.filter((other) => other !== name);
     if (dependants.length > 0 && !options.cascade) {
-      throw new PlugpenError('NEEDED', `"${name}" is required by ${dependants.join(', ')}.`);
+      throw new PlugpenError(
+        'STILL_REQUIRED',
+        `"${name}" is required by ${dependants.join(', ')}.`,
+      );
     }
     return names.map((one) => ({
       record: operation.target(one).record,

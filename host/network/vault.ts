@@ -1,7 +1,8 @@
 import { createCipheriv, createDecipheriv, hkdfSync, randomBytes } from 'node:crypto';
+import type { SecretDeclaration } from '../../sdk/declarations.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import { matchesHost } from '../../sdk/hosts.ts';
-import type { Manifest, SecretUse } from '../../sdk/manifest.ts';
+import type { Manifest } from '../../sdk/manifest.ts';
 import type { Reader } from '../store/database.ts';
 import { readSecrets, type SealedSecret } from '../store/secrets.ts';
 
@@ -22,7 +23,7 @@ export class Vault {
         : Buffer.from(hkdfSync('sha256', secretKey, '', 'plugpen secrets', 32));
   }
 
-  seal(plugin: string, name: string, use: SecretUse, value: string): SealedSecret {
+  seal(plugin: string, name: string, use: SecretDeclaration, value: string): SealedSecret {
     const place = { plugin, name, target: targetOf(use) };
     const nonce = randomBytes(NONCE_BYTES);
     const cipher = createCipheriv(CIPHER, this.#requireKey(), nonce).setAAD(labelOf(place));
@@ -31,7 +32,10 @@ export class Vault {
   }
 
   /** The secrets that are set, for the host and header that the manifest names now. */
-  async sealedFor({ name, plugpen }: Manifest): Promise<(SealedSecret & { use: SecretUse })[]> {
+  async sealedFor({
+    name,
+    plugpen,
+  }: Manifest): Promise<(SealedSecret & { use: SecretDeclaration })[]> {
     return (await readSecrets(this.#database, name)).flatMap((secret) => {
       const use = Object.hasOwn(plugpen.secrets, secret.name)
         ? plugpen.secrets[secret.name]
@@ -41,7 +45,7 @@ export class Vault {
   }
 
   /** The secrets that belong on a request to `url`. */
-  async open(manifest: Manifest, url: URL): Promise<(SecretUse & { value: string })[]> {
+  async open(manifest: Manifest, url: URL): Promise<(SecretDeclaration & { value: string })[]> {
     if (!Object.values(manifest.plugpen.secrets).some(({ host }) => matchesHost(host, url)))
       return [];
     const matching = (await this.sealedFor(manifest)).filter(({ use }) =>
@@ -78,7 +82,7 @@ export class Vault {
   }
 }
 
-function targetOf({ host, header }: SecretUse): string {
+function targetOf({ host, header }: SecretDeclaration): string {
   return `${host} ${header.toLowerCase()}`;
 }
 

@@ -7,7 +7,7 @@ import { confine, plainText } from './responses.ts';
 import { holderOf, issueTicket } from './tickets.ts';
 
 /** Names the application's signed-in user. */
-export type UserOf = (request: Request) => string | undefined | Promise<string | undefined>;
+type UserOf = (request: Request) => string | undefined | Promise<string | undefined>;
 
 interface Mount {
   /** The absolute URL that the handler is mounted at, with no last slash. */

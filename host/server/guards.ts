@@ -14,7 +14,7 @@ export function requireKnownHost(request: Request, hosts: string[]): void {
   );
   if (names.every((name) => LOOPBACK.includes(name) || hosts.includes(name))) return;
   throw new PlugpenError('REQUEST_REFUSED', 'This server does not answer to that host name.', {
-    hint: 'Add the name to the hosts option, or to --allow-host of `plugpen serve`.',
+    hint: 'Add the name to the allowedHosts option, or to --allow-host of `plugpen serve`.',
   });
 }
 

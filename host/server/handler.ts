@@ -34,11 +34,11 @@ export function handlerWithTokens(
     'OPTIONS_INVALID',
     'The options object',
   );
-  const { basePath, hosts, userOf } = options;
+  const { basePath, allowedHosts, userOf } = options;
   const api = createApi(host as Host, parts, options, unstored);
 
   const route: Handler = async (request) => {
-    requireKnownHost(request, hosts);
+    requireKnownHost(request, allowedHosts);
     const { pathname } = new URL(request.url);
     if (basePath && pathname === basePath) {
       return new Response(null, { status: 308, headers: { location: `${basePath}/` } });

@@ -1,31 +1,29 @@
 import { z } from 'zod';
+import { functionSchema } from '../../sdk/parse.ts';
+import { basePathSchema } from '../pages/base-path.ts';
 
-type UserOf = (request: Request) => string | undefined | Promise<string | undefined>;
+export interface HandlerOptions {
+  /** The path that the handler is mounted at, such as `/plugins`. */
+  basePath?: string | undefined;
+  /** The host names that it answers to, besides those of loopback. Ports are not compared. */
+  allowedHosts?: readonly string[] | undefined;
+  /** The largest body of a request to the API. */
+  maxBodyMb?: number | undefined;
+  /** Names the application's signed-in user, for plugins' pages. */
+  userOf?: ((request: Request) => string | undefined | Promise<string | undefined>) | undefined;
+}
+
+const hostNameSchema = z
+  .string()
+  .regex(/^[^\s/*@]+$/, { error: 'expected a name such as app.example.com', abort: true })
+  .refine((host) => URL.canParse(`http://${host}`), 'expected a host name')
+  .transform((host) => new URL(`http://${host}`).hostname);
 
 export const handlerOptionsSchema = z.strictObject({
-  /** The path that the handler is mounted at, such as `/plugins`. */
-  basePath: z
-    .string()
-    .regex(/^(?:\/[\w.~@-]+)*\/?$/, 'expected a path such as /plugins')
-    .transform((path) => path.replace(/\/$/, ''))
-    .default(''),
-  /** The host names that it answers to, besides those of loopback. Ports are not compared. */
-  hosts: z
-    .array(
-      z
-        .string()
-        .regex(/^[^\s/*@]+$/, { error: 'expected a name such as app.example.com', abort: true })
-        .refine((host) => URL.canParse(`http://${host}`), 'expected a host name')
-        .transform((host) => new URL(`http://${host}`).hostname),
-    )
-    .default([]),
-  /** The largest body of a request to the API. */
+  basePath: basePathSchema.default(''),
+  allowedHosts: z.array(hostNameSchema).default([]),
   maxBodyMb: z.number().positive().max(64).default(1),
-  /** Names the application's signed-in user, for plugins' pages. */
-  userOf: z
-    .custom<UserOf>((value) => typeof value === 'function', 'expected a function')
-    .optional(),
-});
+  userOf: functionSchema<HandlerOptions['userOf']>().optional(),
+} satisfies Record<keyof HandlerOptions, z.ZodType>);
 
-export type HandlerOptions = z.input<typeof handlerOptionsSchema>;
 export type ServerOptions = z.output<typeof handlerOptionsSchema>;

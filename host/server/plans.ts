@@ -4,7 +4,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import { PlugpenError } from '../../sdk/errors.ts';
 import type { Caller } from '../manage/caller.ts';
-import type { ChangeOptions } from '../manage/install.ts';
+import type { ChangeOptions } from '../manage/options.ts';
 import type { Plan } from '../manage/plan.ts';
 import type { Streams } from './stream.ts';
 
@@ -12,12 +12,12 @@ const LIFETIME_MS = 10 * 60_000;
 /** For each caller, both waiting and being made. A plan holds its bundle in memory. */
 const MAX_PLANS = 16;
 
-export const planRequestSchema = z.discriminatedUnion('action', [
+export const planRequestSchema = z.discriminatedUnion('operation', [
   z.strictObject({
-    action: z.enum(['install', 'update', 'rollback']),
+    operation: z.enum(['install', 'update', 'rollback']),
     spec: z.string().min(1).max(4096),
   }),
-  z.strictObject({ action: z.literal('sync'), set: z.unknown() }),
+  z.strictObject({ operation: z.literal('sync'), set: z.unknown() }),
 ]);
 
 interface Proposal {
@@ -62,10 +62,10 @@ export class Plans {
     this.#entries.set(id, entry);
     left.addEventListener('abort', drop);
     try {
-      entry.proposal = await (request.action === 'sync'
+      entry.proposal = await (request.operation === 'sync'
         ? proposeSync(caller, request.set, options)
         : park(
-            (approve) => caller[request.action](request.spec, { ...options, approve }),
+            (approve) => caller[request.operation](request.spec, { ...options, approve }),
             entry.controller.signal,
           ));
       entry.expiry = setTimeout(drop, LIFETIME_MS).unref();

@@ -17,7 +17,10 @@ const STATUSES: [status: number, codes: ErrorCode[]][] = [
   [401, ['UNAUTHENTICATED']],
   [403, ['CALLER_DENIED', 'SOURCE_DENIED', 'REQUEST_REFUSED']],
   [404, ['NOT_FOUND', 'NOT_INSTALLED', 'PACKAGE_NOT_FOUND', 'UNKNOWN_ACTION', 'UNKNOWN_HOOK']],
-  [409, ['ALREADY_INSTALLED', 'NEEDED', 'CONFLICT', 'NOTHING_TO_UNDO', 'APPROVAL_REQUIRED']],
+  [
+    409,
+    ['ALREADY_INSTALLED', 'STILL_REQUIRED', 'CONFLICT', 'NO_PREVIOUS_VERSION', 'APPROVAL_REQUIRED'],
+  ],
   [409, ['INACTIVE', 'DISABLED', 'QUARANTINED', 'ABORTED']],
   [413, ['VALUE_TOO_LARGE']],
   [429, ['QUOTA_EXCEEDED']],
@@ -49,10 +52,14 @@ export function errorResponse(thrown: unknown, parts: Parts): Response {
   const error = publicError(thrown, parts);
   if (INTERNAL.includes(error.code))
     process.emitWarning(`A request to Plugpen failed: ${messageOf(thrown)}`);
-  const usual = STATUSES.find(([, codes]) => codes.includes(error.code))?.[0] ?? 422;
+  const usual = statusOf(error.code);
   const response = jsonResponse({ error }, thrown instanceof HttpError ? thrown.status : usual);
   if (usual === 401) response.headers.set('www-authenticate', 'Bearer');
   return response;
+}
+
+export function statusOf(code: ErrorCode): number {
+  return STATUSES.find(([, codes]) => codes.includes(code))?.[0] ?? 422;
 }
 
 /** An error without its stack, its cause or the server's folders. */

@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import { parseOrThrow } from '../../sdk/parse.ts';
 import type { Host } from '../host.ts';
-import type { Authority, OperationName } from '../manage/authority.ts';
+import type { Authority } from '../manage/authority.ts';
 import type { Caller } from '../manage/caller.ts';
 import { Operation } from '../manage/operation.ts';
+import type { OperationName } from '../manage/rights.ts';
 import type { Parts } from '../parts.ts';
 import type { Plans } from './plans.ts';
 import type { Streams } from './stream.ts';

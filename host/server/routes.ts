@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { summarize } from '../lifecycle/describe.ts';
-import { operations } from '../manage/authority.ts';
+import { operations } from '../manage/rights.ts';
 import { pageLink } from '../pages/serve.ts';
 import { describeApi } from './openapi.ts';
 import { planRequestSchema } from './plans.ts';
@@ -69,7 +69,7 @@ export const routes: Route[] = [
     'GET /stream',
     {
       summary: 'Follow the host',
-      gives: 'The events log, event, error, state and progress',
+      gives: 'The events log, warning, pluginError, event, state and progress',
       mediaType: 'text/event-stream',
     },
     (visit) =>
@@ -185,7 +185,7 @@ export const routes: Route[] = [
   ),
   route(
     'GET /outdated',
-    { summary: 'Find newer versions', gives: 'Outdated[]' },
+    { summary: 'Find newer versions', gives: 'OutdatedPlugin[]' },
     ({ caller, signal }) => caller.outdated({ signal }),
   ),
   route('GET /export', { summary: 'Export the installed set', gives: 'PluginSet' }, ({ caller }) =>
@@ -193,7 +193,7 @@ export const routes: Route[] = [
   ),
   route(
     'POST /doctor',
-    { summary: 'Check the runtime and the store', gives: 'Finding[]' },
+    { summary: 'Check the runtime and the store', gives: 'DoctorFinding[]' },
     ({ caller }) => caller.doctor(),
   ),
   route(

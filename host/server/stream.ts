@@ -89,8 +89,11 @@ function listen(parts: Parts, { authority, send }: Reader): (() => void)[] {
   };
   return [
     events.on('log', (log) => relay('log', log.plugin, log)),
+    events.on('warning', (warning) => relay('warning', warning.plugin, warning)),
     events.on('state', (state) => relay('state', state.plugin, state)),
-    events.on('pluginError', (error) => relay('error', error.plugin, publicError(error, parts))),
+    events.on('pluginError', (error) =>
+      relay('pluginError', error.plugin, publicError(error, parts)),
+    ),
     bus.subscribe('*', ({ name, payload, source, time }) => {
       const fits = toJson(payload, false).length <= MAX_PAYLOAD_LENGTH;
       relay('event', source, {

@@ -6,6 +6,7 @@ import { Calls } from '../calls/calls.ts';
 import { areaOf } from '../capabilities/areas.ts';
 import type { Parts } from '../parts.ts';
 import { deleteUser } from '../store/owners.ts';
+import type { StorageUsage } from '../store/usage.ts';
 import { readUserSettings, userSettingsChange } from '../store/settings.ts';
 import type { Program } from '../supervisor/plugin.ts';
 import { type Basis, changedSettings, usableSettings } from './check.ts';
@@ -40,17 +41,17 @@ export class UserScope<H extends Hooks = Hooks> extends Calls<H> {
     });
   }
 
-  /** Deletes all that any plugin holds for this user, from the files too, and counts the keys. */
-  erase(): Promise<{ keys: number }> {
+  /** Deletes all that any plugin holds for this user, from the files too, and says how much. */
+  erase(): Promise<StorageUsage> {
     const { work, store } = this.#parts;
     const { database } = store;
     return work.run(() =>
       // In turn with management, so that no migration is working on a copy.
       database.exclusive(async () => {
         await store.writes.flush();
-        const keys = await database.transaction((sql) => deleteUser(sql, this.#id));
+        const deleted = await database.transaction((sql) => deleteUser(sql, this.#id));
         await database.erase();
-        return { keys };
+        return deleted;
       }),
     );
   }

@@ -3,7 +3,7 @@ import type { Reader, Sql } from './database.ts';
 export interface AuditEntry {
   /** Rises with each entry. */
   id: number;
-  at: Date;
+  time: Date;
   caller: string;
   operation: string;
   /** The plugin, or the spec that was asked for. */
@@ -16,7 +16,10 @@ export interface AuditEntry {
 /** What was done is kept for good. The rest is not, since anyone can cause any number of refusals. */
 const MAX_UNDONE = 10_000;
 
-export async function addAuditEntry(sql: Sql, entry: Omit<AuditEntry, 'id' | 'at'>): Promise<void> {
+export async function addAuditEntry(
+  sql: Sql,
+  entry: Omit<AuditEntry, 'id' | 'time'>,
+): Promise<void> {
   const [row] = await sql.all<{ id: number }>('SELECT COALESCE(MAX(id), 0) + 1 AS id FROM audit');
   const id = row?.id ?? 1;
   const { caller, operation, subject, outcome, detail } = entry;
@@ -36,6 +39,6 @@ export async function addAuditEntry(sql: Sql, entry: Omit<AuditEntry, 'id' | 'at
 /** The last `limit` entries before the id `before`, oldest first. */
 export async function readAudit(sql: Reader, limit: number, before: number): Promise<AuditEntry[]> {
   const select = 'SELECT * FROM audit WHERE id < ? ORDER BY id DESC LIMIT ?';
-  const rows = await sql.all<Omit<AuditEntry, 'at'> & { at: number }>(select, before, limit);
-  return rows.reverse().map((row) => ({ ...row, at: new Date(row.at) }));
+  const rows = await sql.all<Omit<AuditEntry, 'time'> & { at: number }>(select, before, limit);
+  return rows.reverse().map(({ id, at, ...row }) => ({ id, time: new Date(at), ...row }));
 }

@@ -2,7 +2,8 @@
 import { bytesOf, type Encoded, joinEncoded, textOf } from '../../sdk/codec/encoded.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import type { Reader, Sql } from './database.ts';
-import { readSpace, type Space, type StorageUsage } from './spaces.ts';
+import { readSpace, type Space } from './spaces.ts';
+import type { StorageUsage } from './usage.ts';
 
 export interface Entry {
   key: string;

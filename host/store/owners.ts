@@ -1,5 +1,6 @@
 /** Whose entries a space holds: the plugin's own, and the storage and the settings of each user. */
 import type { Sql } from './database.ts';
+import type { StorageUsage } from './usage.ts';
 
 export const OWN = '';
 
@@ -14,24 +15,28 @@ export function userSettingsOwner(user: string): string {
   return `settings:${user}`;
 }
 
-/** Deletes all that any plugin holds for a user, kept data included, and gives the number of keys. */
-export function deleteUser(sql: Sql, user: string): Promise<number> {
+/** Deletes all that any plugin holds for a user, kept data included, and says how much it was. */
+export function deleteUser(sql: Sql, user: string): Promise<StorageUsage> {
   return deleteEntries(sql, 'owner IN (?, ?)', userOwner(user), userSettingsOwner(user));
 }
 
 /** Deletes the shared variables whose last writer is not installed, any more or after all. */
-export function deleteOrphanedVariables(sql: Sql): Promise<number> {
+export function deleteOrphanedVariables(sql: Sql): Promise<StorageUsage> {
   const orphaned = 'space = ? AND writer IS NOT NULL AND writer NOT IN (SELECT name FROM plugins)';
   return deleteEntries(sql, orphaned, VARIABLES.space);
 }
 
-async function deleteEntries(sql: Sql, where: string, ...parameters: string[]): Promise<number> {
+async function deleteEntries(
+  sql: Sql,
+  where: string,
+  ...parameters: string[]
+): Promise<StorageUsage> {
   const select = `SELECT space, COUNT(*) AS keys, SUM(size) AS bytes FROM entries WHERE ${where} GROUP BY space`;
-  for (const { space, keys, bytes } of await sql.all<{
-    space: string;
-    keys: number;
-    bytes: number;
-  }>(select, ...parameters)) {
+  const deleted = { keys: 0, bytes: 0 };
+  const rows = await sql.all<StorageUsage & { space: string }>(select, ...parameters);
+  for (const { space, keys, bytes } of rows) {
+    deleted.keys += keys;
+    deleted.bytes += bytes;
     await sql.run(
       'UPDATE spaces SET keys = keys - ?, bytes = bytes - ?, version = version + 1 WHERE id = ?',
       keys,
@@ -39,5 +44,6 @@ async function deleteEntries(sql: Sql, where: string, ...parameters: string[]): 
       space,
     );
   }
-  return sql.run(`DELETE FROM entries WHERE ${where}`, ...parameters);
+  await sql.run(`DELETE FROM entries WHERE ${where}`, ...parameters);
+  return deleted;
 }

@@ -5,11 +5,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Reader, Sql } from './database.ts';
 import { deleteOrphanedVariables } from './owners.ts';
-
-export interface StorageUsage {
-  keys: number;
-  bytes: number;
-}
+import type { StorageUsage } from './usage.ts';
 
 export interface Space extends StorageUsage {
   /** Rises with every write. */

@@ -20,7 +20,7 @@ export async function loadPlugin<H extends Hooks = Record<never, never>>(
 ): Promise<TestPlugin<H>> {
   checkOptions(options);
   const own = pathOf(parseOrThrow(folderSchema, folder, 'ARGUMENT_INVALID', 'The folder'));
-  const first = (options.with ?? []).map(pathOf);
+  const first = (options.plugins ?? []).map(pathOf);
   const subject = await manifestIn(own);
   const others = await Promise.all(first.map(manifestIn));
 

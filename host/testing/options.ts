@@ -1,12 +1,13 @@
 import { z } from 'zod';
 import type { Hooks } from '../../sdk/hooks.ts';
 import type { Manifest } from '../../sdk/manifest.ts';
-import { parseOrThrow } from '../../sdk/parse.ts';
+import { functionSchema, parseOrThrow } from '../../sdk/parse.ts';
 import type { Settings } from '../../sdk/schema-defaults.ts';
-import type { ServiceCaller } from '../../sdk/services.ts';
+import type { ServiceContext } from '../../sdk/services.ts';
 import { hook } from '../hooks/declare.ts';
 import type { FakeFetch } from '../network/fake.ts';
-import { type HostOptions, type Options, parseOptions } from '../options.ts';
+import { type Options, parseOptions } from '../options.ts';
+import type { HostOptions } from '../public-options.ts';
 
 export const CALLER = 'test';
 
@@ -16,11 +17,11 @@ export interface LoadOptions<H extends Hooks = Hooks> {
   /** The application's declarations. A hook that is not among them counts as a filter. */
   hooks?: H | undefined;
   /** Stand in for the application's services. */
-  services?: Record<string, (input: never, caller: ServiceCaller) => unknown> | undefined;
+  services?: Record<string, (input: never, ctx: ServiceContext) => unknown> | undefined;
   /** Answers the requests that the plugin is permitted to make. Without it, each one fails. */
   fetch?: FakeFetch | undefined;
-  /** The folders of plugins to install first. */
-  with?: readonly (string | URL)[] | undefined;
+  /** The folders of other plugins, to install first. */
+  plugins?: readonly (string | URL)[] | undefined;
   app?: HostOptions['app'];
   /** Values for the secrets that the manifest names. */
   secrets?: Record<string, string> | undefined;
@@ -31,7 +32,7 @@ export const folderSchema = z.union([
   z.instanceof(URL).refine(({ protocol }) => protocol === 'file:', 'expected a file: URL'),
 ]);
 
-const callable = z.custom((value) => typeof value === 'function', 'expected a function');
+const callable = functionSchema();
 
 /** What the host checks itself is left to it. */
 const optionsSchema = z.strictObject({
@@ -40,7 +41,7 @@ const optionsSchema = z.strictObject({
   hooks: z.record(z.string(), z.looseObject({})).optional(),
   services: z.record(z.string(), callable).optional(),
   fetch: callable.optional(),
-  with: z.array(folderSchema).optional(),
+  plugins: z.array(folderSchema).optional(),
   app: z.unknown().optional(),
   secrets: z.record(z.string(), z.string()).optional(),
 } satisfies Record<keyof LoadOptions, z.ZodType>);

@@ -11,9 +11,9 @@ export function addAudit(program: Command, session: Session): void {
     .addHelpText('after', examples('plugpen audit', 'plugpen audit --limit 1000 --json'))
     .action(async (query: { limit: number; before?: number }) => {
       const entries = await session.withHost((_host, caller) => caller.audit(query));
-      const rows = entries.map(({ id, at, caller, operation, subject, outcome, detail }) => [
+      const rows = entries.map(({ id, time, caller, operation, subject, outcome, detail }) => [
         String(id),
-        at.toISOString(),
+        time.toISOString(),
         caller,
         operation,
         subject,

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { Settings } from '../../../sdk/schema-defaults.ts';
-import { countText, examples, stateText } from '../format.ts';
+import { examples, stateText, usageText } from '../format.ts';
 import { repeated } from '../input.ts';
 import type { Session } from '../session.ts';
 import { changesOf, readChanges } from '../settings-input.ts';
@@ -38,7 +38,7 @@ export function addConfigure(program: Command, session: Session): void {
     .addHelpText('after', examples('plugpen erase-user 42'))
     .action(async (id: string) => {
       const erased = await session.withHost((host) => host.forUser(id).erase());
-      session.report(erased, `Erased ${countText(erased.keys, 'key')} of the user ${id}`);
+      session.report(erased, `Erased the data of the user ${id}: ${usageText(erased)}`);
     });
 }
 

@@ -44,7 +44,7 @@ async function develop(dir: string, session: Session, caller: Caller, parts: Par
   for await (const _ of edits(dir, parts.options.dir, signal)) {
     try {
       const plan = await swapIn(dir, caller, options);
-      const verb = plan.action === 'none' ? 'Unchanged:' : 'Reloaded';
+      const verb = plan.change === 'none' ? 'Unchanged:' : 'Reloaded';
       session.report(plan, `${loaded ? verb : 'Loaded'} ${plan.name}@${plan.version}`);
       loaded = true;
       await start(plan.name, parts);

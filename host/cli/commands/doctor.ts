@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { type Finding, PlugpenError } from '../../index.ts';
+import { type DoctorFinding, PlugpenError } from '../../index.ts';
 import { examples, table } from '../format.ts';
 import type { Session } from '../session.ts';
 
@@ -19,7 +19,7 @@ export function addDoctor(program: Command, session: Session): void {
     });
 }
 
-function unopened(error: unknown): Finding[] {
+function unopened(error: unknown): DoctorFinding[] {
   if (!(error instanceof PlugpenError) || !error.code.startsWith('STORE_')) throw error;
   return [{ check: 'store', ok: false, detail: error.message, hint: error.hint }];
 }

@@ -8,18 +8,22 @@ export function addEval(program: Command, session: Session): void {
     .command('eval')
     .description('run a script in a fresh isolate and print its result as JSON')
     .argument('<source>', 'JavaScript, @file for a file, or - for standard input')
-    .option('--with <name@range>', 'the version of a package it imports (repeatable)', repeated)
+    .option(
+      '--dependency <name@range>',
+      'the version of a package it imports (repeatable)',
+      repeated,
+    )
     .addHelpText(
       'after',
       examples(
         `plugpen eval 'ctx.plugins.run("my-plugin", "stats")'`,
-        'plugpen eval @report.js --with marked@^18',
+        'plugpen eval @report.js --dependency marked@^18',
       ),
     )
-    .action(async (given: string, flags: { with?: string[] }) => {
+    .action(async (given: string, flags: { dependency?: string[] }) => {
       const { signal, progress } = session;
       const source = await readText(given, signal);
-      const dependencies = Object.fromEntries((flags.with ?? []).map(nameAndRange));
+      const dependencies = Object.fromEntries((flags.dependency ?? []).map(nameAndRange));
       session.output.json(
         await session.withHost((_host, caller) =>
           caller.eval(source, { dependencies, signal, onProgress: progress.show }),

@@ -65,7 +65,7 @@ function infoText(info: PluginInfo): string {
       info.secrets.map(({ name, host, set }) => `${name} for ${host}: ${set ? 'set' : 'not set'}`),
     ],
     ['Dependencies', treeLines(info.dependencies)],
-    ['Requires', Object.entries(info.requires).map(([name, range]) => `${name}@${range}`)],
+    ['Requires', info.requires.map(({ name, range }) => `${name}@${range}`)],
     ['Required by', info.requiredBy],
     ['Bundle', `${sizeText(info.bundle.bytes)}, SHA-256 ${info.bundle.hash}`],
     ['Storage', `${usageText(stats.storage)} of ${storageMb} MB`],

@@ -66,14 +66,10 @@ export function addInstall(program: Command, session: Session): void {
     });
 }
 
-export function changeOptions(
-  session: Session,
-  { dryRun, requirements }: ChangeFlags,
-): InstallOptions {
+export function changeOptions(session: Session, flags: ChangeFlags): InstallOptions {
   const { progress, signal } = session;
   return {
-    dryRun,
-    requirements,
+    ...flags,
     signal,
     onProgress: progress.show,
     approve: (plan) => askConsent(plan, session),
@@ -89,11 +85,11 @@ export function outcomeText(plans: Plan[], { dryRun }: ChangeFlags): string {
     .join('\n');
 }
 
-function outcomeLine({ action, name, version, previousVersion }: Plan): string {
+function outcomeLine({ change, name, version, previousVersion }: Plan): string {
   return {
     install: `Installed ${name}@${version}`,
     update: `Changed ${name} from ${previousVersion} to ${version}`,
     uninstall: `Uninstalled ${name}@${version}, and kept its data`,
     none: `${name}@${version} is up to date`,
-  }[action];
+  }[change];
 }

@@ -36,8 +36,8 @@ async function serve(host: Host, flags: ServeFlags, session: Session): Promise<v
   const { toNodeListener } = await import('../../server/node.ts');
   const name = nameOf(flags.host);
   const token = randomToken();
-  const hosts = [name, ...(flags.allowHost ?? [])];
-  const handler = handlerWithTokens(host, { hosts }, new Map([[hashOf(token), CALLER]]));
+  const allowedHosts = [name, ...(flags.allowHost ?? [])];
+  const handler = handlerWithTokens(host, { allowedHosts }, new Map([[hashOf(token), CALLER]]));
   const server = createServer(toNodeListener(handler));
   const { address, port } = await listen(server, flags);
   if (address !== '::1' && !address.startsWith('127.')) {

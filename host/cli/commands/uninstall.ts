@@ -34,7 +34,7 @@ function reportText(report: UninstallReport): string {
   return fields(`Uninstalled ${report.name}@${report.version}`, [
     ['Bundle', sizeText(report.bundleBytes)],
     ['Storage', `${usageText(report.storage)}${report.keptData ? ', kept' : ''}`],
-    ['Grants', report.grants],
+    ['Grants', report.grants.map(({ id }) => id)],
     ['Downloads', `${countText(count, 'package')}, ${sizeText(bytes)}`],
   ]);
 }

@@ -7,7 +7,7 @@ const RECONNECT_MS = 2000;
 interface Messages {
   log: { plugin: string; level: string; message: string; time: string | number };
   event: { name: string; payload: unknown; source?: string; time: string | number };
-  error: { code: string; message: string; plugin?: string; time: string | number };
+  pluginError: { code: string; message: string; plugin?: string; time: string | number };
   state: { plugin: string; state: string; reason?: string };
   progress: Progress;
   connected: boolean;

@@ -4,7 +4,7 @@ import { afterAll } from 'vitest';
 /** One host for all tests of a file, with the default limits. */
 export async function hostForFile(...fixtures: string[]) {
   const others = fixtures.map((name) => new URL(`fixtures/${name}`, import.meta.url));
-  const plugin = await loadPlugin(new URL('..', import.meta.url), { with: others });
+  const plugin = await loadPlugin(new URL('..', import.meta.url), { plugins: others });
   afterAll(() => plugin.close());
   const run = (action: string, input?: unknown): Promise<any> => plugin.run(action, input);
   const load = (source: string) => run('load', { source });

@@ -162,7 +162,7 @@ test('scripts and the command line share variables, listed past one page', async
   expect((await run('variables list --prefix n1000')).stdout).toBe('KEY    VALUE\nn1000  1\n');
 });
 
-test('eval imports the version that --with names', async () => {
+test('eval imports the version that --dependency names', async () => {
   const registry = await startVerdaccio();
   onTestFinished(() => registry.stop());
   for (const version of ['1.0.0', '2.0.0']) {
@@ -173,7 +173,7 @@ test('eval imports the version that --with names', async () => {
     'plugpen.config.mjs': `export default { policy: { registries: [{ url: '${registry.url}' }] } }`,
     'script.js': `import version from '@a/leaf';\nversion`,
   });
-  expect(await inFolder(cwd).json('eval @script.js --with @a/leaf@^1')).toBe('1.0.0');
+  expect(await inFolder(cwd).json('eval @script.js --dependency @a/leaf@^1')).toBe('1.0.0');
 });
 
 test('the first list installs pluginDirs, and warns of a broken plugin each time', async () => {

@@ -88,7 +88,7 @@ test('the audit log has who did what, refusals and failures included, and no sec
   ]);
   expect(entries[0]).toMatchObject({
     subject: 'p',
-    at: expect.any(Date),
+    time: expect.any(Date),
     detail: expect.stringContaining('grants: storage'),
   });
   expect(JSON.stringify(entries)).not.toContain('hunter2');

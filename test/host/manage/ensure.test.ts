@@ -15,10 +15,10 @@ test('installs, updates or does nothing, and makes the settings exactly those gi
   const first = await Promise.all(
     [admin, other.admin].map((caller) => caller.ensure(folder, { approve, settings: { a: 1 } })),
   );
-  expect(first.map(({ action }) => action).sort()).toEqual(['install', 'none']);
+  expect(first.map(({ change }) => change).sort()).toEqual(['install', 'none']);
   expect(await host.run('p', 'go')).toEqual(['old', { a: 1, b: 0 }]);
 
   writeFileSync(path.join(folder, 'index.js'), files('new')['index.js']!);
-  expect((await admin.ensure(folder, { settings: { b: 2 } })).action).toBe('update');
+  expect((await admin.ensure(folder, { settings: { b: 2 } })).change).toBe('update');
   expect(await host.run('p', 'go')).toEqual(['new', { a: 0, b: 2 }]);
 });

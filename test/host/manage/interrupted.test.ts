@@ -81,7 +81,8 @@ test.each([
     for (let n = 1, status; status !== 0; n++) {
       const dir = tempDir();
       cpSync(template.dir, dir, { recursive: true });
-      const call = `armed = true; await admin.${operation}('${spec}', { approve: () => true, onProgress: step }); armed = false;`;
+      const options = operation === 'uninstall' ? '' : 'approve: () => true, onProgress: step';
+      const call = `armed = true; await admin.${operation}('${spec}', { ${options} }); armed = false;`;
       status = await startApplication({ dir, policy }, call, dieAtStep(n)).exited;
       expect(status).toBeOneOf([0, 'SIGKILL']);
       states.push(await stateOf(dir));

@@ -76,7 +76,7 @@ test("must be within the caller's rights", async () => {
 test('cannot be uninstalled while needed, unless cascaded', async () => {
   const { admin, states } = await start(['top', 'side']);
   expect(await failure(admin.uninstall('base'))).toMatchObject({
-    code: 'NEEDED',
+    code: 'STILL_REQUIRED',
     message: expect.stringContaining('top, middle, side'),
   });
   const { others } = await admin.uninstall('middle', { cascade: true });

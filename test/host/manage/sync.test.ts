@@ -34,7 +34,7 @@ test('makes another host match, with the same bundles, order and states', async 
 
   expect((await failure(admin.sync(set))).code).toBe('APPROVAL_REQUIRED');
   const planned = await admin.sync(set, { dryRun: true });
-  expect(planned.map(({ action, name }) => `${action} ${name}`)).toEqual([
+  expect(planned.map(({ change, name }) => `${change} ${name}`)).toEqual([
     'install one',
     'update two',
     'uninstall surplus',

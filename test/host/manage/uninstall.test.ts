@@ -31,7 +31,7 @@ test('leaves none of its bytes, in the database or its log, and gives the space 
     name: 'p',
     version: '1.0.0',
     storage: { keys: 20 },
-    grants: ['storage'],
+    grants: [{ id: 'storage' }],
     warnings: [],
   });
   expect(report.storage.bytes).toBeGreaterThan(1e6);

@@ -101,7 +101,7 @@ test('follows the installed range, reports what is outdated, and never moves bac
   await registry.publish(counter('ranged', '1.0.0'));
   const { admin, host } = await fromRegistry();
   await admin.install('ranged@1.0.0', { approve });
-  expect([await admin.outdated(), (await admin.update('ranged')).action]).toEqual([[], 'none']);
+  expect([await admin.outdated(), (await admin.update('ranged')).change]).toEqual([[], 'none']);
   for (const version of ['1.1.0', '2.0.0']) await registry.publish(counter('ranged', version));
   expect(await admin.outdated()).toEqual([
     { name: 'ranged', current: '1.0.0', wanted: '1.1.0', latest: '2.0.0' },
@@ -115,7 +115,7 @@ test('follows the installed range, reports what is outdated, and never moves bac
   expect((await admin.update('ranged')).version).toBe('1.1.0');
   expect((await admin.update('ranged@latest')).version).toBe('2.0.0');
   await registry.publish(counter('ranged', '1.2.0'));
-  expect(await admin.update('ranged')).toMatchObject({ action: 'none', version: '2.0.0' });
+  expect(await admin.update('ranged')).toMatchObject({ change: 'none', version: '2.0.0' });
 });
 
 test('asks again only for what is new, or for a move to another source', async () => {
@@ -128,7 +128,7 @@ test('asks again only for what is new, or for a move to another source', async (
     );
 
   rewrite(actionPlugin('p', 'return 2;'));
-  expect((await admin.update('p')).action).toBe('update');
+  expect((await admin.update('p')).change).toBe('update');
   rewrite(actionPlugin('p', '', { more: 'hooks: { h() {} }', plugpen: { hooks: { h: {} } } }));
   expect((await failure(admin.update('p'))).message).toMatch(/asks for hook:h\.$/);
   expect((await failure(admin.update(writeFolder(actionPlugin('p', ''))))).message).toMatch(
@@ -141,7 +141,7 @@ test('asks again only for what is new, or for a move to another source', async (
 test('rolls back the code alone, and does not migrate twice', async () => {
   const { host, admin, add, logs } = await startHost();
   await add(counter('p', '1.0.0'));
-  expect((await failure(admin.rollback('p'))).code).toBe('NOTHING_TO_UNDO');
+  expect((await failure(admin.rollback('p'))).code).toBe('NO_PREVIOUS_VERSION');
   const next = writeFolder(counter('p', '1.1.0'));
   await host.run('p', 'go');
   await admin.update(next, { approve });

@@ -48,7 +48,7 @@ test('approval installs what was planned, once, and only for the same caller', a
   const { host, signIn } = await startApi();
   const [{ send }, other] = [await signIn('local'), await signIn('admin')];
   const spec = writeFolder(actionPlugin('@acme/p', 'return "planned"'));
-  const { status, body } = await send('POST /plans', { action: 'install', spec });
+  const { status, body } = await send('POST /plans', { operation: 'install', spec });
   expect([status, await host.list()]).toEqual([201, []]);
   for (const [name, text] of Object.entries(actionPlugin('@acme/p', 'return "swapped"')))
     writeFileSync(`${spec}/${name}`, text);
@@ -62,7 +62,7 @@ test('approval installs what was planned, once, and only for the same caller', a
     operation: 'run',
   });
 
-  await send('POST /plans', { action: 'update', spec });
+  await send('POST /plans', { operation: 'update', spec });
   await host.close();
   expect((await send('GET /me')).status).toBe(503);
 });
@@ -73,11 +73,11 @@ test('a path needs pathsOverHttp, in an install, an update and a sync', async ()
   const refused = async (body) => expect((await admin.send('POST /plans', body)).status).toBe(403);
   await add(actionPlugin('p', ''));
   const set = (await admin.send('GET /export')).body;
-  await refused({ action: 'install', spec: writeFolder(actionPlugin('q', '')) });
-  await refused({ action: 'update', spec: 'p' });
+  await refused({ operation: 'install', spec: writeFolder(actionPlugin('q', '')) });
+  await refused({ operation: 'update', spec: 'p' });
   expect((await admin.send('DELETE /plugins/p')).status).toBe(200);
-  await refused({ action: 'sync', set });
-  const { id } = (await local.send('POST /plans', { action: 'sync', set })).body;
+  await refused({ operation: 'sync', set });
+  const { id } = (await local.send('POST /plans', { operation: 'sync', set })).body;
   await local.send(`POST /plans/${id}/approve`);
   expect(await host.list()).toMatchObject([{ name: 'p' }]);
 });
@@ -105,7 +105,7 @@ test('a caller sees and hears only its own plugins, until its token is revoked',
 });
 
 test('cross-site requests, strange hosts and bad bodies are refused', async () => {
-  const { send } = await (await startApi({ hosts: ['App.example.com'] })).signIn('admin');
+  const { send } = await (await startApi({ allowedHosts: ['App.example.com'] })).signIn('admin');
   const cases = [
     [{ origin: 'http://localhost' }, 200],
     [{ host: 'app.example.com:8080' }, 200],
@@ -127,6 +127,6 @@ test("an error does not show the server's folders", async () => {
   const { dir, signIn } = await startApi();
   const { body } = await (
     await signIn('local')
-  ).send('POST /plans', { action: 'install', spec: `${dir}/absent` });
+  ).send('POST /plans', { operation: 'install', spec: `${dir}/absent` });
   expect(body.error.message).toContain('…/absent');
 });

@@ -83,7 +83,12 @@ test("erase removes one user's data from every plugin, and uninstall that of all
   await admin.uninstall('kept', { keepData: true });
   expect(filesHolding(dir, 'gone-')).not.toEqual([]);
 
-  expect(await one.erase()).toEqual({ keys: 4 });
+  const stored = async () =>
+    (await host.stats()).reduce((sum, { storage }) => sum + storage.bytes, 0);
+  const before = await stored();
+  const erased = await one.erase();
+  // The kept plugin held as much again, and is not in the statistics.
+  expect(erased).toEqual({ keys: 4, bytes: 2 * (before - (await stored())) });
   expect(filesHolding(dir, 'gone-')).toEqual([]);
   expect(await one.run('p', 'settings')).toEqual({ sign: '-' });
   expect(await two.run('p', 'note')).toEqual(['stay-note']);

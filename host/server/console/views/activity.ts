@@ -21,7 +21,7 @@ export function recordActivity(session: AbortSignal): void {
   fill(lines);
   listen('log', ({ time, level, plugin, message }) => add(time, level, plugin, message), session);
   listen(
-    'error',
+    'pluginError',
     ({ time, plugin, code, message }) => add(time, 'error', plugin, `${code}: ${message}`),
     session,
   );

@@ -35,6 +35,6 @@ export async function auditView(): Promise<Child> {
   return [heading('Audit log'), log, row(older)];
 }
 
-function cellsOf({ at, caller, operation, subject, outcome, detail }: Wire<AuditEntry>): Child[] {
-  return [timeText(at), caller, operation, subject, badge(outcome, TONES[outcome]), detail];
+function cellsOf({ time, caller, operation, subject, outcome, detail }: Wire<AuditEntry>): Child[] {
+  return [timeText(time), caller, operation, subject, badge(outcome, TONES[outcome]), detail];
 }

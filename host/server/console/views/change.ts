@@ -8,9 +8,9 @@ import { type Dialog, openDialog } from '../widgets/dialog.ts';
 import { note, problem, row } from '../widgets/layout.ts';
 import { consentView } from './consent.ts';
 
-type Action = 'install' | 'update' | 'rollback';
+type Operation = 'install' | 'update' | 'rollback';
 
-const TITLES: Record<Action, string> = {
+const TITLES: Record<Operation, string> = {
   install: 'Install a plugin',
   update: 'Update',
   rollback: 'Roll back',
@@ -24,8 +24,12 @@ const STEPS: Record<Progress['step'], string> = {
   runtime: 'Fetching',
 };
 
-export function askForPackage(action: Action, suggestion: string, context: ViewContext): void {
-  const dialog = openDialog(TITLES[action]);
+export function askForPackage(
+  operation: Operation,
+  suggestion: string,
+  context: ViewContext,
+): void {
+  const dialog = openDialog(TITLES[operation]);
   const spec = el('input', {
     value: suggestion,
     required: true,
@@ -41,7 +45,7 @@ export function askForPackage(action: Action, suggestion: string, context: ViewC
       ),
       {
         label: 'Review',
-        submit: () => review(dialog, action, spec.value.trim(), context),
+        submit: () => review(dialog, operation, spec.value.trim(), context),
         beside: button('Cancel', dialog.close),
       },
     ),
@@ -49,13 +53,13 @@ export function askForPackage(action: Action, suggestion: string, context: ViewC
 }
 
 /** Plans a change, and makes it if the operator approves. */
-export function change(action: Action, spec: string, context: ViewContext): void {
-  void review(openDialog(TITLES[action]), action, spec, context);
+export function change(operation: Operation, spec: string, context: ViewContext): void {
+  void review(openDialog(TITLES[operation]), operation, spec, context);
 }
 
 async function review(
   dialog: Dialog,
-  action: Action,
+  operation: Operation,
   spec: string,
   context: ViewContext,
 ): Promise<void> {
@@ -63,12 +67,12 @@ async function review(
     if (dialog.closed.aborted) return context.refresh(`${spec}: ${(error as Error).message}`);
     const retry = (): void => {
       dialog.close();
-      askForPackage(action, spec, context);
+      askForPackage(operation, spec, context);
     };
     dialog.show(problem(error), row(button('Try again', retry), button('Close', dialog.close)));
   };
   showProgress(dialog, 'Preparing the plan', 'Cancel');
-  const planned = await api<{ id: string; plan: Plan }>('POST', 'plans', { action, spec }).catch(
+  const planned = await api<{ id: string; plan: Plan }>('POST', 'plans', { operation, spec }).catch(
     fail,
   );
   if (!planned) return;
@@ -77,7 +81,7 @@ async function review(
   const drop = (): void => void api('DELETE', `plans/${id}`).catch(() => {});
   if (dialog.closed.aborted) return drop();
   dialog.closed.addEventListener('abort', drop);
-  if (plan.action === 'none' && plan.requirements.length === 0) {
+  if (plan.change === 'none' && plan.requirements.length === 0) {
     return dialog.show(
       note(`${plan.name}@${plan.version} is up to date.`),
       row(button('Close', dialog.close)),

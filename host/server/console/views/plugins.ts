@@ -1,4 +1,4 @@
-import type { Outdated, PluginSummary } from '../../../index.ts';
+import type { OutdatedPlugin, PluginSummary } from '../../../index.ts';
 import { api } from '../api.ts';
 import { type Child, el, fill } from '../dom.ts';
 import { can } from '../session.ts';
@@ -17,7 +17,9 @@ export async function pluginsView(context: ViewContext): Promise<Child> {
     fill(plugins, all.length > 0 ? all.map(summary) : empty('No plugins are installed.'));
   };
   const findUpdates = async (): Promise<void> => {
-    const found = (await api<Outdated[]>('GET', 'outdated')).map((one) => update(one, context));
+    const found = (await api<OutdatedPlugin[]>('GET', 'outdated')).map((one) =>
+      update(one, context),
+    );
     fill(updates, card('Updates', list(found, 'Every plugin from a registry is up to date.')));
   };
   await load();
@@ -51,7 +53,7 @@ function summary(plugin: PluginSummary): HTMLElement {
   );
 }
 
-function update({ name, wanted, latest, problem }: Outdated, context: ViewContext): Child {
+function update({ name, wanted, latest, problem }: OutdatedPlugin, context: ViewContext): Child {
   const versions = [...new Set([wanted, latest])];
   return row(
     pluginLink(name),

@@ -1,4 +1,3 @@
-import satisfies from 'semver/functions/satisfies.js';
 import type { PluginInfo, PluginSummary } from '../../../index.ts';
 import type { Child } from '../dom.ts';
 import { can } from '../session.ts';
@@ -13,7 +12,7 @@ export function requirementsCard(
   installed: PluginSummary[],
   context: ViewContext,
 ): Child {
-  const rows = Object.entries(requires).map(([name, range]) => {
+  const rows = requires.map(({ name, range, fits }) => {
     const spec = `${name}@${range}`;
     const found = installed.find((plugin) => plugin.name === name);
     if (!found) {
@@ -23,8 +22,7 @@ export function requirementsCard(
         can('install') && button('Install missing', () => change('install', spec, context)),
       );
     }
-    if (satisfies(found.version, range, { includePrerelease: true }))
-      return row(pluginLink(name, spec), stateBadge(found));
+    if (fits) return row(pluginLink(name, spec), stateBadge(found));
     return row(
       pluginLink(name, spec),
       badge(`${found.version} is installed`, 'warn'),

@@ -1,0 +1,5 @@
+/** An amount of stored data. */
+export interface StorageUsage {
+  keys: number;
+  bytes: number;
+}

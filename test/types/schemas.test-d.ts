@@ -1,0 +1,53 @@
+/** The public types are written by hand. Each must say what its parser takes or gives. */
+import { expectTypeOf, test } from 'vitest';
+import type { z } from 'zod';
+import type { optionSchemas } from '../../host/manage/option-schemas.ts';
+import type * as manage from '../../host/manage/options.ts';
+import type { optionsSchema } from '../../host/options.ts';
+import type { HostOptions } from '../../host/public-options.ts';
+import type * as declared from '../../sdk/declarations.ts';
+import type * as part from '../../sdk/manifest-parts.ts';
+
+/** Without `readonly`, which a parser does not mind. */
+type Plain<T> = T extends Function | AbortSignal
+  ? T
+  : T extends object
+    ? { -readonly [Key in keyof T]: Plain<T[Key]> }
+    : T;
+
+test('the options of createHost are those that it parses', () => {
+  type Own = 'hooks' | 'services' | 'plugins';
+  type Parsed = z.input<typeof optionsSchema>;
+  expectTypeOf<keyof HostOptions>().toEqualTypeOf<keyof Parsed>();
+  expectTypeOf<Plain<Omit<HostOptions, Own>>>().toEqualTypeOf<Plain<Omit<Parsed, Own>>>();
+  expectTypeOf<keyof NonNullable<HostOptions['plugins']>[string]>().toEqualTypeOf<
+    keyof NonNullable<Parsed['plugins']>[string]
+  >();
+});
+
+test("the options of a caller's methods are those that they parse", () => {
+  expectTypeOf<
+    Plain<{ [Name in keyof typeof optionSchemas]: z.input<(typeof optionSchemas)[Name]> }>
+  >().toEqualTypeOf<
+    Plain<{
+      operation: manage.OperationOptions;
+      change: manage.ChangeOptions;
+      install: manage.InstallOptions;
+      ensure: manage.EnsureOptions;
+      uninstall: manage.UninstallOptions;
+      state: manage.StateOptions;
+      eval: manage.EvalOptions;
+      audit: manage.AuditOptions;
+      token: manage.TokenOptions;
+    }>
+  >();
+});
+
+test("the types of a manifest's entries are what its parser gives", () => {
+  expectTypeOf<z.output<typeof part.hookSchema>>().toEqualTypeOf<declared.HookDeclaration>();
+  expectTypeOf<z.output<typeof part.actionSchema>>().toEqualTypeOf<declared.ActionDeclaration>();
+  expectTypeOf<z.output<typeof part.menuEntrySchema>>().toEqualTypeOf<declared.MenuDeclaration>();
+  expectTypeOf<z.output<typeof part.jobSchema>>().toEqualTypeOf<declared.JobDeclaration>();
+  expectTypeOf<z.output<typeof part.secretSchema>>().toEqualTypeOf<declared.SecretDeclaration>();
+  expectTypeOf<z.output<typeof part.permissionsSchema>>().toEqualTypeOf<declared.Permissions>();
+});
