@@ -1,3 +1,6 @@
+/** A secret is printable ASCII. */
+const [FIRST_PRINTABLE, LAST_PRINTABLE] = [0x20, 0x7e];
+
 /** Blanks out secrets that a server sends back, as one that echoes its request's headers would. */
 export class Redactor {
   readonly #secrets: Buffer[];
@@ -11,11 +14,16 @@ export class Redactor {
     return this.#blank(Buffer.from(text, 'latin1')).toString('latin1');
   }
 
-  /** Holds back an end that may be the start of a secret, until the next chunk or `flush`. */
+  /**
+   * Holds back an end that could be the start of any secret, until the next chunk or `flush`. The
+   * plugin sees where chunks end, so that must not depend on a secret's characters.
+   */
   push(chunk: Uint8Array): Uint8Array {
     if (this.#secrets.length === 0) return chunk;
     const bytes = this.#blank(Buffer.concat([this.#held, chunk]));
-    const cut = bytes.length - Math.max(...this.#secrets.map((secret) => overlap(bytes, secret)));
+    const longest = Math.max(...this.#secrets.map((secret) => secret.length));
+    const cut =
+      bytes.length - printableEnd(bytes.subarray(Math.max(0, bytes.length - longest + 1)));
     this.#held = Buffer.from(bytes.subarray(cut));
     return bytes.subarray(0, cut);
   }
@@ -38,10 +46,8 @@ export class Redactor {
   }
 }
 
-/** The length of the longest end of `bytes` that `secret` starts with. */
-function overlap(bytes: Buffer, secret: Buffer): number {
-  let length = Math.min(bytes.length, secret.length - 1);
-  while (length > 0 && secret.compare(bytes, bytes.length - length, bytes.length, 0, length) !== 0)
-    length--;
-  return length;
+/** The length of the run of printable characters that `bytes` ends with. */
+function printableEnd(bytes: Buffer): number {
+  const last = bytes.findLastIndex((byte) => byte < FIRST_PRINTABLE || byte > LAST_PRINTABLE);
+  return bytes.length - 1 - last;
 }
