@@ -14,6 +14,8 @@ import type { Request } from '../supervisor/observer.ts';
 import { version } from '../version.ts';
 import { type Capability, method, perIsolate, trustedReply } from './capability.ts';
 
+const IN_CLEAR = { why: 'would get a secret in clear text', hint: 'Use https.' };
+
 const id = z.int();
 const bytes = z.instanceof(Uint8Array);
 
@@ -100,7 +102,13 @@ export class Network {
     else if (body?.length !== undefined) headers.set('content-length', String(body.length));
 
     const inClear = secrets.length > 0 && url.protocol === 'http:';
-    const rules = names(manifest, url) ? (inClear ? 'privateOnly' : 'named') : 'anyPublic';
+    const named = names(manifest, url);
+    if (inClear && !named) {
+      throw new PlugpenError('PERMISSION_DENIED', `${url.hostname} ${IN_CLEAR.why}.`, {
+        hint: IN_CLEAR.hint,
+      });
+    }
+    const rules = named ? (inClear ? 'privateOnly' : 'named') : 'anyPublic';
     const client = this.#transport
       ? { send: this.#transport }
       : (await (this.#clients ??= this.#connect()))[rules];
@@ -130,11 +138,7 @@ export class Network {
         ...notPublic,
       }),
       anyPublic: new Client({ admits: isPublic, ...notPublic }),
-      privateOnly: new Client({
-        admits: allowed,
-        why: 'would get a secret in clear text',
-        hint: 'Use https.',
-      }),
+      privateOnly: new Client({ admits: allowed, ...IN_CLEAR }),
     };
   }
 
