@@ -1,8 +1,9 @@
 /** Loads undici, so import it only when a plugin fetches. */
 import { lookup } from 'node:dns';
 import { isIP, type LookupFunction } from 'node:net';
-import { Agent, fetch, type RequestInit, type Response } from 'undici';
+import { fetch, type RequestInit, type Response } from 'undici';
 import { PlugpenError } from '../../sdk/errors.ts';
+import { Pools } from './pools.ts';
 
 export interface AddressRule {
   admits(address: string): boolean;
@@ -14,22 +15,22 @@ export interface AddressRule {
 /** Makes single requests, to the addresses that a rule admits. It follows no redirect. */
 export class Client {
   readonly #rule: AddressRule;
-  readonly #agent: Agent;
+  readonly #pools: Pools;
 
   constructor(rule: AddressRule) {
     this.#rule = rule;
-    this.#agent = new Agent({ connect: { lookup: guardedLookup(rule) }, autoSelectFamily: true });
+    this.#pools = new Pools({ connect: { lookup: guardedLookup(rule) }, autoSelectFamily: true });
   }
 
   async send(url: URL, init: RequestInit): Promise<Response> {
     // An address is connected to without any look-up.
     const literal = url.hostname.replace(/^\[|\]$/g, '');
     if (isIP(literal) && !this.#rule.admits(literal)) throw refusal(url.hostname, this.#rule);
-    return fetch(url, { ...init, redirect: 'manual', duplex: 'half', dispatcher: this.#agent });
+    return fetch(url, { ...init, redirect: 'manual', duplex: 'half', dispatcher: this.#pools });
   }
 
   close(): Promise<void> {
-    return this.#agent.destroy();
+    return this.#pools.destroyAll();
   }
 }
 
