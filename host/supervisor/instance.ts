@@ -52,7 +52,8 @@ export class Instance {
   ended: Promise<void> | undefined;
   #flyingSize = 0;
   readonly #queue = new Set<() => void>();
-  #onIdle: (() => void)[] = [];
+  /** Each waits for the calls up to the id `last`. */
+  readonly #landings = new Set<{ last: number; resolve(): void }>();
 
   constructor(plugin: Plugin) {
     this.plugin = plugin;
@@ -111,12 +112,20 @@ export class Instance {
       wake();
       if (this.ready && !this.plugin.successor) break;
     }
-    if (this.flights.size > 0 || this.#onIdle.length === 0) return;
-    for (const resolve of this.#onIdle.splice(0)) resolve();
+    for (const landing of this.#landings) {
+      const [oldest = Infinity] = this.flights.keys();
+      if (oldest <= landing.last) break;
+      this.#landings.delete(landing);
+      landing.resolve();
+    }
   }
 
-  /** Resolves when no call is in flight. */
-  async idle(): Promise<void> {
-    if (this.flights.size > 0) await new Promise<void>((resolve) => this.#onIdle.push(resolve));
+  /**
+   * Resolves when the calls that are in flight now have ended. Later ones do not count, since a
+   * plugin can keep making calls to itself that nobody waits for.
+   */
+  async landed(): Promise<void> {
+    if (this.flights.size === 0) return;
+    await new Promise<void>((resolve) => this.#landings.add({ last: this.lastCall, resolve }));
   }
 }

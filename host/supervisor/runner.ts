@@ -173,7 +173,7 @@ export class Runner {
 
   async #retire(): Promise<void> {
     const residents = this.#condemn();
-    await waitAtMost(RETIRE_WAIT_MS, Promise.all(residents.map((instance) => instance.idle())));
+    await waitAtMost(RETIRE_WAIT_MS, Promise.all(residents.map((instance) => instance.landed())));
     this.process.kill('stuck', 'a plugin could not be stopped');
     await this.process.death;
   }

@@ -102,7 +102,7 @@ export class Slot {
 
   async #windDown(resident: Resident, graceMs: number | undefined): Promise<void> {
     const { instance, runner } = resident;
-    await (graceMs === undefined ? instance.idle() : waitAtMost(graceMs, instance.idle()));
+    await (graceMs === undefined ? instance.landed() : waitAtMost(graceMs, instance.landed()));
     if (!this.plugin.program.trial && !instance.ended) {
       await runLifecycle(resident, 'stop').catch((error: unknown) => {
         if (error instanceof PlugpenError) this.#observer.stray(error);

@@ -82,3 +82,15 @@ test('a migration that calls the plugin it is replacing is told so at once', asy
   await admin.update(writeFolder(relay('a', { version: '2.0.0', more })), { approve });
   expect(logs).toEqual(['INACTIVE']);
 });
+
+test('a plugin cannot put off its uninstall with calls that nobody waits for', async () => {
+  const { host, admin, add, logs } = await startHost({ limits: { callDepth: 100 } });
+  const body = `ctx.log(input);
+    await new Promise((go) => setTimeout(go, 50));
+    ctx.plugins.run('p', 'go', input + 1).catch(() => {});
+    await new Promise((go) => setTimeout(go, 50));`;
+  await add(actionPlugin('p', body));
+  await host.run('p', 'go', 0);
+  await admin.uninstall('p');
+  expect(logs.length).toBeLessThan(100);
+});
