@@ -1,5 +1,6 @@
 /** What happens in the host, as server-sent events. */
 import type { Progress } from '../../registry/artifact.ts';
+import { encode } from '../../sdk/codec/encode.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import { MB } from '../../sdk/limits.ts';
 import { toJson } from '../json.ts';
@@ -25,6 +26,8 @@ interface Reader {
 export class Streams {
   readonly #parts: Parts;
   readonly #readers = new Set<Reader>();
+  /** One set for all readers, since each listener to the bus gets a decoded copy of every event. */
+  #listeners: (() => void)[] = [];
 
   constructor(parts: Parts) {
     this.#parts = parts;
@@ -59,11 +62,12 @@ export class Streams {
         setInterval(check, CHECK_MS).unref(),
         setInterval(write, KEEP_ALIVE_MS, () => ':').unref(),
       ];
-      const listeners = listen(this.#parts, reader);
+      if (this.#readers.size === 0) this.#listeners = listen(this.#parts, this.#readers);
       stop = (): boolean => {
         for (const timer of timers) clearInterval(timer);
-        for (const remove of listeners.splice(0)) remove();
-        return this.#readers.delete(reader);
+        const wasOpen = this.#readers.delete(reader);
+        if (this.#readers.size === 0) for (const remove of this.#listeners.splice(0)) remove();
+        return wasOpen;
       };
       this.#readers.add(reader);
       write(() => ': open');
@@ -82,10 +86,12 @@ export class Streams {
 }
 
 /** What comes from no plugin goes only to a caller whose patterns cover every plugin. */
-function listen(parts: Parts, { authority, send }: Reader): (() => void)[] {
+function listen(parts: Parts, readers: Set<Reader>): (() => void)[] {
   const { events, bus } = parts;
   const relay = (event: string, plugin: string | undefined, data: object): void => {
-    if (authority.mayManage(plugin ?? '*')) send(event, { time: new Date(), ...data });
+    for (const { authority, send } of readers) {
+      if (authority.mayManage(plugin ?? '*')) send(event, { time: new Date(), ...data });
+    }
   };
   return [
     events.on('log', (log) => relay('log', log.plugin, log)),
@@ -94,14 +100,18 @@ function listen(parts: Parts, { authority, send }: Reader): (() => void)[] {
     events.on('pluginError', (error) =>
       relay('pluginError', error.plugin, publicError(error, parts)),
     ),
-    bus.subscribe('*', ({ name, payload, source, time }) => {
-      const fits = toJson(payload, false).length <= MAX_PAYLOAD_LENGTH;
-      relay('event', source, {
-        name,
-        payload: fits ? payload : '(too large to show)',
-        source,
-        time,
-      });
-    }),
+    bus.subscribe('*', ({ name, payload, source, time }) =>
+      relay('event', source, { name, payload: shown(payload), source, time }),
+    ),
   ];
+}
+
+/** Measured by the codec, which stops at the limit. Making JSON of a large one can take seconds. */
+function shown(payload: unknown): unknown {
+  try {
+    encode(payload, { size: MAX_PAYLOAD_LENGTH, depth: Infinity });
+    return payload;
+  } catch {
+    return '(too large to show)';
+  }
 }
