@@ -43,6 +43,8 @@ export function servicesCapability({ options, events }: Parts): Capability {
             { hint },
           );
         }
+        // Before anything is awaited, since the call may end meanwhile and its user be forgotten.
+        const origin = request.nested();
         const checked = await validate(offered.input, input);
         if ('problem' in checked) {
           throw new PlugpenError(
@@ -51,7 +53,6 @@ export function servicesCapability({ options, events }: Parts): Capability {
           );
         }
 
-        const origin = request.nested();
         const ctx = { plugin: plugin.name, user: origin.user, hook, signal: life };
         request.noteEffect();
         try {

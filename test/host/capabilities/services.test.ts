@@ -75,3 +75,22 @@ test('a service may call back into the plugin that is waiting for it, to callDep
     expect.stringMatching(/callDepth/),
   ]);
 });
+
+test('a service knows its user even if the handler returns while the input is checked', async () => {
+  const [returned, ran] = [Promise.withResolvers<void>(), Promise.withResolvers()];
+  const write = service({
+    input: z.undefined().refine(() => returned.promise.then(() => true)),
+    hooks: ['save'],
+    run: (_, caller) => ran.resolve(caller),
+  });
+  const { host, add } = await startHost({ services: { write }, hooks: { save: hook.notify() } });
+  await add(
+    actionPlugin('p', '', {
+      plugpen: { permissions: { services: ['write'] }, hooks: { save: {} } },
+      more: 'hooks: { save: (_, ctx) => void ctx.services.write() }',
+    }),
+  );
+  await host.forUser('u1').call('save');
+  returned.resolve();
+  expect(await ran.promise).toMatchObject({ hook: 'save', user: 'u1' });
+});
