@@ -1,7 +1,7 @@
 /** Install, update and rollback: make the steps, show the plan, commit. */
 import { isDeepStrictEqual } from 'node:util';
 import lt from 'semver/functions/lt.js';
-import type { Origin } from '../../registry/artifact.ts';
+import type { Artifact, Origin } from '../../registry/artifact.ts';
 import { denial } from '../../registry/rules.ts';
 import { parseSource } from '../../registry/source.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
@@ -35,6 +35,8 @@ export async function install(
     );
     // Asking for a plugin that came as a requirement makes it stay when its last user goes.
     if (step.installed && !step.installed.automatic) throw alreadyInstalled(step.installed);
+    if (step.installed && !(await keepsCode(operation, step.installed, step.artifact)))
+      operation.authority.requireOperation('update');
     return carryOut(operation, step, options);
   });
 }
@@ -84,6 +86,18 @@ export async function rollback(
   }
   const step = { ...(await stepFor(operation, artifact, record.automatic)), rollback: true };
   return carryOut(operation, step, { ...options, requirements: false });
+}
+
+/** Unlike `changesNothing`, it allows another range to follow. */
+async function keepsCode(
+  operation: Operation,
+  installed: PluginRecord,
+  artifact: Artifact,
+): Promise<boolean> {
+  if (sourceOf(installed.origin) !== sourceOf(artifact.origin)) return false;
+  const { origin } = installed;
+  const step = { artifact: { ...artifact, origin }, installed, kept: undefined, automatic: false };
+  return changesNothing(operation, step);
 }
 
 /** Whether a step would leave the plugin's code, manifest and origin as they are. */

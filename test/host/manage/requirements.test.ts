@@ -147,3 +147,12 @@ test('a plugin for another version of the application is inactive', async () => 
     await (await start([], { dir, app: { name: 'reader', version: '2.1.0' } })).states(),
   ).toEqual(['p']);
 });
+
+test('installing one by name changes its code only for a caller that may update', async () => {
+  const callers = { admin: { can: ['*'], from: ['*'] }, ci: { can: ['install'], from: ['*'] } };
+  const { host } = await start(['side'], { policy: { callers } });
+  const ci = host.as('ci');
+  expect((await failure(ci.install('base@2', { approve }))).code).toBe('CALLER_DENIED');
+  await ci.install('base@1', { approve });
+  expect(await host.info('base')).toMatchObject({ version: '1.0.0', automatic: false });
+});
