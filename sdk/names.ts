@@ -9,6 +9,9 @@ export const packageNameSchema = z
     'expected an npm package name in lower case, such as "reading-time" or "@acme/notes"',
   );
 
+/** What a one-off script runs as. No plugin may have this name. */
+export const SCRIPT_NAME = 'plugpen-script';
+
 export const packagePatternSchema = z
   .string()
   .regex(

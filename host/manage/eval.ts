@@ -1,5 +1,6 @@
 import { PlugpenError } from '../../sdk/errors.ts';
 import { targetOf } from '../../sdk/messages.ts';
+import { SCRIPT_NAME } from '../../sdk/names.ts';
 import { callPlugin } from '../calls/chain.ts';
 import { downloadsDir, stagingDir } from '../options.ts';
 import { hashOf } from '../store/bundles.ts';
@@ -7,7 +8,6 @@ import type { Operation } from './operation.ts';
 import type { EvalOptions } from './options.ts';
 import { withTrial } from './trial.ts';
 
-const SCRIPT_NAME = 'plugpen-script';
 
 /** Runs a script in an isolate of its own. Only the audit log remembers it, and only by its hash. */
 export async function evaluate(

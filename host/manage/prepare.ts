@@ -2,6 +2,7 @@
 import type { Artifact, Lock } from '../../registry/artifact.ts';
 import type { Source } from '../../registry/source.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
+import { SCRIPT_NAME } from '../../sdk/names.ts';
 import { downloadsDir, stagingDir } from '../options.ts';
 import { readAssets } from '../store/assets.ts';
 import { readBundleFacts, readCode, readMap } from '../store/bundles.ts';
@@ -34,7 +35,10 @@ export async function build(
     onProgress,
   });
   authority.requirePlugin(artifact.manifest.name);
-  return artifact;
+  if (artifact.manifest.name !== SCRIPT_NAME) return artifact;
+  throw new PlugpenError('MANIFEST_INVALID', `The name "${SCRIPT_NAME}" is kept for scripts.`, {
+    hint: 'Give the plugin another name.',
+  });
 }
 
 export async function storedArtifact({ parts }: Operation, bundle: string): Promise<Artifact> {

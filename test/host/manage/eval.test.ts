@@ -79,3 +79,8 @@ test('a script imports packages if its caller may install, and none of them stay
   expect(filesUnder(dir)).toEqual(before);
   expect(filesHolding(dir, 'package-text')).toEqual([]);
 });
+
+test('no plugin may have the name that scripts run under', async () => {
+  const { add } = await startHost();
+  expect((await failure(add(actionPlugin('plugpen-script', '')))).code).toBe('MANIFEST_INVALID');
+});
