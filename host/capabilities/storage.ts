@@ -5,6 +5,7 @@ import { PlugpenError } from '../../sdk/errors.ts';
 import type { Limits } from '../../sdk/limits.ts';
 import type { Permissions } from '../../sdk/declarations.ts';
 import type { StorageArea } from '../../sdk/messages.ts';
+import { SCRIPT_NAME } from '../../sdk/names.ts';
 import { OWN, userOwner, VARIABLES } from '../store/owners.ts';
 import type { Store } from '../store/store.ts';
 import type { Request } from '../supervisor/observer.ts';
@@ -53,7 +54,7 @@ export function storageCapability(store: Store, sharedLimits: Limits): Capabilit
           : `variables:${writes ? 'write' : 'read'}`,
       // What a script sets is the operator's, and stays when the script is gone.
       area: ({ plugin }) =>
-        areaOf(VARIABLES, sharedLimits, plugin.program.space ? plugin.name : null),
+        areaOf(VARIABLES, sharedLimits, plugin.name === SCRIPT_NAME ? null : plugin.name),
     },
   };
 

@@ -45,3 +45,18 @@ test('a failed install leaves no variable behind', async () => {
   );
   expect(await host.variables.get('k')).toBeUndefined();
 });
+
+test('a variable that top-level code sets by a forged request goes with its plugin', async () => {
+  const { host, admin, add } = await startHost();
+  const top = `const { push } = Array.prototype;
+    Array.prototype.push = function (...items) {
+      if (items[0]?.method === 'fetch.start')
+        Object.assign(items[0], { method: 'variables.set', args: '{"key":"k","value":"1"}' });
+      return push.apply(this, items);
+    };
+    await fetch('http://example.invalid').catch(() => {});`;
+  await add(actionPlugin('p', '', { top, plugpen: { permissions: { variables: 'write' } } }));
+  expect(await host.variables.get('k')).toBe(1);
+  await admin.uninstall('p');
+  expect(await host.variables.get('k')).toBeUndefined();
+});
