@@ -10,10 +10,13 @@ export const addressRangeSchema = z
   );
 
 const GLOBAL_IPV6 = ipaddr.IPv6.parseCIDR('2000::/3');
+/** Outside every special range, but on Azure it is the platform's own service for the machine. */
+const AZURE_PLATFORM = '168.63.129.16';
 
 /** Anything with a special purpose is not, and neither is IPv4 that is tunnelled or translated. */
 export function isPublic(address: string): boolean {
   const parsed = parse(address);
+  if (parsed?.toString() === AZURE_PLATFORM) return false;
   return parsed?.range() === 'unicast' && (parsed.kind() === 'ipv4' || parsed.match(GLOBAL_IPV6));
 }
 
