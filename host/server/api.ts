@@ -60,7 +60,10 @@ function createRouter(
     router.on(method, path, async ({ env: visit, req }) => {
       const body = await readJson(req.raw, maxBodyMb);
       const result = await handle(visit, { params: req.param(), query: req.query(), body });
-      return result instanceof Response ? result : jsonResponse(result, status);
+      if (!(result instanceof Response)) return jsonResponse(result, status);
+      // The router answers HEAD by dropping the body, which would leave a stream open for good.
+      if (req.method === 'HEAD') await result.body?.cancel();
+      return result;
     });
   }
   for (const path of new Set(routes.map((route) => route.path))) {
