@@ -19,6 +19,10 @@ import {
  */
 const COSTLY_BUDGET = 20_000;
 
+/** Two characters make an array, which costs whoever parses it far more than it cost the sender. */
+const SIZE_PER_CONTAINER = 8;
+const MIN_CONTAINERS = 2 ** 16;
+
 const { parse } = JSON;
 const errorTypes = new Map<string, new (message: string) => Error>(
   Object.entries({ EvalError, RangeError, ReferenceError, SyntaxError, TypeError, URIError }),
@@ -54,17 +58,14 @@ export function decodeTrusted(encoded: Encoded): unknown {
   }
 }
 
-/** Checks size and depth without parsing. */
+/** Checks size, depth and the number of arrays and objects, without parsing. */
 export function checkBounds(encoded: Encoded, limits: ValueLimits): void {
   if (sizeOf(encoded) > limits.size) throw tooLarge(limits);
   const text = textOf(encoded);
   if (text.length <= limits.depth || text[0] === RAW_STRING) return;
   // In the tagged form, a leaf such as a Date is an array too.
-  const tooFar =
-    text[0] === TAGGED
-      ? nestsDeeper(jsonOf(text), limits.depth + 1)
-      : nestsDeeper(text, limits.depth);
-  if (tooFar) throw tooDeep(limits);
+  if (text[0] === TAGGED) checkNesting(jsonOf(text), limits.depth + 1, limits);
+  else checkNesting(text, limits.depth, limits);
 }
 
 function jsonOf(tagged: string): string {
@@ -72,20 +73,27 @@ function jsonOf(tagged: string): string {
   return tagged.slice(1, end < 0 ? undefined : end);
 }
 
-function nestsDeeper(json: string, limit: number): boolean {
-  if (!opensMoreThan(json, limit)) return false;
+function checkNesting(json: string, maxDepth: number, limits: ValueLimits): void {
+  if (!opensMoreThan(json, maxDepth)) return;
+  const maxContainers = Math.max(limits.size / SIZE_PER_CONTAINER, MIN_CONTAINERS);
   let depth = 0;
+  let containers = 0;
   for (let i = 0; i < json.length; i++) {
     const character = json[i];
     if (character === '"') {
       for (i++; i < json.length && json[i] !== '"'; i++) if (json[i] === '\\') i++;
     } else if (character === '[' || character === '{') {
-      if (++depth > limit) return true;
+      if (++depth > maxDepth) throw tooDeep(limits);
+      if (++containers > maxContainers) throw tooManyContainers(maxContainers);
     } else if (character === ']' || character === '}') {
       depth--;
     }
   }
-  return false;
+}
+
+function tooManyContainers(limit: number): PlugpenError {
+  const message = `The value holds more than ${Math.floor(limit)} arrays and objects.`;
+  return new PlugpenError('VALUE_TOO_LARGE', message);
 }
 
 /** A native search for brackets, which spares most values the scan. */

@@ -131,3 +131,11 @@ test('forged tags give data or a clear refusal, and pollute nothing', () => {
   });
   fc.assert(property, SEEDED);
 });
+
+test('refuses a value of more arrays and objects than an eighth of its size limit', () => {
+  const limits = { size: 4 * 2 ** 20, depth: 128 };
+  const arrays = (count) => `[${'[],'.repeat(count - 1)}0]`;
+  expect(decode(arrays(2 ** 19), limits)).toHaveLength(2 ** 19);
+  expect(() => decode(arrays(2 ** 19 + 1), limits)).toThrow('more than 524288 arrays and objects');
+  expect(decode(JSON.stringify(['[{'.repeat(2 ** 19)]), limits)).toHaveLength(1);
+});
