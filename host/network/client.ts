@@ -5,6 +5,9 @@ import { fetch, type RequestInit, type Response } from 'undici';
 import { PlugpenError } from '../../sdk/errors.ts';
 import { Pools } from './pools.ts';
 
+/** A look-up cannot be cancelled, so those of aborted requests would pile up without end. */
+const MAX_LOOKUPS = 1024;
+
 export interface AddressRule {
   admits(address: string): boolean;
   /** Follows the host's name in a refusal. */
@@ -36,8 +39,12 @@ export class Client {
 
 /** The socket connects only to what this gives it, so a name cannot change between check and use. */
 export function guardedLookup(rule: AddressRule, resolve = lookup): LookupFunction {
+  let pending = 0;
   return (hostname, options, done) => {
+    if (pending >= MAX_LOOKUPS) return void process.nextTick(done, tooManyLookups(), []);
+    pending++;
     resolve(hostname, { ...options, all: true }, (error, found) => {
+      pending--;
       if (error) return done(error, []);
       const reachable = found.filter(({ address }) => rule.admits(address));
       const [first] = reachable;
@@ -50,4 +57,8 @@ export function guardedLookup(rule: AddressRule, resolve = lookup): LookupFuncti
 
 function refusal(host: string, { why, hint }: AddressRule): PlugpenError {
   return new PlugpenError('PERMISSION_DENIED', `${host} ${why}.`, { hint });
+}
+
+function tooManyLookups(): PlugpenError {
+  return new PlugpenError('NETWORK_FAILED', `${MAX_LOOKUPS} host names are being looked up.`);
 }

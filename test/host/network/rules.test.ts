@@ -95,3 +95,15 @@ test('a secret is blanked however the stream is cut', () => {
   });
   fc.assert(property, { seed: 9, numRuns: 300 });
 });
+
+test('refuses a look-up while 1,024 are unanswered, and takes one again after an answer', async () => {
+  const unanswered: any[] = [];
+  const silent: any = (_name, _options, done) => unanswered.push(done);
+  const lookup = guardedLookup({ admits: isPublic, why: 'no', hint: '' }, silent);
+  for (let n = 0; n < 1024; n++) lookup('x', {}, () => {});
+  const refusal = await new Promise((resolve) => lookup('x', {}, resolve));
+  expect([refusal, unanswered.length]).toMatchObject([{ code: 'NETWORK_FAILED' }, 1024]);
+  unanswered[0](new Error('no such name'));
+  lookup('x', {}, () => {});
+  expect(unanswered).toHaveLength(1025);
+});
