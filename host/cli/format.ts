@@ -2,7 +2,6 @@ import type { Origin } from '../../registry/artifact.ts';
 import { printable } from '../../registry/text.ts';
 import type { Dependency } from '../lifecycle/dependency-tree.ts';
 import type { PluginSummary } from '../lifecycle/describe.ts';
-import type { StorageUsage } from '../store/usage.ts';
 import { toJson } from '../json.ts';
 
 const MAX_VALUE_LENGTH = 100;
@@ -54,20 +53,6 @@ export function stateText({ state, reason, untilRestart }: PluginSummary): strin
 export function valueText(value: unknown): string {
   const json = toJson(value, false);
   return json.length > MAX_VALUE_LENGTH ? `${json.slice(0, MAX_VALUE_LENGTH)}...` : json;
-}
-
-export function usageText({ keys, bytes }: StorageUsage): string {
-  return `${countText(keys, 'key')}, ${sizeText(bytes)}`;
-}
-
-export function countText(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
-}
-
-export function sizeText(bytes: number): string {
-  if (bytes < 2 ** 10) return `${bytes} B`;
-  if (bytes < 2 ** 20) return `${(bytes / 2 ** 10).toFixed(1)} KB`;
-  return `${(bytes / 2 ** 20).toFixed(1)} MB`;
 }
 
 export function prefixLines(prefix: string, text: string): string {

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import type { Settings } from '../../../sdk/schema-defaults.ts';
-import { examples, stateText, usageText } from '../format.ts';
+import { usageText } from '../../amounts.ts';
+import { examples, stateText } from '../format.ts';
 import { repeated } from '../input.ts';
 import type { Session } from '../session.ts';
 import { changesOf, readChanges } from '../settings-input.ts';

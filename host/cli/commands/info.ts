@@ -1,15 +1,14 @@
 import type { Command } from 'commander';
 import type { JsonSchema } from '../../../sdk/schema-defaults.ts';
 import type { PluginInfo } from '../../index.ts';
+import { sizeText, usageText } from '../../amounts.ts';
 import {
   examples,
   fields,
   optional,
   originText,
-  sizeText,
   stateText,
   treeLines,
-  usageText,
   valueText,
 } from '../format.ts';
 import type { Session } from '../session.ts';

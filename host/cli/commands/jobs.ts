@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import type { JobInfo } from '../../index.ts';
-import { countText, examples, table } from '../format.ts';
+import { countText } from '../../amounts.ts';
+import { examples, table } from '../format.ts';
 import type { Session } from '../session.ts';
 
 export function addJobs(program: Command, session: Session): void {

@@ -1,6 +1,7 @@
 import path from 'node:path';
 import type { Command } from 'commander';
-import { countText, examples, fields } from '../format.ts';
+import { countText } from '../../amounts.ts';
+import { examples, fields } from '../format.ts';
 import type { Session } from '../session.ts';
 
 export const FOLDER = ['[dir]', "the plugin's folder", '.'] as const;

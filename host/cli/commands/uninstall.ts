@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import type { UninstallReport } from '../../index.ts';
-import { countText, examples, fields, sizeText, usageText } from '../format.ts';
+import { countText, sizeText, usageText } from '../../amounts.ts';
+import { examples, fields } from '../format.ts';
 import type { Session } from '../session.ts';
 
 export function addUninstall(program: Command, session: Session): void {

@@ -1,7 +1,8 @@
 import type { PluginInfo, PluginSummary } from '../../../index.ts';
 import { api, pluginPath } from '../api.ts';
 import { type Child, el } from '../dom.ts';
-import { sizeText, sourceText, storageText, timeText } from '../format.ts';
+import { sizeText, usageText } from '../../../amounts.ts';
+import { sourceText, timeText } from '../format.ts';
 import { can } from '../session.ts';
 import { listen } from '../stream.ts';
 import type { ViewContext } from '../view.ts';
@@ -112,7 +113,7 @@ function aboutCard(info: PluginInfo): HTMLElement {
       Installed: timeText(String(info.installedAt)),
       'Required by': requiredBy.length > 0 && row(requiredBy.map((name) => pluginLink(name))),
       Bundle: sizeText(info.bundle.bytes),
-      Storage: `${storageText(stats.storage)}, of ${limits.storageMb} MB`,
+      Storage: `${usageText(stats.storage)}, of ${limits.storageMb} MB`,
       Limits: `${limits.memoryMb} MB of memory, ${limits.cpuMs} ms of CPU per call`,
       Restarts: String(stats.restarts),
     }),

@@ -1,7 +1,7 @@
 import type { PluginInfo, UninstallReport } from '../../../index.ts';
 import { api, pluginPath } from '../api.ts';
 import { type Child, el } from '../dom.ts';
-import { sizeText, storageText } from '../format.ts';
+import { sizeText, usageText } from '../../../amounts.ts';
 import { button, form, labelled } from '../widgets/controls.ts';
 import { openDialog } from '../widgets/dialog.ts';
 import { card, facts, note, row, warnings } from '../widgets/layout.ts';
@@ -20,7 +20,7 @@ export function confirmUninstall({ name, requiredBy, stats }: PluginInfo): void 
     form(
       [
         note(
-          `This removes its code, permissions and data (${storageText(stats.storage)}). It cannot be undone.`,
+          `This removes its code, permissions and data (${usageText(stats.storage)}). It cannot be undone.`,
         ),
         labelled('Keep its data for a later install', keepData),
         requiredBy.length > 0 &&
@@ -38,7 +38,7 @@ function reportView(report: UninstallReport): Child {
       `Uninstalled ${report.name}@${report.version}`,
       facts({
         Bundle: sizeText(report.bundleBytes),
-        Storage: `${storageText(report.storage)}, ${report.keptData ? 'kept' : 'deleted'}`,
+        Storage: `${usageText(report.storage)}, ${report.keptData ? 'kept' : 'deleted'}`,
         Permissions: report.grants.join(', ') || 'none',
         Downloads: `${count} (${sizeText(bytes)})`,
       }),

@@ -1,7 +1,8 @@
 import type { PluginStats } from '../../../index.ts';
 import { api } from '../api.ts';
 import { el, fill, svg } from '../dom.ts';
-import { numberText, sizeText } from '../format.ts';
+import { sizeText } from '../../../amounts.ts';
+import { numberText } from '../format.ts';
 import { repeat } from '../view.ts';
 
 const POLL_MS = 2000;
