@@ -1,12 +1,15 @@
 import { Cron } from 'croner';
+import type { JobDeclaration } from '../../sdk/declarations.ts';
+import { PlugpenError } from '../../sdk/errors.ts';
 import type { Manifest } from '../../sdk/manifest.ts';
 import type { Sql } from '../store/database.ts';
 import { addCronJob, deleteJob, readJobs } from '../store/jobs.ts';
 
-type Declared = Manifest['plugpen']['jobs'][string];
+/** Each is searched for through a thousand years, which takes milliseconds. */
+const MAX_NEVER_DUE = 20;
 
 /** The first time after `now` that a job's pattern matches, if it ever does. */
-export function nextRun(job: Declared | undefined, now: number): number | undefined {
+export function nextRun(job: JobDeclaration | undefined, now: number): number | undefined {
   if (job?.cron === undefined) return undefined;
   return new Cron(job.cron, { timezone: job.timezone ?? 'UTC' }).nextRun(new Date(now))?.getTime();
 }
@@ -26,8 +29,13 @@ export async function alignJobs(
       await deleteJob(sql, id);
     else if (cron !== null) wanted.delete(name);
   }
+  let neverDue = 0;
   for (const [name, cron] of wanted) {
     const dueAt = nextRun(jobs[name], now);
     if (dueAt !== undefined) await addCronJob(sql, space, name, cron, dueAt);
+    else if (jobs[name]?.cron !== undefined && ++neverDue > MAX_NEVER_DUE) {
+      const message = `More than ${MAX_NEVER_DUE} jobs have a cron pattern that no date to come matches.`;
+      throw new PlugpenError('MANIFEST_INVALID', message);
+    }
   }
 }

@@ -154,3 +154,13 @@ test('jobs from install and migrate commit with them, and uninstall removes all'
   expect(await host.jobs()).toEqual([]);
   expect(filesHolding(dir, 'private-data-data')).toEqual([]);
 });
+
+test('refuses a plugin with more than 20 cron patterns that never match', async () => {
+  const { host, add } = await startHost();
+  const jobsWith = (count, job) =>
+    Object.fromEntries(Array.from({ length: count }, (_, n) => [`j${n}`, job]));
+  const never = { cron: '0 0 31 2 *' };
+  expect((await failure(add(jobPlugin(jobsWith(21, never))))).code).toBe('MANIFEST_INVALID');
+  expect(await host.list()).toEqual([]);
+  await add(jobPlugin({ ...jobsWith(50, {}), ...jobsWith(20, never) }));
+});
