@@ -3,22 +3,40 @@ import type { Manifest } from '../sdk/manifest.ts';
 import type { Assets } from './assets.ts';
 
 /** Where a plugin came from. */
-export const originSchema = z.discriminatedUnion('kind', [
+export type Origin =
+  { kind: 'registry'; registry: string; range: string } | { kind: 'path'; path: string };
+
+/** Exactly what went into a bundle. */
+export interface Lock {
+  /** The hash of the plugin's own tarball, when it came from a registry. */
+  integrity?: string | undefined;
+  /** SHA-256 of the files for its pages, if it has any. */
+  assets?: string | undefined;
+  /** Import name to the key of a package in `packages`, or of the plugin, for a cycle. */
+  dependencies: Record<string, string>;
+  /** Keyed by `name@version`. */
+  packages: Record<string, LockedPackage>;
+}
+
+interface LockedPackage {
+  name: string;
+  version: string;
+  registry: string;
+  integrity: string;
+  dependencies: Record<string, string>;
+}
+
+export const originSchema: z.ZodType<Origin> = z.discriminatedUnion('kind', [
   z.object({ kind: z.literal('registry'), registry: z.string(), range: z.string() }),
   z.object({ kind: z.literal('path'), path: z.string() }),
 ]);
 
-/** Import name to the key of a package in `Lock.packages`, or of the plugin, for a cycle. */
 const edgesSchema = z.record(z.string(), z.string());
 
-/** Exactly what went into a bundle. */
-export const lockSchema = z.object({
-  /** The hash of the plugin's own tarball, when it came from a registry. */
+export const lockSchema: z.ZodType<Lock> = z.object({
   integrity: z.string().optional(),
-  /** SHA-256 of the files for its pages, if it has any. */
   assets: z.string().optional(),
   dependencies: edgesSchema,
-  /** Keyed by `name@version`. */
   packages: z.record(
     z.string(),
     z.object({
@@ -31,14 +49,13 @@ export const lockSchema = z.object({
   ),
 });
 
-export type Origin = z.output<typeof originSchema>;
-export type Lock = z.output<typeof lockSchema>;
-
 /** A verified bundle with its manifest and lock. */
 export interface Artifact {
   manifest: Manifest;
   origin: Origin;
   lock: Lock;
+  /** The versions of the tools. With the same ones, the same lock gives the same code. */
+  builder: string;
   /**
    * A classic script whose value is a function. Given `require`, which supplies `plugpen/sdk` and
    * the `node:` modules, it returns the entry module's namespace, or a promise of it.

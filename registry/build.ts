@@ -1,3 +1,4 @@
+import { version as esbuildVersion } from 'esbuild';
 import { MB } from '../sdk/limits.ts';
 import { parseManifest } from '../sdk/manifest.ts';
 import { parseOrThrow } from '../sdk/parse.ts';
@@ -8,6 +9,7 @@ import { checkBundled } from './contents/bundled.ts';
 import type { PackageFiles } from './contents/files.ts';
 import { readLocal } from './contents/local.ts';
 import { readPublished } from './contents/published.ts';
+import { version as ownVersion } from './own-version.ts';
 import { decodePackageJson, dependencyFieldsSchema } from './package-json.ts';
 import type { SourcePolicy } from './policy.ts';
 import { denial } from './rules.ts';
@@ -18,6 +20,8 @@ import { edgesOf } from './tree/edges.ts';
 import { LockedTree } from './tree/locked.ts';
 import { keyOf, lockOf, type TreeNode } from './tree/node.ts';
 import { resolveTree, type TreeContext } from './tree/resolve.ts';
+
+const BUILDER = `plugpen ${ownVersion}, esbuild ${esbuildVersion}`;
 
 /** A package that lies nowhere, such as a script's. */
 interface InMemory {
@@ -73,7 +77,7 @@ export function buildArtifact(source: Source | InMemory, options: BuildOptions):
     budget.spend('bundleMb', Buffer.byteLength(code) / MB, subject);
     if (!options.dryRun) await client.saveDownloads();
     const lock = { ...hash, ...(assets && { assets: hashOfAssets(assets) }), ...lockOf(root) };
-    return { manifest, origin, lock, code, map, assets };
+    return { manifest, origin, lock, builder: BUILDER, code, map, assets };
   });
 }
 

@@ -8,7 +8,7 @@ import { defaultLimits } from '../../sdk/limits.ts';
 import { targetOf } from '../../sdk/messages.ts';
 import { ROOT, within } from '../calls/origin.ts';
 import { callListener } from '../events.ts';
-import type { Origin } from '../supervisor/call.ts';
+import type { CallOrigin } from '../supervisor/call.ts';
 import { nextId } from '../supervisor/instance.ts';
 import type { Plugin } from '../supervisor/plugin.ts';
 import { Inbox } from './inbox.ts';
@@ -21,7 +21,7 @@ export interface Emission {
   name: string;
   payload: unknown;
   source: string | undefined;
-  origin: Origin | undefined;
+  origin: CallOrigin | undefined;
 }
 
 interface Subscription {

@@ -6,7 +6,7 @@ import { type Mode, SDK_TARGETS } from '../../sdk/messages.ts';
 import { runChain } from '../calls/chain.ts';
 import type { Events } from '../events.ts';
 import type { Catalog } from '../lifecycle/catalog.ts';
-import type { Origin } from '../supervisor/call.ts';
+import type { CallOrigin } from '../supervisor/call.ts';
 import type { Plugin } from '../supervisor/plugin.ts';
 import type { Supervisor } from '../supervisor/supervisor.ts';
 import { Inbox } from './inbox.ts';
@@ -58,7 +58,7 @@ export class Subscribers {
   /** A failure is reported, and gives no value. */
   async deliver(
     plugin: Plugin,
-    call: { target: string; mode: Mode; head?: EventHead; origin?: Origin | undefined },
+    call: { target: string; mode: Mode; head?: EventHead; origin?: CallOrigin | undefined },
     value: unknown,
   ): Promise<unknown[]> {
     const { supervisor, events, limits } = this.#needs;

@@ -4,7 +4,7 @@ import type { Manifest } from '../../sdk/manifest.ts';
 import { targetOf } from '../../sdk/messages.ts';
 import type { Installed } from '../lifecycle/catalog.ts';
 import type { Parts } from '../parts.ts';
-import type { Origin } from '../supervisor/call.ts';
+import type { CallOrigin } from '../supervisor/call.ts';
 import { trace } from '../tracing.ts';
 import { callPlugin } from './chain.ts';
 
@@ -23,7 +23,7 @@ export function runAction(
   name: string,
   action: string,
   input: unknown,
-  origin: Origin | undefined,
+  origin: CallOrigin | undefined,
 ): Promise<unknown> {
   return trace.action({ plugin: name, action }, async () => {
     if (catalog.find(name)?.status.state !== 'enabled') await follower.glance();

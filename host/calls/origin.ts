@@ -1,15 +1,15 @@
 /** Tells a call that the application makes for a plugin, as from a service, where it came from. */
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { PlugpenError } from '../../sdk/errors.ts';
-import type { Origin } from '../supervisor/call.ts';
+import type { CallOrigin } from '../supervisor/call.ts';
 
-export const ROOT: Origin = { user: undefined, depth: 0, instances: [] };
+export const ROOT: CallOrigin = { user: undefined, depth: 0, instances: [] };
 
-const scopes = new AsyncLocalStorage<{ origin: Origin | undefined }>();
+const scopes = new AsyncLocalStorage<{ origin: CallOrigin | undefined }>();
 
 /** The origin ends with `work`, since a timer or a socket that it opened may live on for good. */
-export async function within<T>(origin: Origin, work: () => T): Promise<Awaited<T>> {
-  const scope: { origin: Origin | undefined } = { origin };
+export async function within<T>(origin: CallOrigin, work: () => T): Promise<Awaited<T>> {
+  const scope: { origin: CallOrigin | undefined } = { origin };
   try {
     return await scopes.run(scope, work);
   } finally {
@@ -18,7 +18,7 @@ export async function within<T>(origin: Origin, work: () => T): Promise<Awaited<
 }
 
 /** The user is only ever the one that the application names. */
-export function currentOrigin(user?: string): Origin | undefined {
+export function currentOrigin(user?: string): CallOrigin | undefined {
   const outer = scopes.getStore()?.origin;
   return outer || user !== undefined ? { ...(outer ?? ROOT), user } : undefined;
 }

@@ -2,7 +2,7 @@ import type { z } from 'zod';
 import { encode } from '../../sdk/codec/encode.ts';
 import type { Encoded } from '../../sdk/codec/encoded.ts';
 import type { Manifest } from '../../sdk/manifest.ts';
-import type { Request } from '../supervisor/observer.ts';
+import type { Request } from '../supervisor/request.ts';
 
 /** One thing that the host does for a plugin. */
 export interface Method<Args = unknown> {

@@ -5,7 +5,7 @@ import { eventNameSchema } from '../../sdk/names.ts';
 import { TokenBucket } from '../../sdk/token-bucket.ts';
 import { emitOptionsSchema } from '../bus/options.ts';
 import type { Parts } from '../parts.ts';
-import type { Request } from '../supervisor/observer.ts';
+import type { Request } from '../supervisor/request.ts';
 import type { Plugin } from '../supervisor/plugin.ts';
 import { type Capability, method, perIsolate } from './capability.ts';
 

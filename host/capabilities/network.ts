@@ -1,5 +1,6 @@
 /** `fetch`, one hop at a time. The guest follows redirects, so each is a request that is checked here. */
 import { z } from 'zod';
+import { version } from '../../registry/own-version.ts';
 import type { Encoded } from '../../sdk/codec/encoded.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import { ANY_PUBLIC_HOST, matchesHost, RESERVED_HEADER } from '../../sdk/hosts.ts';
@@ -10,8 +11,7 @@ import type { Client } from '../network/client.ts';
 import { Exchange } from '../network/exchange.ts';
 import type { Transport } from '../network/fake.ts';
 import type { Vault } from '../network/vault.ts';
-import type { Request } from '../supervisor/observer.ts';
-import { version } from '../version.ts';
+import type { Request } from '../supervisor/request.ts';
 import { type Capability, method, perIsolate, trustedReply } from './capability.ts';
 
 const IN_CLEAR = { why: 'would get a secret in clear text', hint: 'Use https.' };

@@ -4,7 +4,7 @@ import type { Encoded } from '../../sdk/codec/encoded.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import { envelopeLimits } from '../../sdk/limits.ts';
 import { parseOrThrow } from '../../sdk/parse.ts';
-import type { Request, Serve } from '../supervisor/observer.ts';
+import type { Request, Serve } from '../supervisor/request.ts';
 import type { Plugin } from '../supervisor/plugin.ts';
 import { trace } from '../tracing.ts';
 import type { Capability, Method } from './capability.ts';

@@ -8,7 +8,7 @@ import type { StorageArea } from '../../sdk/messages.ts';
 import { SCRIPT_NAME } from '../../sdk/names.ts';
 import { OWN, userOwner, VARIABLES } from '../store/owners.ts';
 import type { Store } from '../store/store.ts';
-import type { Request } from '../supervisor/observer.ts';
+import type { Request } from '../supervisor/request.ts';
 import type { Plugin } from '../supervisor/plugin.ts';
 import { type Area, areaMethods, areaOf } from './areas.ts';
 import { type Capability, method, trustedReply } from './capability.ts';

@@ -1,6 +1,6 @@
 import { Command, CommanderError } from 'commander';
+import { version } from '../../registry/own-version.ts';
 import { PlugpenError } from '../index.ts';
-import { version } from '../version.ts';
 import { addActions } from './commands/actions.ts';
 import { addAudit } from './commands/audit.ts';
 import { addCall } from './commands/call.ts';

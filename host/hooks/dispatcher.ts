@@ -4,7 +4,7 @@ import type { CallFields, Mode } from '../../sdk/messages.ts';
 import { type Chain, runChain } from '../calls/chain.ts';
 import type { Events } from '../events.ts';
 import type { Catalog } from '../lifecycle/catalog.ts';
-import type { Origin } from '../supervisor/call.ts';
+import type { CallOrigin } from '../supervisor/call.ts';
 import type { Supervisor } from '../supervisor/supervisor.ts';
 import { fragmentSchema } from './display.ts';
 import { failsHook, type HookPlan, placeOf, planHook } from './plan.ts';
@@ -13,7 +13,7 @@ import type { CallDetails } from './types.ts';
 /** One call of a hook while it runs. */
 interface Dispatch {
   plan: HookPlan;
-  origin: Origin | undefined;
+  origin: CallOrigin | undefined;
   details: CallDetails;
 }
 
@@ -38,7 +38,7 @@ export class Dispatcher {
     name: string,
     input: unknown,
     fn: unknown,
-    origin: Origin | undefined,
+    origin: CallOrigin | undefined,
   ): Promise<CallDetails> {
     const details: CallDetails = { value: undefined, stoppedBy: undefined, errors: [] };
     const dispatch = { plan: this.#planOf(name), origin, details };

@@ -1,11 +1,11 @@
 import satisfies from 'semver/functions/satisfies.js';
+import { version } from '../../registry/own-version.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import type { Manifest } from '../../sdk/manifest.ts';
 import { requiredBy, settingsFrom } from '../../sdk/schema-defaults.ts';
 import { escapeControls } from '../../sdk/text.ts';
 import { type Options, suppliedSettings } from '../options.ts';
 import type { PluginRecord, StoredState } from '../store/plugins.ts';
-import { version } from '../version.ts';
 
 export type PluginState = StoredState | 'inactive';
 

@@ -26,11 +26,12 @@ import type {
 } from './options.ts';
 import { outdated, type OutdatedPlugin } from './outdated.ts';
 import type { Plan } from './plan.ts';
+import { exportSet, type PluginSet } from './plugin-set.ts';
 import type { UninstallReport } from './removal.ts';
 import type { OperationName } from './rights.ts';
 import { setSecret } from './secrets.ts';
 import { switchState } from './states.ts';
-import { exportSet, type PluginSet, sync } from './sync.ts';
+import { sync } from './sync.ts';
 import { createToken, listTokens, type NewToken, revokeToken } from './tokens.ts';
 import { purge, uninstall } from './uninstall.ts';
 

@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { parseSource } from '../../registry/source.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
+import { carryOut } from './carry-out.ts';
 import { configure } from './configure.ts';
-import { carryOut } from './install.ts';
 import type { Operation } from './operation.ts';
 import type { EnsureOptions } from './options.ts';
 import type { Plan } from './plan.ts';

@@ -8,7 +8,6 @@ import type { Operation } from './operation.ts';
 import type { EvalOptions } from './options.ts';
 import { withTrial } from './trial.ts';
 
-
 /** Runs a script in an isolate of its own. Only the audit log remembers it, and only by its hash. */
 export async function evaluate(
   operation: Operation,

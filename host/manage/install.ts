@@ -1,22 +1,17 @@
-/** Install, update and rollback: make the steps, show the plan, commit. */
-import { isDeepStrictEqual } from 'node:util';
+/** Install, update and rollback: each makes the step for its plugin, and has it carried out. */
 import lt from 'semver/functions/lt.js';
-import type { Artifact, Origin } from '../../registry/artifact.ts';
 import { denial } from '../../registry/rules.ts';
 import { parseSource } from '../../registry/source.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
-import { hashOf, readBundleFacts } from '../store/bundles.ts';
-import { type PluginRecord, updatePlugin } from '../store/plugins.ts';
-import { alreadyInstalled, commit } from './commit.ts';
-import { requireApproval, requireRights } from './consent.ts';
+import type { PluginRecord } from '../store/plugins.ts';
+import { carryOut } from './carry-out.ts';
+import { alreadyInstalled } from './commit.ts';
 import type { Operation } from './operation.ts';
 import type { ChangeOptions, InstallOptions } from './options.ts';
 import type { Plan } from './plan.ts';
-import { planOf } from './planning.ts';
-import { build, missingRequirements, stepFor, storedArtifact } from './prepare.ts';
-import { sourceOf, sourceToFollow, type Step } from './step.ts';
+import { build, keepsCode, stepFor, storedArtifact } from './prepare.ts';
+import { sourceToFollow } from './step.ts';
 import { sweepingOnFailure } from './sweep.ts';
-import { changeRecords } from './turn.ts';
 
 export async function install(
   operation: Operation,
@@ -35,7 +30,7 @@ export async function install(
     );
     // Asking for a plugin that came as a requirement makes it stay when its last user goes.
     if (step.installed && !step.installed.automatic) throw alreadyInstalled(step.installed);
-    if (step.installed && !(await keepsCode(operation, step.installed, step.artifact)))
+    if (step.installed && !(await keepsCode(operation, step)))
       operation.authority.requireOperation('update');
     return carryOut(operation, step, options);
   });
@@ -86,76 +81,6 @@ export async function rollback(
   }
   const step = { ...(await stepFor(operation, artifact, record.automatic)), rollback: true };
   return carryOut(operation, step, { ...options, requirements: false });
-}
-
-/** Unlike `changesNothing`, it allows another range to follow. */
-async function keepsCode(
-  operation: Operation,
-  installed: PluginRecord,
-  artifact: Artifact,
-): Promise<boolean> {
-  if (sourceOf(installed.origin) !== sourceOf(artifact.origin)) return false;
-  const { origin } = installed;
-  const step = { artifact: { ...artifact, origin }, installed, kept: undefined, automatic: false };
-  return changesNothing(operation, step);
-}
-
-/** Whether a step would leave the plugin's code, manifest and origin as they are. */
-async function changesNothing(
-  { parts }: Operation,
-  { artifact, installed }: Step,
-): Promise<boolean> {
-  if (!installed) return false;
-  const { hash, manifest, origin, lock } = await readBundleFacts(
-    parts.store.database,
-    installed.bundle,
-  );
-  const same = isDeepStrictEqual(
-    [manifest, lock],
-    JSON.parse(JSON.stringify([artifact.manifest, artifact.lock])),
-  );
-  const follows = (from: Origin): unknown => [
-    sourceOf(from),
-    sourceToFollow({ name: manifest.name, origin: from }),
-  ];
-  return (
-    same &&
-    hash === hashOf(artifact.code) &&
-    isDeepStrictEqual(follows(origin), follows(artifact.origin))
-  );
-}
-
-export async function carryOut(
-  operation: Operation,
-  main: Step,
-  options: InstallOptions,
-): Promise<Plan> {
-  const { parts } = operation;
-  const required =
-    options.requirements === false
-      ? []
-      : await missingRequirements(operation, main.artifact, options.dryRun);
-  const all = [...required, main];
-  const plan = planOf(parts, main, all);
-  plan.requirements = required.map((step) => planOf(parts, step, all));
-  if (await changesNothing(operation, main)) plan.change = 'none';
-  requireRights(operation, plan);
-  if (options.dryRun) return plan;
-
-  const steps = plan.change === 'none' ? required : all;
-  if (steps.length > 0) {
-    await requireApproval(plan, options.approve);
-    await commit(operation, { steps });
-    for (const { name, warnings } of [...plan.requirements, plan]) {
-      for (const message of warnings) parts.events.emit('warning', { plugin: name, message });
-    }
-  }
-  if (plan.change === 'none' && main.installed?.automatic && !main.automatic) {
-    await changeRecords(operation, plan.name, (sql) =>
-      updatePlugin(sql, plan.name, { automatic: false }),
-    );
-  }
-  return plan;
 }
 
 function renamed({ name }: PluginRecord, found: string): PlugpenError {

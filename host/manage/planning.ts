@@ -98,5 +98,5 @@ function warningsOf({ catalog, options }: Parts, step: Step, together: Step[]): 
     options,
   )(standingOf(step));
   const idle = state === 'enabled' ? [] : [`"${manifest.name}" will be ${state}: ${reason}.`];
-  return [...idle, ...misfitsOf(manifest, options)];
+  return [...idle, ...misfitsOf(manifest, options), ...(step.warning ? [step.warning] : [])];
 }

@@ -1,15 +1,16 @@
 /** From a source to the steps that would install it. Nothing here changes a plugin or runs its code. */
+import { isDeepStrictEqual } from 'node:util';
 import type { Artifact, Lock } from '../../registry/artifact.ts';
 import type { Source } from '../../registry/source.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import { SCRIPT_NAME } from '../../sdk/names.ts';
 import { downloadsDir, stagingDir } from '../options.ts';
 import { readAssets } from '../store/assets.ts';
-import { readBundleFacts, readCode, readMap } from '../store/bundles.ts';
+import { hashOf, readBundleFacts, readCode, readMap } from '../store/bundles.ts';
 import { setUnswept } from '../store/meta.ts';
 import { readKept } from '../store/spaces.ts';
 import type { Operation } from './operation.ts';
-import type { Step } from './step.ts';
+import { sourceOf, type Step } from './step.ts';
 
 const MAX_REQUIREMENTS = 50;
 
@@ -42,11 +43,12 @@ export async function build(
 }
 
 export async function storedArtifact({ parts }: Operation, bundle: string): Promise<Artifact> {
-  const { manifest, origin, lock } = await readBundleFacts(parts.store.database, bundle);
+  const { manifest, origin, lock, builder } = await readBundleFacts(parts.store.database, bundle);
   return {
     manifest,
     origin,
     lock,
+    builder,
     code: await readCode(parts.store.database, bundle),
     map: await readMap(parts.store.database, bundle),
     assets: await readAssets(parts.store.database, bundle),
@@ -61,6 +63,17 @@ export async function stepFor(
   const { name } = artifact.manifest;
   const kept = (await readKept(parts.store.database)).get(name);
   return { artifact, installed: parts.catalog.find(name)?.record, kept, automatic };
+}
+
+/** Whether a step would leave the plugin's code, manifest and source as they are. */
+export async function keepsCode(
+  { parts }: Operation,
+  { artifact, installed }: Step,
+): Promise<boolean> {
+  if (!installed || sourceOf(installed.origin) !== sourceOf(artifact.origin)) return false;
+  const { hash, manifest, lock } = await readBundleFacts(parts.store.database, installed.bundle);
+  const asStored: unknown = JSON.parse(JSON.stringify([artifact.manifest, artifact.lock]));
+  return hash === hashOf(artifact.code) && isDeepStrictEqual([manifest, lock], asStored);
 }
 
 /**

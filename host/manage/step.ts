@@ -14,6 +14,8 @@ export interface Step {
   automatic: boolean;
   /** A rollback leaves the data as it is. */
   rollback?: boolean;
+  /** For its plan. */
+  warning?: string;
   /** Checked settings, to replace those that are saved. */
   settings?: Settings | undefined;
 }

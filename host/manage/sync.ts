@@ -1,17 +1,13 @@
-/** The installed set as a file, and making a host match one. */
+/** Makes a host match an exported set. */
 import { isDeepStrictEqual } from 'node:util';
-import { z } from 'zod';
-import { lockSchema, originSchema } from '../../registry/artifact.ts';
 import type { Source } from '../../registry/source.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import type { Manifest } from '../../sdk/manifest.ts';
-import { packageNameSchema } from '../../sdk/names.ts';
-import { boundedArray, parseOrThrow } from '../../sdk/parse.ts';
 import { withDependants } from '../lifecycle/requirements.ts';
 import { basisOf, changedSettings } from '../settings/check.ts';
 import { hashOf, readBundleFacts } from '../store/bundles.ts';
 import type { Sql } from '../store/database.ts';
-import { readRecord, readRecords, updatePlugin } from '../store/plugins.ts';
+import { readRecords, updatePlugin } from '../store/plugins.ts';
 import { saveSettings } from '../store/settings.ts';
 import { commit } from './commit.ts';
 import { requireApproval, requireRights } from './consent.ts';
@@ -19,66 +15,15 @@ import type { Operation } from './operation.ts';
 import type { ChangeOptions } from './options.ts';
 import type { Plan } from './plan.ts';
 import { planOf } from './planning.ts';
-import { build, stepFor, storedArtifact } from './prepare.ts';
+import { parseSet, type PluginSetEntry as Entry } from './plugin-set.ts';
+import { build, keepsCode, stepFor, storedArtifact } from './prepare.ts';
 import type { Step } from './step.ts';
 import { sweepingOnFailure } from './sweep.ts';
-
-const MAX_PLUGINS = 10_000;
-
-const entrySchema = z.object({
-  name: packageNameSchema,
-  version: z.string().max(256),
-  enabled: z.boolean(),
-  automatic: z.boolean(),
-  /** What `configure` has saved. Without it, a host keeps its own. */
-  settings: z.record(z.string(), z.unknown()).optional(),
-  origin: originSchema,
-  /** SHA-256 of the bundle. */
-  hash: z.string().regex(/^[\da-f]{64}$/),
-  lock: lockSchema,
-});
-
-const pluginSetSchema = z.object({
-  format: z.literal(
-    1,
-    'expected 1: the file is not from `plugpen export`, or from a newer version',
-  ),
-  /** In install order. */
-  plugins: boundedArray(entrySchema, MAX_PLUGINS).refine(
-    (plugins) => new Set(plugins.map(({ name }) => name)).size === plugins.length,
-    'expected each plugin once',
-  ),
-});
-
-/** What is installed, as JSON. It holds their settings, but no storage, secret or user's data. */
-export type PluginSet = z.output<typeof pluginSetSchema>;
-type Entry = z.output<typeof entrySchema>;
-
-export async function exportSet({ parts, authority }: Operation): Promise<PluginSet> {
-  const plugins: Entry[] = [];
-  // From the store, since the catalog has the states that last only until a restart.
-  for (const record of await readRecords(parts.store.database)) {
-    const { name, manifest, state, automatic, settings } = record;
-    if (!authority.mayManage(name)) continue;
-    const { origin, hash, lock } = await readBundleFacts(parts.store.database, record.bundle);
-    plugins.push({
-      name,
-      version: manifest.version,
-      enabled: state !== 'disabled',
-      automatic,
-      settings,
-      origin,
-      hash,
-      lock,
-    });
-  }
-  return { format: 1, plugins };
-}
 
 /** All or nothing. Plugins that the set lacks are uninstalled, and their data kept. */
 export function sync(operation: Operation, set: unknown, options: ChangeOptions): Promise<Plan[]> {
   const { parts, authority } = operation;
-  const { plugins } = parseOrThrow(pluginSetSchema, set, 'ARGUMENT_INVALID', 'The plugin set');
+  const { plugins } = parseSet(set);
   return sweepingOnFailure(parts, async () => {
     const steps: Step[] = [];
     for (const entry of plugins) {
@@ -129,29 +74,37 @@ async function isInstalled({ parts }: Operation, entry: Entry): Promise<boolean>
   return hash === entry.hash && lock.assets === entry.lock.assets;
 }
 
+/** Nothing, if the rebuilt code is what is installed. */
 async function stepTo(
   operation: Operation,
   entry: Entry,
   { dryRun }: ChangeOptions,
-): Promise<Step> {
+): Promise<Step | undefined> {
   const { name, version, origin, lock } = entry;
   const source: Source =
     origin.kind === 'path' ? origin : { kind: 'registry', name, range: version };
   const artifact = await build(operation, source, { dryRun, lock });
   const { manifest, code } = artifact;
-  const same = hashOf(code) === entry.hash && artifact.lock.assets === lock.assets;
+  // Other tools make other bytes of the same packages. The lock has pinned those by their hashes.
+  const isComparable = artifact.builder === entry.builder;
+  const same =
+    (!isComparable || hashOf(code) === entry.hash) && artifact.lock.assets === lock.assets;
   if (manifest.name !== name || manifest.version !== version || !same) {
     throw new PlugpenError(
       'INTEGRITY_MISMATCH',
       `The bundle of ${name} is not the one that was exported.`,
       {
-        hint: 'Use the same version of Plugpen on both hosts, and the same files for a plugin from a path.',
+        hint: 'Use the same files on both hosts for a plugin from a path, or export the set again.',
       },
     );
   }
   if (artifact.origin.kind === 'registry' && origin.kind === 'registry')
     artifact.origin.range = origin.range;
-  return stepFor(operation, artifact, entry.automatic);
+  const step = await stepFor(operation, artifact, entry.automatic);
+  if (await keepsCode(operation, step)) return undefined;
+  if (!isComparable && origin.kind === 'path')
+    step.warning = `"${name}" was exported from a build by other tools, so its own files cannot be compared.`;
+  return step;
 }
 
 async function checkSettings(
@@ -171,7 +124,8 @@ async function checkSettings(
 
 /** Gives the plugins the order, the settings and the states of the set. A quarantine is not lifted. */
 async function arrange(operation: Operation, sql: Sql, plugins: Entry[]): Promise<void> {
-  const records = await Promise.all(plugins.map(({ name }) => readRecord(sql, name)));
+  const all = new Map((await readRecords(sql)).map((record) => [record.name, record]));
+  const records = plugins.map(({ name }) => all.get(name));
   const positions = records.map((record) => record?.position ?? 0).sort((a, b) => a - b);
   for (const [index, { name, enabled, automatic, settings }] of plugins.entries()) {
     const record = records[index];

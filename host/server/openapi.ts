@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import { version } from '../../registry/own-version.ts';
 import { errorHints } from '../../sdk/errors.ts';
-import { version } from '../version.ts';
 import type { Route } from './route.ts';
 
 const errorSchema = z.object({

@@ -144,7 +144,7 @@ function park(
   });
 }
 
-/** A set pins each bundle by its hash, so the second run can only build what the first did. */
+/** A set pins what goes into each bundle, and the second run may do only what the first showed. */
 async function proposeSync(
   caller: Caller,
   set: unknown,

@@ -21,18 +21,19 @@ export function hashOf(code: string): string {
 
 export async function insertBundle(
   sql: Sql,
-  { manifest, origin, lock, code, map, assets }: Artifact,
+  { manifest, origin, lock, builder, code, map, assets }: Artifact,
   handlers: string[],
 ): Promise<string> {
   const id = randomUUID();
   const bytes = Buffer.from(code);
   await sql.run(
-    `INSERT INTO bundles (id, plugin, manifest, origin, built_at, hash, size, handlers, lock, map, code)
-     VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+    `INSERT INTO bundles (id, plugin, manifest, origin, builder, built_at, hash, size, handlers, lock, map, code)
+     VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
     id,
     manifest.name,
     JSON.stringify(manifest),
     JSON.stringify(origin),
+    builder,
     Date.now(),
     hashOf(code),
     bytes.length,
@@ -58,11 +59,14 @@ export async function readMap(sql: Reader, id: string): Promise<string | undefin
 
 export async function readBundleFacts(sql: Reader, id: string): Promise<BundleFacts> {
   const [row] = await sql.all<
-    Record<'manifest' | 'origin' | 'hash' | 'handlers' | 'lock', string> & { size: number }
-  >('SELECT manifest, origin, hash, size, handlers, lock FROM bundles WHERE id = ?', id);
+    Record<'manifest' | 'origin' | 'builder' | 'hash' | 'handlers' | 'lock', string> & {
+      size: number;
+    }
+  >('SELECT manifest, origin, builder, hash, size, handlers, lock FROM bundles WHERE id = ?', id);
   if (!row) throw gone();
   return {
     ...parseHeading(row),
+    builder: row.builder,
     hash: row.hash,
     size: row.size,
     handlers: z.array(z.string()).parse(JSON.parse(row.handlers)),

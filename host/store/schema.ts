@@ -1,5 +1,5 @@
 import { PlugpenError } from '../../sdk/errors.ts';
-import type { Database, Reader } from './database.ts';
+import type { Database } from './database.ts';
 
 /** Each entry takes a store from the version at its index to the next. Released ones never change. */
 const migrations: string[][] = [
@@ -63,6 +63,7 @@ const migrations: string[][] = [
       plugin TEXT NOT NULL,
       manifest TEXT NOT NULL,
       origin TEXT NOT NULL,
+      builder TEXT NOT NULL,
       built_at BIGINT NOT NULL,
       hash TEXT NOT NULL,
       size BIGINT NOT NULL,
@@ -117,20 +118,21 @@ const migrations: string[][] = [
   ],
 ];
 
+export const FORMAT = migrations.length;
+
 /** Brings the store to the current schema. One from a newer Plugpen is refused, untouched. */
 export async function migrate(database: Database): Promise<void> {
-  if ((await versionOf(database, database)) === migrations.length) return;
+  if (knownFormat(await database.readFormat(database)) === FORMAT) return;
   await database.transaction(async (sql) => {
-    const version = await versionOf(database, sql);
-    await database.changeFormat(sql, migrations.length, migrations.slice(version).flat());
+    const version = knownFormat(await database.readFormat(sql));
+    await database.changeFormat(sql, FORMAT, migrations.slice(version).flat());
   });
 }
 
-async function versionOf(database: Database, sql: Reader): Promise<number> {
-  const version = await database.readFormat(sql);
-  if (version <= migrations.length) return version;
+export function knownFormat(version: number): number {
+  if (version <= FORMAT) return version;
   throw new PlugpenError(
     'STORE_TOO_NEW',
-    `The store has format ${version}, and this Plugpen knows formats up to ${migrations.length}.`,
+    `The store has format ${version}, and this Plugpen knows formats up to ${FORMAT}.`,
   );
 }

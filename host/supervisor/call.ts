@@ -4,7 +4,7 @@ import type { Mode } from '../../sdk/messages.ts';
 import type { Plugin } from './plugin.ts';
 
 /** What a call was made for, where that is not simply the application. */
-export interface Origin {
+export interface CallOrigin {
   user: string | undefined;
   /** How many calls to plugins led to it. */
   depth: number;
@@ -16,7 +16,7 @@ export interface Origin {
 export interface Call {
   target: string;
   mode: Mode;
-  origin?: Origin | undefined;
+  origin?: CallOrigin | undefined;
   /** The encoded `CallFields` for the next trip. */
   context?: Encoded | undefined;
   /** Whether a plugin's next version still belongs at its place in this call. */

@@ -7,7 +7,8 @@ import type { HostApi, Notice, RunnerFailure } from '../../sdk/protocol.ts';
 import { escapeControls } from '../../sdk/text.ts';
 import { pluginError } from './errors.ts';
 import type { Instance } from './instance.ts';
-import type { Observer, Serve } from './observer.ts';
+import type { Observer } from './observer.ts';
+import type { Serve } from './request.ts';
 
 const HOST_TROUBLES: ErrorCode[] = ['STORE_FAILED', 'RUNTIME_UNAVAILABLE', 'UNEXPECTED'];
 

@@ -3,7 +3,7 @@ import { MB } from '../../sdk/limits.ts';
 import { SDK_TARGETS, targetOf } from '../../sdk/messages.ts';
 import { tooDeep } from '../calls/origin.ts';
 import { LogBudget } from '../rpc/log-budget.ts';
-import type { Call, Origin } from './call.ts';
+import type { Call, CallOrigin } from './call.ts';
 import type { Plugin } from './plugin.ts';
 
 /** A call while it is in a runner. */
@@ -65,7 +65,7 @@ export class Instance {
   }
 
   /** The origin of a call that this instance causes, while it serves the call `id` as it says. */
-  originFor(id: number): Origin {
+  originFor(id: number): CallOrigin {
     const named = this.flights.get(id);
     // Naming no call must not be a way to start counting afresh.
     const outer = (named ? [named] : [...this.flights.values()]).flatMap(

@@ -1,7 +1,8 @@
 import type { Runtime } from '../runtime/types.ts';
 import { hostClosed } from './errors.ts';
 import { nextId } from './instance.ts';
-import type { Observer, Serve } from './observer.ts';
+import type { Observer } from './observer.ts';
+import type { Serve } from './request.ts';
 import type { Plugin } from './plugin.ts';
 import { Runner } from './runner.ts';
 

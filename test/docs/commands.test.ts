@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import { existsSync } from 'node:fs';
 import path from 'node:path';
-import { Command } from 'commander';
-import { expect, test, vi } from 'vitest';
+import type { Command } from 'commander';
+import { expect, test } from 'vitest';
 import type { Output } from '../../host/cli/output.ts';
-import { runProgram } from '../../host/cli/program.ts';
+import { defineProgram } from '../../host/cli/program.ts';
 import packageJson from '../../package.json' with { type: 'json' };
 import { allBlocks, faultsOf, linesOf, PAGES, ROOT, tokensOf } from './pages.ts';
 import { splitLine } from './shell.ts';
@@ -36,14 +36,14 @@ test('the reference lists each command with its arguments and options, and no ot
   const documented = tableRows('Command').flatMap(([usages, does]) =>
     codeIn(usages!).map((usage) => [usage, flagsIn(does!)]),
   );
-  const real = leavesOf(await inertProgram()).flatMap((command) =>
+  const real = leavesOf(inertProgram()).flatMap((command) =>
     usagesOf(command).map((usage) => [usage, command.options.map(({ long }) => long).toSorted()]),
   );
   expect(Object.fromEntries(documented)).toEqual(Object.fromEntries(real));
 });
 
 test('the reference lists the global options, and names no option that does not exist', async () => {
-  const program = await inertProgram();
+  const program = inertProgram();
   const global = flagsOf(program);
   expect(
     flagsIn(
@@ -67,7 +67,7 @@ async function checkLine(line: string): Promise<void> {
 
   for (const words of splitLine(line).commands) {
     const [name = '', ...args] = words[0] === 'npx' ? words.slice(1) : words;
-    if (name === 'plugpen') await (await inertProgram()).parseAsync(args, { from: 'user' });
+    if (name === 'plugpen') await inertProgram().parseAsync(args, { from: 'user' });
     else if (name === 'npm') checkNpm(args);
     else if (words[0] === 'npx')
       assert(existsSync(path.join(ROOT, 'node_modules/.bin', name)), `${name} is not installed`);
@@ -82,16 +82,10 @@ function checkNpm([command = '', ...args]: string[]): void {
   assert(Object.hasOwn(packageJson.scripts, script), `package.json has no script "${script}"`);
 }
 
-/** The real command line, caught before it parses anything, with actions that do nothing. */
-async function inertProgram(): Promise<Command> {
-  const parse = vi.spyOn(Command.prototype, 'parseAsync').mockReturnThis();
-  await runProgram(
-    [],
-    { print() {}, note() {} } as unknown as Output,
-    new AbortController().signal,
-  );
-  const program = parse.mock.contexts[0] as Command;
-  parse.mockRestore();
+/** The real command line, with actions that do nothing. */
+function inertProgram(): Command {
+  const silent = { print() {}, note() {} } as unknown as Output;
+  const { program } = defineProgram(silent, new AbortController().signal);
   for (const command of leavesOf(program)) command.action(() => {});
   return program;
 }

@@ -87,3 +87,23 @@ test('carries saved settings, and checks them against the schema', async () => {
   await admin.sync(setWith({ n: 2 }));
   expect(await host.run('p', 'go')).toEqual([{ n: 2, m: 0 }, 1]);
 });
+
+test('takes a set that other tools built, by its locks, and settles after one run', async () => {
+  const { set, start } = await exported();
+  const local = await startHost();
+  await local.add(actionPlugin('local', ''));
+  set.plugins.push(...(await local.admin.export()).plugins);
+  for (const entry of set.plugins) Object.assign(entry, { builder: 'older', hash: '0'.repeat(64) });
+  const { host, admin } = await start();
+
+  const forged = structuredClone(set);
+  forged.plugins[0].lock.integrity = forged.plugins[1].lock.integrity;
+  expect((await failure(admin.sync(forged, { approve }))).code).toBe('INTEGRITY_MISMATCH');
+  expect((await admin.sync(set, { approve })).map(({ warnings }) => warnings)).toEqual([
+    [],
+    [],
+    [expect.stringContaining('cannot be compared')],
+  ]);
+  expect(await host.run('one', 'go')).toBe('1.0.0');
+  expect(await admin.sync(set)).toEqual([]);
+});

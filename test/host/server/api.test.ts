@@ -117,7 +117,7 @@ test('cross-site requests, strange hosts and bad bodies are refused', async () =
   for (const [headers, status] of cases)
     expect((await send('GET /me', undefined, headers)).status).toBe(status);
   expect((await send('POST /plans', {}, { 'content-type': 'text/plain' })).status).toBe(415);
-  expect((await send('POST /plans', { action: 'burn' })).status).toBe(400);
+  expect((await send('POST /plans', { operation: 'burn' })).status).toBe(400);
   expect((await send('POST /plans', new Blob(['{']).stream())).status).toBe(400);
   const endless = new ReadableStream({ pull: (body) => body.enqueue(new Uint8Array(65_536)) });
   expect((await send('POST /plans', endless)).status).toBe(413);
@@ -129,4 +129,18 @@ test("an error does not show the server's folders", async () => {
     await signIn('local')
   ).send('POST /plans', { operation: 'install', spec: `${dir}/absent` });
   expect(body.error.message).toContain('…/absent');
+});
+
+test('a plan to keep a plugin that came as a requirement waits for its approval', async () => {
+  const { host, admin, signIn } = await startApi();
+  const spec = writeFolder(actionPlugin('p', ''));
+  await admin.install(spec, { approve: () => true });
+  const set = await admin.export();
+  set.plugins[0]!.automatic = true;
+  await admin.sync(set);
+  const { send } = await signIn('local');
+  const { id } = (await send('POST /plans', { operation: 'install', spec })).body;
+  expect((await host.info('p')).automatic).toBe(true);
+  await send(`POST /plans/${id}/approve`);
+  expect((await host.info('p')).automatic).toBe(false);
 });

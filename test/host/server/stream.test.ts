@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { actionPlugin } from '../../support/host.ts';
 import { startApi } from './client.ts';
 
 test('a HEAD request takes up none of the streams that a caller may have', async () => {
@@ -7,4 +8,15 @@ test('a HEAD request takes up none of the streams that a caller may have', async
   const stream = await raw('GET /stream');
   expect(stream.status).toBe(200);
   await stream.body!.cancel();
+});
+
+test("a stream names warnings and plugins' errors as host.on does", async () => {
+  const { host, admin, add, signIn } = await startApi();
+  const { id, raw } = await signIn('admin');
+  const stream = await raw('GET /stream');
+  const more = `events: { Ping() { throw new Error('no'); } }, hooks: { unknown() {} }`;
+  await add(actionPlugin('p', '', { more, plugpen: { events: ['Ping'], hooks: { unknown: {} } } }));
+  await host.emit('Ping', 1, { immediate: true });
+  await admin.revokeToken(id);
+  expect(await stream.text()).toMatch(/^event: warning$.*^event: pluginError$/ms);
 });

@@ -1,5 +1,7 @@
+import { hook } from 'plugpen';
 import { loadPlugin } from 'plugpen/testing';
 import { expect, test } from 'vitest';
+import { packageFiles, writeFolder } from '../../support/packages.ts';
 import { folder } from './folder.ts';
 
 test('calls, configures and restarts a plugin, and shows what it did', async () => {
@@ -69,4 +71,35 @@ test('gives permitted requests to the fake, and fails them without one', async (
   });
   await using offline = await loadPlugin(dir);
   await expect(offline.run('post', 'https://api.example.com/')).rejects.toThrow('given no fetch');
+});
+
+test("takes the application's hooks and name, other plugins and limits", async () => {
+  const plugpen = { hooks: { tags: {} }, actions: { big: {} }, requires: { other: '*' } };
+  const manifest = { name: 'subject', version: '1.0.0', main: 'src/index.ts', plugpen };
+  const dir = folder(
+    plugpen,
+    `export default { hooks: { tags: () => 'own' }, actions: { big: () => 'x'.repeat(20_000) } };`,
+    { 'package.json': JSON.stringify({ ...manifest, engines: { reader: '^2' } }) },
+  );
+  const other = writeFolder(
+    packageFiles(
+      { name: 'other', plugpen: { hooks: { tags: {} } } },
+      { 'index.js': `export default { hooks: { tags: () => 'other' } };` },
+    ),
+  );
+  const load = (version) =>
+    loadPlugin(dir, {
+      plugins: [other],
+      hooks: { tags: hook.collect<void, string>() },
+      limits: { valueMb: 0.01 },
+      app: { name: 'reader', version },
+    });
+  await using plugin = await load('2.1.0');
+  expect(await plugin.call('tags')).toEqual(['other', 'own']);
+  expect((await plugin.host.info('subject')).requires).toEqual([
+    { name: 'other', range: '*', fits: true },
+  ]);
+  await expect(plugin.run('big')).rejects.toMatchObject({ code: 'VALUE_TOO_LARGE' });
+  await using unfit = await load('1.0.0');
+  await expect(unfit.run('big')).rejects.toMatchObject({ code: 'INACTIVE' });
 });

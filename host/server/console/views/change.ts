@@ -81,7 +81,8 @@ async function review(
   const drop = (): void => void api('DELETE', `plans/${id}`).catch(() => {});
   if (dialog.closed.aborted) return drop();
   dialog.closed.addEventListener('abort', drop);
-  if (plan.change === 'none' && plan.requirements.length === 0) {
+  // An install that changes no code still makes a plugin stay that came as a requirement.
+  if (operation !== 'install' && plan.change === 'none' && plan.requirements.length === 0) {
     return dialog.show(
       note(`${plan.name}@${plan.version} is up to date.`),
       row(button('Close', dialog.close)),
