@@ -19,7 +19,7 @@ export class Connection implements Sql {
 
   async configure(): Promise<void> {
     // Deleted bytes are overwritten, and their pages given back. The vacuum mode can be chosen
-    // only while the file is empty, and setting it later would write to a store not yet checked.
+    // only while the file is empty.
     const [size] = await this.all<{ page_count: number }>('PRAGMA page_count');
     if (size?.page_count === 0) await this.run('PRAGMA auto_vacuum = FULL');
     for (const setting of ['journal_mode = WAL', 'synchronous = FULL', 'secure_delete = ON']) {

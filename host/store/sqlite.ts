@@ -6,6 +6,7 @@ import { messageOf } from '../../sdk/errors.ts';
 import type { Database, Parameter, Reader, Sql } from './database.ts';
 import { ExclusiveTurns, type TurnLock } from './exclusive-turns.ts';
 import { Patience } from './patience.ts';
+import { knownFormat } from './schema.ts';
 import { Connection, storeError } from './sqlite-connection.ts';
 
 export const DATABASE_FILE = 'plugpen.db';
@@ -23,6 +24,8 @@ export async function openSqlite(dir: string): Promise<Database> {
   try {
     mkdirSync(dir, { recursive: true, mode: 0o700 });
     const writer = open(DATABASE_FILE);
+    // Before it is configured, since a change of journal mode writes to the file.
+    knownFormat(await whenFree(() => readFormat(writer)));
     await whenFree(() => writer.configure());
     return new SqliteDatabase(writer, open(DATABASE_FILE), open('plugpen.lock'));
   } catch (error) {
@@ -75,9 +78,8 @@ class SqliteDatabase implements Database {
     return this.#turns.takeIfFree(work);
   }
 
-  async readFormat(sql: Reader): Promise<number> {
-    const [row] = await sql.all<{ user_version: number }>('PRAGMA user_version');
-    return row?.user_version ?? 0;
+  readFormat(sql: Reader): Promise<number> {
+    return readFormat(sql);
   }
 
   async changeFormat(sql: Sql, version: number, statements: string[]): Promise<void> {
@@ -102,10 +104,18 @@ class SqliteDatabase implements Database {
   }
 
   close(): Promise<void> {
-    return this.#writes(() => {
+    return this.#writes(async () => {
+      // The driver closes a file only once its statements are collected, so SQLite's own last
+      // checkpoint may never come, and a copy of the main file would lack the latest writes.
+      await this.#writer.all('PRAGMA wal_checkpoint(TRUNCATE)').catch(() => {});
       for (const connection of [this.#lock, this.#reader, this.#writer]) connection.close();
     });
   }
+}
+
+async function readFormat(sql: Reader): Promise<number> {
+  const [row] = await sql.all<{ user_version: number }>('PRAGMA user_version');
+  return row?.user_version ?? 0;
 }
 
 function fileLock(lock: Connection): TurnLock {

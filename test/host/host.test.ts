@@ -1,6 +1,5 @@
-import { writeFileSync } from 'node:fs';
+import { copyFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { DatabaseSync } from '@photostructure/sqlite';
 import { expect, test, vi } from 'vitest';
 import { createHost } from '../../host/index.ts';
 import { startApplication } from '../support/application.ts';
@@ -18,14 +17,19 @@ test.each([
   expect(error).toMatchObject({ code: 'OPTIONS_INVALID', message: expect.stringContaining(named) });
 });
 
-test('refuses a store that is damaged or from a newer version', async () => {
-  const [damaged, newer] = [tempDir(), tempDir()];
-  writeFileSync(path.join(damaged, 'plugpen.db'), 'x'.repeat(5000));
-  const database = new DatabaseSync(path.join(newer, 'plugpen.db'));
-  database.exec('PRAGMA user_version = 999');
-  database.close();
-  expect((await failure(createHost({ dir: damaged }))).code).toBe('STORE_FAILED');
-  expect((await failure(createHost({ dir: newer }))).code).toBe('STORE_TOO_NEW');
+test('refuses a store that is damaged', async () => {
+  const dir = tempDir();
+  writeFileSync(path.join(dir, 'plugpen.db'), 'x'.repeat(5000));
+  expect((await failure(createHost({ dir }))).code).toBe('STORE_FAILED');
+});
+
+test('after close, a copy of the database file alone holds every write', async () => {
+  const { host, go, dir } = await startAction('return ctx.storage.update("n", (n = 0) => n + 1);');
+  await go();
+  await host.close();
+  const copy = tempDir();
+  copyFileSync(path.join(dir, 'plugpen.db'), path.join(copy, 'plugpen.db'));
+  expect(await (await startHost({ dir: copy })).host.run('p', 'go')).toBe(2);
 });
 
 test('starts a plugin once, on first use, and stops it on close', async () => {

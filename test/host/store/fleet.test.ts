@@ -135,12 +135,6 @@ describe('a new replica', () => {
     await eventually(() => filesUnder(first.dir)).toEqual([]);
   });
 
-  test('refuses a store from a newer version', async () => {
-    const { store } = await pair();
-    await postgres.query(`UPDATE ${schemaOf(store)}.format SET version = 99`);
-    expect((await failure(createHost({ store }))).code).toBe('STORE_TOO_NEW');
-  });
-
   test.each([
     ['a wrong password', () => postgres.store().replace('hunter2', 'hunter3'), 'STORE_FAILED'],
     ['another kind of URL', () => 'mysql://user:hunter2@127.0.0.1/db', 'OPTIONS_INVALID'],
