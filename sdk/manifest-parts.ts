@@ -1,7 +1,7 @@
 /** The schemas of the entries in a manifest. Their descriptions are what an editor shows. */
 import { Cron } from 'croner';
 import { z } from 'zod';
-import { checkBounds } from './codec/decode.ts';
+import { checkBounds } from './codec/bounds.ts';
 import { hostPatternSchema, RESERVED_HEADER } from './hosts.ts';
 import {
   eventPatternSchema,

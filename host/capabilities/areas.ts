@@ -1,6 +1,7 @@
 /** The storage methods, over any area: a plugin's own, a user's, or the shared variables. */
 import { z } from 'zod';
-import { type Encoded, sizeOf, tooLarge, type ValueLimits } from '../../sdk/codec/encoded.ts';
+import { checkSize } from '../../sdk/codec/bounds.ts';
+import { sizeOf, tooLarge, type Encoded, type ValueLimits } from '../../sdk/codec/encoded.ts';
 import { type Limits, MB, valueLimits } from '../../sdk/limits.ts';
 import { boundedArray } from '../../sdk/parse.ts';
 import { listEntries, type Place, readEntry, type Write } from '../store/entries.ts';
@@ -124,7 +125,7 @@ function define<Args>(method: AreaMethod<Args>): AreaMethod {
 
 function write(store: Store, area: Area, given: Write['changes']): Promise<boolean> {
   const changes = given.map((change) => {
-    if (sizeOf(change.value ?? '') > area.values.size) throw tooLarge(area.values);
+    checkSize(change.value ?? '', area.values);
     return change.value === '' ? { ...change, value: undefined } : change;
   });
   return store.writes.write({ ...area, changes });

@@ -1,4 +1,5 @@
-import { checkBounds, decode } from '../../sdk/codec/decode.ts';
+import { checkBounds } from '../../sdk/codec/bounds.ts';
+import { decode } from '../../sdk/codec/decode.ts';
 import { type Encoded, sizeOf, TAGGED, textOf } from '../../sdk/codec/encoded.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import { valueLimits } from '../../sdk/limits.ts';

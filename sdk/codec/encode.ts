@@ -1,9 +1,9 @@
 import { PlugpenError } from '../errors.ts';
+import { checkSize } from './bounds.ts';
 import {
   type Encoded,
   LONG_STRINGS,
   RAW_STRING,
-  sizeOf,
   TAGGED,
   tooDeep,
   tooLarge,
@@ -26,7 +26,7 @@ export function encode(value: unknown, limits: ValueLimits): Encoded {
   if (typeof value === 'string' && value.isWellFormed()) encoded = RAW_STRING + value;
   else if (roomAfterJson(value, limits.size, limits.depth) >= 0) encoded = stringify(value);
   else encoded = new Tagger(limits).encode(value);
-  if (sizeOf(encoded) > limits.size) throw tooLarge(limits);
+  checkSize(encoded, limits);
   return encoded;
 }
 

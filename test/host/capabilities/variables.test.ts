@@ -60,3 +60,15 @@ test('a variable that top-level code sets by a forged request goes with its plug
   await admin.uninstall('p');
   expect(await host.variables.get('k')).toBeUndefined();
 });
+
+test('a value of too many arrays is refused when it is written, so the rest stay readable', async () => {
+  const { host, add } = await startHost();
+  const body = `await ctx.variables.set('big', Array(600_000).fill([1]));`;
+  await add(actionPlugin('p', body, { plugpen: { permissions: { variables: 'write' } } }));
+  for (const write of [
+    host.run('p', 'go'),
+    host.variables.set('big', Array(600_000).fill([1])),
+  ].map(failure))
+    expect((await write).message).toContain('arrays and objects');
+  expect(await host.variables.list()).toEqual({ entries: [] });
+});
