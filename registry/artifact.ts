@@ -10,6 +10,8 @@ export type Origin =
 export interface Lock {
   /** The hash of the plugin's own tarball, when it came from a registry. */
   integrity?: string | undefined;
+  /** The hash of its package.json, as parsed. A change to that alone leaves the code as it is. */
+  manifest: string;
   /** SHA-256 of the files for its pages, if it has any. */
   assets?: string | undefined;
   /** Import name to the key of a package in `packages`, or of the plugin, for a cycle. */
@@ -35,6 +37,7 @@ const edgesSchema = z.record(z.string(), z.string());
 
 export const lockSchema: z.ZodType<Lock> = z.object({
   integrity: z.string().optional(),
+  manifest: z.string(),
   assets: z.string().optional(),
   dependencies: edgesSchema,
   packages: z.record(

@@ -9,6 +9,7 @@ import { checkBundled } from './contents/bundled.ts';
 import type { PackageFiles } from './contents/files.ts';
 import { readLocal } from './contents/local.ts';
 import { readPublished } from './contents/published.ts';
+import { integrityOf } from './integrity.ts';
 import { version as ownVersion } from './own-version.ts';
 import { decodePackageJson, dependencyFieldsSchema } from './package-json.ts';
 import type { SourcePolicy } from './policy.ts';
@@ -76,7 +77,12 @@ export function buildArtifact(source: Source | InMemory, options: BuildOptions):
     const { code, map } = await bundle(root, stagingDir, signal);
     budget.spend('bundleMb', Buffer.byteLength(code) / MB, subject);
     if (!options.dryRun) await client.saveDownloads();
-    const lock = { ...hash, ...(assets && { assets: hashOfAssets(assets) }), ...lockOf(root) };
+    const lock = {
+      ...hash,
+      manifest: integrityOf(Buffer.from(JSON.stringify(json)), 'sha256'),
+      ...(assets && { assets: hashOfAssets(assets) }),
+      ...lockOf(root),
+    };
     return { manifest, origin, lock, builder: BUILDER, code, map, assets };
   });
 }

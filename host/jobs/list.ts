@@ -6,8 +6,9 @@ export interface JobInfo {
   plugin: string;
   job: string;
   dueAt: Date;
-  /** For a job that repeats: its pattern and its time zone. */
+  /** Both are given for a job that repeats. */
   cron: string | undefined;
+  timezone: string | undefined;
   running: boolean;
 }
 
@@ -17,17 +18,20 @@ export async function listJobs(
 ): Promise<JobInfo[]> {
   const all: JobInfo[] = [];
   for (const { record } of plugin === undefined ? catalog.all() : [catalog.require(plugin)]) {
-    if (Object.keys(record.manifest.plugpen.jobs).length === 0) continue;
+    const { jobs } = record.manifest.plugpen;
+    if (Object.keys(jobs).length === 0) continue;
     for (const { id, name, dueAt, cron, leaseUntil } of await readJobs(
       store.database,
       record.space,
     )) {
+      const repeating = cron === null ? undefined : jobs[name];
       all.push({
         id,
         plugin: record.name,
         job: name,
         dueAt: new Date(dueAt),
-        cron: cron ?? undefined,
+        cron: repeating?.cron,
+        timezone: repeating && (repeating.timezone ?? 'UTC'),
         running: leaseUntil > Date.now(),
       });
     }

@@ -1,5 +1,6 @@
 /** Makes a host match an exported set. */
 import { isDeepStrictEqual } from 'node:util';
+import type { Lock } from '../../registry/artifact.ts';
 import type { Source } from '../../registry/source.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import type { Manifest } from '../../sdk/manifest.ts';
@@ -71,7 +72,12 @@ async function isInstalled({ parts }: Operation, entry: Entry): Promise<boolean>
   const record = parts.catalog.find(entry.name)?.record;
   if (record?.manifest.version !== entry.version) return false;
   const { hash, lock } = await readBundleFacts(parts.store.database, record.bundle);
-  return hash === entry.hash && lock.assets === entry.lock.assets;
+  return hash === entry.hash && isSamePackage(lock, entry.lock);
+}
+
+/** In what its bundle's hash does not cover. */
+function isSamePackage(one: Lock, other: Lock): boolean {
+  return one.manifest === other.manifest && one.assets === other.assets;
 }
 
 /** Nothing, if the rebuilt code is what is installed. */
@@ -87,8 +93,7 @@ async function stepTo(
   const { manifest, code } = artifact;
   // Other tools make other bytes of the same packages. The lock has pinned those by their hashes.
   const isComparable = artifact.builder === entry.builder;
-  const same =
-    (!isComparable || hashOf(code) === entry.hash) && artifact.lock.assets === lock.assets;
+  const same = (!isComparable || hashOf(code) === entry.hash) && isSamePackage(artifact.lock, lock);
   if (manifest.name !== name || manifest.version !== version || !same) {
     throw new PlugpenError(
       'INTEGRITY_MISMATCH',
@@ -103,7 +108,7 @@ async function stepTo(
   const step = await stepFor(operation, artifact, entry.automatic);
   if (await keepsCode(operation, step)) return undefined;
   if (!isComparable && origin.kind === 'path')
-    step.warning = `"${name}" was exported from a build by other tools, so its own files cannot be compared.`;
+    step.warning = `"${name}" was exported from a build by other tools, so its code cannot be compared.`;
   return step;
 }
 

@@ -35,7 +35,7 @@ export function nodesOf(root: TreeNode): TreeNode[] {
   return [...nodes];
 }
 
-export function lockOf(root: TreeNode): Lock {
+export function lockOf(root: TreeNode): Pick<Lock, 'dependencies' | 'packages'> {
   const packages: Lock['packages'] = {};
   for (const node of nodesOf(root).toSorted((a, b) => (keyOf(a) < keyOf(b) ? -1 : 1))) {
     const { name, version, download } = node;

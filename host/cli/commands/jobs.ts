@@ -31,11 +31,11 @@ async function list(session: Session, name: string | undefined): Promise<void> {
 function jobsText(jobs: JobInfo[]): string {
   return table([
     ['DUE', 'PLUGIN', 'JOB', 'REPEATS', 'ID'],
-    ...jobs.map(({ dueAt, plugin, job, running, cron = '', id }) => [
+    ...jobs.map(({ dueAt, plugin, job, running, cron, timezone, id }) => [
       dueAt.toISOString(),
       plugin,
       running ? `${job} (running)` : job,
-      cron,
+      cron ? `${cron} ${timezone}` : '',
       id,
     ]),
   ]);

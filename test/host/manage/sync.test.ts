@@ -1,6 +1,8 @@
+import { writeFileSync } from 'node:fs';
+import path from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { actionPlugin, approve, failure, startHost } from '../../support/host.ts';
-import { packageFiles } from '../../support/packages.ts';
+import { packageFiles, writeFolder } from '../../support/packages.ts';
 import { startVerdaccio } from '../../support/verdaccio.ts';
 
 const leaf = (version) =>
@@ -106,4 +108,19 @@ test('takes a set that other tools built, by its locks, and settles after one ru
   ]);
   expect(await host.run('one', 'go')).toBe('1.0.0');
   expect(await admin.sync(set)).toEqual([]);
+});
+
+test('carries a change to the manifest alone, and refuses a manifest that was not exported', async () => {
+  const [source, { host, admin }] = [await startHost(), await startHost()];
+  const asking = (permissions) => actionPlugin('p', '', { plugpen: { permissions } });
+  const folder = writeFolder(asking({ network: ['*'] }));
+  await source.admin.install(folder, { approve });
+  const before = await source.admin.export();
+  await admin.sync(before, { approve });
+
+  writeFileSync(path.join(folder, 'package.json'), asking({})['package.json']!);
+  await source.admin.update('p');
+  expect(await admin.sync(await source.admin.export())).toMatchObject([{ change: 'update' }]);
+  expect((await host.info('p')).grants).toEqual([]);
+  expect((await failure(admin.sync(before, { approve }))).code).toBe('INTEGRITY_MISMATCH');
 });

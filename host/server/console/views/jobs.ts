@@ -9,11 +9,11 @@ import { empty, heading, table } from '../widgets/layout.ts';
 
 export async function jobsView(context: ViewContext): Promise<Child> {
   const jobs = await api<Wire<JobInfo>[]>('GET', 'jobs');
-  const rows = jobs.map(({ plugin, job, dueAt, cron, running }) => [
+  const rows = jobs.map(({ plugin, job, dueAt, cron, timezone, running }) => [
     job,
     pluginLink(plugin),
     timeText(dueAt),
-    cron ? el('code', {}, cron) : 'once',
+    cron ? el('code', {}, `${cron} ${timezone}`) : 'once',
     running ? badge('running', 'good') : badge('waiting'),
   ]);
   return [

@@ -84,7 +84,7 @@ describe.each(formats.flatMap((format) => Object.keys(RESTORE).map((kind) => [fo
       ]);
       expect(await host.jobs()).toMatchObject([
         { job: 'once', cron: undefined },
-        { job: 'yearly', cron: '0 0 1 1 * Europe/Berlin' },
+        { job: 'yearly', cron: '0 0 1 1 *', timezone: 'Europe/Berlin' },
       ]);
       expect(JSON.parse(JSON.stringify(await admin.audit()))).toMatchObject(facts.audit);
       expect(await admin.export()).toMatchObject(facts.set);
