@@ -22,10 +22,16 @@ export function validatePlugin(
   how: OperationOptions,
 ): Promise<Validated> {
   return withScratch(async (dir) => {
-    const parts = await assemble({ ...options, dir, pluginDirs: [], background: false });
+    const parts = await assemble({
+      ...options,
+      dir,
+      store: undefined,
+      pluginDirs: [],
+      background: false,
+    });
     try {
       if (how.onProgress) parts.events.on('progress', how.onProgress);
-      // Callers' rights guard the real data folder, which is not opened.
+      // Callers' rights guard the real store, which is not opened.
       const authority = new Authority('author', {
         author: callerRightsSchema.parse({ can: ['*'], from: ['*'] }),
       });

@@ -10,9 +10,10 @@ export function addList(program: Command, session: Session): void {
     .description('list the installed plugins')
     .addHelpText('after', examples('plugpen list', 'plugpen list --json'))
     .action(async () => {
-      const { dir } = await session.options();
+      const { dir, store } = await session.options();
+      const none = `No plugins in ${store ? 'the database' : dir}`;
       const plugins = await session.look((host) => host.list());
-      session.report(plugins, plugins.length > 0 ? listText(plugins) : `No plugins in ${dir}`);
+      session.report(plugins, plugins.length > 0 ? listText(plugins) : none);
     });
 }
 

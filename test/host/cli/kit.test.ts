@@ -1,6 +1,8 @@
+import { once } from 'node:events';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:net';
 import { extract } from 'tar';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { plugpen, startPlugpen } from '../../support/cli.ts';
 import { writeFolder } from '../../support/packages.ts';
 import { errorOf, resultOf } from './project.ts';
@@ -64,4 +66,18 @@ test('dev swaps edits in with the data kept, and outlives a broken one', async (
   await dev.shown('two one');
   dev.child.kill('SIGINT');
   expect((await dev.outcome).status).toBe(130);
+});
+
+test('validate leaves the configured database alone', async () => {
+  let connections = 0;
+  const server = createServer((socket) => (connections++, socket.destroy())).listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  onTestFinished(() => void server.close());
+  const store = `postgres://user@127.0.0.1:${(server.address() as any).port}/db`;
+  const cwd = writeFolder({
+    'package.json': manifest({ plugpen: {} }),
+    'index.ts': 'export default {};',
+  });
+  const result = resultOf(await plugpen(cwd, ['validate', '--store', store, '--json']));
+  expect([result.name, connections]).toEqual(['a', 0]);
 });
