@@ -68,7 +68,9 @@ test('installs, configures, runs and uninstalls a plugin', async () => {
   await press('Uninstall');
   await press('Uninstall');
   await see('Uninstalled greeter@1.0.0');
-  await see('in 1 key, deleted');
+  await see('1 key, ');
+  await see(' B, deleted');
+  await see('storage');
   expect(await host.list()).toEqual([]);
   await press('Close');
   await follow('Audit');

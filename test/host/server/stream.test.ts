@@ -14,8 +14,9 @@ test("a stream names warnings and plugins' errors as host.on does", async () => 
   const { host, admin, add, signIn } = await startApi();
   const { id, raw } = await signIn('admin');
   const stream = await raw('GET /stream');
-  const more = `events: { Ping() { throw new Error('no'); } }, hooks: { unknown() {} }`;
-  await add(actionPlugin('p', '', { more, plugpen: { events: ['Ping'], hooks: { unknown: {} } } }));
+  await add(actionPlugin('idle', '', { plugpen: { disabledByDefault: true } }));
+  const more = `events: { Ping() { throw new Error('no'); } }`;
+  await add(actionPlugin('p', '', { more, plugpen: { events: ['Ping'] } }));
   await host.emit('Ping', 1, { immediate: true });
   await admin.revokeToken(id);
   expect(await stream.text()).toMatch(/^event: warning$.*^event: pluginError$/ms);

@@ -39,7 +39,7 @@ function reportView(report: UninstallReport): Child {
       facts({
         Bundle: sizeText(report.bundleBytes),
         Storage: `${usageText(report.storage)}, ${report.keptData ? 'kept' : 'deleted'}`,
-        Permissions: report.grants.join(', ') || 'none',
+        Permissions: report.grants.map(({ id }) => id).join(', ') || 'none',
         Downloads: `${count} (${sizeText(bytes)})`,
       }),
       warnings(report.warnings),
