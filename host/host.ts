@@ -22,7 +22,7 @@ import { Caller } from './manage/caller.ts';
 import { parseOptions } from './options.ts';
 import type { Parts } from './parts.ts';
 import type { HostOptions } from './public-options.ts';
-import { UserScope } from './settings/user.ts';
+import { UserScope } from './user-scope.ts';
 
 /** Opens the store. No runner or isolate starts until a plugin is needed. */
 export async function createHost<H extends Hooks = Record<never, never>>(

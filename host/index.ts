@@ -21,6 +21,6 @@ export type { Plan } from './manage/plan.ts';
 export type { PluginSet } from './manage/plugin-set.ts';
 export type { UninstallReport } from './manage/removal.ts';
 export type { HostOptions, Policy } from './public-options.ts';
-export type { UserScope } from './settings/user.ts';
 export type { AuditEntry } from './store/audit.ts';
 export type { TokenInfo } from './store/tokens.ts';
+export type { UserScope } from './user-scope.ts';

@@ -3,7 +3,7 @@ import { prefixLines } from './format.ts';
 
 /** An error as the command line shows it. `UNEXPECTED` is a fault in Plugpen itself. */
 export interface Failure {
-  code: ErrorCode | 'UNEXPECTED';
+  code: ErrorCode;
   message: string;
   hint: string;
   plugin?: string | undefined;

@@ -4,6 +4,7 @@ import type { Command } from 'commander';
 import { decodeText } from '../../registry/text.ts';
 import { messageOf, PlugpenError } from '../../sdk/errors.ts';
 import { MB } from '../../sdk/limits.ts';
+import { readAtMost } from '../read-at-most.ts';
 
 /** The most that `limits.valueMb` can be raised to. */
 const MAX_INPUT_MB = 64;
@@ -57,16 +58,9 @@ export async function readText(argument: string, signal: AbortSignal): Promise<s
 }
 
 async function readAll(stream: Readable): Promise<Buffer> {
-  const chunks: Buffer[] = [];
-  let size = 0;
-  for await (const chunk of stream as AsyncIterable<Buffer>) {
-    size += chunk.length;
-    if (size > MAX_INPUT_MB * MB) {
-      throw new PlugpenError('VALUE_TOO_LARGE', `The input is larger than ${MAX_INPUT_MB} MB.`, {
-        hint: 'Pass less at a time.',
-      });
-    }
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks);
+  const bytes = await readAtMost(stream, MAX_INPUT_MB * MB);
+  if (bytes) return bytes;
+  throw new PlugpenError('VALUE_TOO_LARGE', `The input is larger than ${MAX_INPUT_MB} MB.`, {
+    hint: 'Pass less at a time.',
+  });
 }

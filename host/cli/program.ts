@@ -15,6 +15,7 @@ import { addInstall } from './commands/install.ts';
 import { addJobs } from './commands/jobs.ts';
 import { addKit } from './commands/kit.ts';
 import { addList } from './commands/list.ts';
+import { addOutdated } from './commands/outdated.ts';
 import { addRun } from './commands/run.ts';
 import { addRuntime } from './commands/runtime.ts';
 import { addSecret } from './commands/secret.ts';
@@ -44,6 +45,7 @@ const COMMANDS = [
   addVariables,
   addEval,
   addSecret,
+  addOutdated,
   addSync,
   addServe,
   addToken,

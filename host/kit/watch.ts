@@ -1,6 +1,7 @@
 import { readdir, stat } from 'node:fs/promises';
 import path from 'node:path';
 import { setTimeout } from 'node:timers/promises';
+import { isLeftOut } from '../../registry/contents/left-out.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 
 const POLL_MS = 200;
@@ -35,7 +36,7 @@ async function snapshot(root: string, dataDir: string): Promise<string> {
   for (const folder of folders) {
     for (const entry of await readdir(folder, { withFileTypes: true }).catch(() => [])) {
       const file = path.join(folder, entry.name);
-      if (/^\.|^node_modules$|\.(?:log|tgz)$/.test(entry.name) || file === dataDir) continue;
+      if (isLeftOut(entry.name) || /\.(?:log|tgz)$/.test(entry.name) || file === dataDir) continue;
       if (entry.isDirectory()) folders.push(file);
       else {
         const stats = await stat(file).catch(() => undefined);

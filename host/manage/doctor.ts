@@ -1,6 +1,7 @@
 import { messageOf, PlugpenError } from '../../sdk/errors.ts';
+import { hashOf } from '../hash.ts';
 import { EMPTY_PROGRAM } from '../settings/check.ts';
-import { hashOf, readBundleFacts, readCode } from '../store/bundles.ts';
+import { readBundleFacts, readCode } from '../store/bundles.ts';
 import { readKept } from '../store/spaces.ts';
 import type { Operation } from './operation.ts';
 import { sweep } from './sweep.ts';

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { lstat, readdir, stat } from 'node:fs/promises';
 import path from 'node:path';
+import { isLeftOut } from '../../registry/contents/left-out.ts';
 import { messageOf, PlugpenError } from '../../sdk/errors.ts';
 import type { Parts } from '../parts.ts';
 import { Authority } from './authority.ts';
@@ -96,5 +97,5 @@ async function lastChange(file: string, look = stat): Promise<number> {
 }
 
 function isVisible(name: string): boolean {
-  return !name.startsWith('.') && name !== 'node_modules';
+  return !isLeftOut(name);
 }

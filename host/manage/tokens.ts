@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { PlugpenError } from '../../sdk/errors.ts';
-import { hashOf } from '../store/bundles.ts';
+import { hashOf } from '../hash.ts';
 import { addToken, deleteToken, readTokens, type TokenInfo } from '../store/tokens.ts';
 import { Authority } from './authority.ts';
 import type { Operation } from './operation.ts';

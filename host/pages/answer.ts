@@ -6,6 +6,7 @@ import { PAGE_ORIGIN, type RouteRequest } from '../../sdk/routes.ts';
 import { callPlugin } from '../calls/chain.ts';
 import { currentOrigin } from '../calls/origin.ts';
 import type { Parts } from '../parts.ts';
+import { bodyAtMost } from '../read-at-most.ts';
 import { readAsset } from '../store/assets.ts';
 import { decodeSegment, matchRoutes, methodOf } from './match.ts';
 import { plainText, responseFrom } from './responses.ts';
@@ -69,13 +70,6 @@ async function bodyOf(
   request: Request,
   limit: number,
 ): Promise<Uint8Array<ArrayBuffer> | undefined> {
-  if (Number(request.headers.get('content-length')) > limit) return undefined;
-  const chunks: Uint8Array[] = [];
-  let size = 0;
-  for await (const chunk of request.body ?? []) {
-    size += chunk.length;
-    if (size > limit) return undefined;
-    chunks.push(chunk);
-  }
-  return new Uint8Array(Buffer.concat(chunks));
+  const body = await bodyAtMost(request, limit);
+  return body && new Uint8Array(body);
 }

@@ -1,10 +1,10 @@
 import { Hono } from 'hono';
 import { PlugpenError } from '../../sdk/errors.ts';
+import { hashOf } from '../hash.ts';
 import type { Host } from '../host.ts';
 import { Authority } from '../manage/authority.ts';
 import { Caller } from '../manage/caller.ts';
 import type { Parts } from '../parts.ts';
-import { hashOf } from '../store/bundles.ts';
 import { findToken } from '../store/tokens.ts';
 import { readJson, requireSameOrigin } from './guards.ts';
 import type { ServerOptions } from './options.ts';

@@ -2,6 +2,7 @@
 import { decodeText } from '../../registry/text.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import { MB } from '../../sdk/limits.ts';
+import { bodyAtMost } from '../read-at-most.ts';
 import { HttpError } from './responses.ts';
 
 const LOOPBACK = ['localhost', '127.0.0.1', '[::1]'];
@@ -27,23 +28,15 @@ export function requireSameOrigin({ headers, url }: Request): void {
   if (!isOwn) throw new PlugpenError('REQUEST_REFUSED', 'The API takes no cross-site requests.');
 }
 
-/** No body reads as `{}`. The bytes are counted as they come, whatever length was declared. */
+/** No body reads as `{}`. */
 export async function readJson(request: Request, maxMb: number): Promise<unknown> {
-  const requireFit = (size: number): void => {
-    if (!(size > maxMb * MB)) return;
+  const body = await bodyAtMost(request, maxMb * MB);
+  if (!body) {
     throw new PlugpenError('VALUE_TOO_LARGE', `The body is larger than ${maxMb} MB.`, {
       hint: 'Send less at a time, or raise maxBodyMb.',
     });
-  };
-  requireFit(Number(request.headers.get('content-length')));
-  const chunks: Uint8Array[] = [];
-  let size = 0;
-  // Cancelling the body would drop the connection before the refusal is sent.
-  for await (const chunk of request.body?.values({ preventCancel: true }) ?? []) {
-    requireFit((size += chunk.length));
-    chunks.push(chunk);
   }
-  if (size === 0) return {};
+  if (body.length === 0) return {};
   if (!/^application\/json\s*(?:;|$)/i.test(request.headers.get('content-type') ?? '')) {
     throw new HttpError(
       415,
@@ -52,7 +45,7 @@ export async function readJson(request: Request, maxMb: number): Promise<unknown
     );
   }
   try {
-    return JSON.parse(decodeText(Buffer.concat(chunks)));
+    return JSON.parse(decodeText(body));
   } catch {
     throw new HttpError(400, 'The body is not JSON.', 'Send one JSON object.');
   }

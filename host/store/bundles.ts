@@ -1,9 +1,10 @@
 /** Artifacts at rest. A plugin has its current one, and the one before for a rollback. */
-import { createHash, randomUUID } from 'node:crypto';
+import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
 import { type Artifact, type Lock, lockSchema, originSchema } from '../../registry/artifact.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import { parseManifest } from '../../sdk/manifest.ts';
+import { hashOf } from '../hash.ts';
 import { insertAssets } from './assets.ts';
 import type { Reader, Sql } from './database.ts';
 
@@ -13,10 +14,6 @@ export interface BundleFacts extends Omit<Artifact, 'code' | 'map' | 'assets'> {
   size: number;
   /** What the code exports, lifecycle functions included. */
   handlers: string[];
-}
-
-export function hashOf(code: string): string {
-  return createHash('sha256').update(code).digest('hex');
 }
 
 export async function insertBundle(

@@ -5,6 +5,7 @@ import { MB } from '../../sdk/limits.ts';
 import { printable } from '../text.ts';
 import { readArchive } from './archive.ts';
 import { MAX_PATH_DEPTH, type PackageFiles, type ReadOptions } from './files.ts';
+import { isLeftOut } from './left-out.ts';
 
 const PARALLEL_READS = 32;
 
@@ -62,9 +63,4 @@ async function readFolder(root: string, options: ReadOptions): Promise<PackageFi
 function isPartOf(root: string, real: string): boolean {
   const relative = path.relative(root, real);
   return !path.isAbsolute(relative) && !relative.split(path.sep).some(isLeftOut);
-}
-
-/** True of ".." as well. */
-function isLeftOut(name: string): boolean {
-  return name.startsWith('.') || name === 'node_modules';
 }

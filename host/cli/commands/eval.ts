@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { splitRule } from '../../../registry/patterns.ts';
 import { examples } from '../format.ts';
 import { readText, repeated } from '../input.ts';
 import type { Session } from '../session.ts';
@@ -33,7 +34,6 @@ export function addEval(program: Command, session: Session): void {
 }
 
 function nameAndRange(spec: string): [string, string] {
-  // An @ in first place begins a scope.
-  const at = spec.indexOf('@', 1);
-  return at < 0 ? [spec, 'latest'] : [spec.slice(0, at), spec.slice(at + 1) || 'latest'];
+  const { pattern, range } = splitRule(spec);
+  return [pattern, range || 'latest'];
 }

@@ -1,15 +1,15 @@
-import type { Hooks } from '../../sdk/hooks.ts';
-import { userIdSchema } from '../../sdk/names.ts';
-import { parseOrThrow } from '../../sdk/parse.ts';
-import { type Settings, settingsFrom } from '../../sdk/schema-defaults.ts';
-import { Calls } from '../calls/calls.ts';
-import { areaOf } from '../capabilities/areas.ts';
-import type { Parts } from '../parts.ts';
-import { deleteUser } from '../store/owners.ts';
-import type { StorageUsage } from '../store/usage.ts';
-import { readUserSettings, userSettingsChange } from '../store/settings.ts';
-import type { Program } from '../supervisor/plugin.ts';
-import { type Basis, changedSettings, usableSettings } from './check.ts';
+import type { Hooks } from '../sdk/hooks.ts';
+import { userIdSchema } from '../sdk/names.ts';
+import { parseOrThrow } from '../sdk/parse.ts';
+import { type Settings, settingsFrom } from '../sdk/schema-defaults.ts';
+import { Calls } from './calls/calls.ts';
+import { areaOf } from './capabilities/areas.ts';
+import type { Parts } from './parts.ts';
+import { deleteUser } from './store/owners.ts';
+import type { StorageUsage } from './store/usage.ts';
+import { readUserSettings, userSettingsChange } from './store/settings.ts';
+import type { Program } from './supervisor/plugin.ts';
+import { type Basis, changedSettings, usableSettings } from './settings/check.ts';
 
 /** The host, for one user. Plugins called through it have that user's settings and storage. */
 export class UserScope<H extends Hooks = Hooks> extends Calls<H> {
