@@ -62,12 +62,7 @@ export class Link<Peer> {
         (to) => (this.#toExposed = to),
       ),
     );
-    this.remote = wrap<Peer>(
-      endpoint(
-        (call) => this.#sendCall(call),
-        (to) => (this.#toCaller = to),
-      ),
-    );
+    this.remote = wrap<Peer>(Link.#callerEndpoint(new WeakRef(this)));
 
     const reader = new FrameReader(options.gate.maxFrameBytes, (frame) => this.#receive(frame));
     socket.on('data', (chunk: Buffer) => {
@@ -77,6 +72,23 @@ export class Link<Peer> {
         this.#fault(reason);
       }
     });
+  }
+
+  /**
+   * comlink keeps this endpoint until its proxies are collected, and the link holds one of those.
+   * With a strong reference back, no link would ever go, nor the dead runner that it belongs to.
+   */
+  static #callerEndpoint(weak: WeakRef<Link<unknown>>): Endpoint {
+    return endpoint(
+      (call) => {
+        const link = weak.deref();
+        if (link) link.#sendCall(call);
+      },
+      (to) => {
+        const link = weak.deref();
+        if (link) link.#toCaller = to;
+      },
+    );
   }
 
   /** Ignores whatever else the peer sends. */

@@ -4,6 +4,8 @@ import { summarize } from '../bench/measure.ts';
 
 /** How far the median of the last third may pass that of the middle third: a share, and a constant. */
 const SLACK = { share: 0.15, units: 2 };
+/** The heap is measured after a collection, so it is steady enough to show a slow leak. */
+const HEAP_SLACK = { share: 0, units: 1 };
 
 export function children(commandPart = '') {
   return readdirSync('/proc')
@@ -21,7 +23,7 @@ export function sample() {
     0,
   );
   return {
-    heapMb: Math.round(heapUsed / 2 ** 20),
+    heapMb: Number((heapUsed / 2 ** 20).toFixed(1)),
     residentMb: Math.round(rss / 2 ** 20),
     childrenMb: Math.round(childKb / 1024),
     descriptors: readdirSync('/proc/self/fd').length,
@@ -36,7 +38,8 @@ export function growthOf(samples: Record<string, number>[]) {
     Object.keys(samples[0]!).map((name) => {
       const median = (part) => summarize(part.map((one) => one[name])).median;
       const [middle, last] = [median(samples.slice(third, -third)), median(samples.slice(-third))];
-      return [name, { middle, last, flat: last <= middle * (1 + SLACK.share) + SLACK.units }];
+      const { share, units } = name === 'heapMb' ? HEAP_SLACK : SLACK;
+      return [name, { middle, last, flat: last <= middle * (1 + share) + units }];
     }),
   );
 }

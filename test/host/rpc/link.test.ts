@@ -1,4 +1,6 @@
 import { Duplex } from 'node:stream';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { FrameReader, writeFrames } from '../../../host/rpc/frames.ts';
@@ -130,4 +132,19 @@ test('large texts and buffers keep their places among small ones', () => {
   const read = [];
   new FrameReader(1e6, (one) => read.push(one)).push(bytesOf(frames));
   expect(read).toEqual(frames);
+});
+
+test('a closed link can be collected, with all that it refers to', async () => {
+  setFlagsFromString('--expose-gc');
+  const collect = runInNewContext('gc');
+  const closed = await (async () => {
+    const { link } = hostSide();
+    const call = link.remote.usage({ head: null, values: [] });
+    link.close(new Error('gone'));
+    await expect(call).rejects.toThrow('gone');
+    return new WeakRef(link);
+  })();
+  await expect
+    .poll(() => (collect(), closed.deref() === undefined), { timeout: 10_000 })
+    .toBe(true);
 });
