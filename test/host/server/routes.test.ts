@@ -22,7 +22,12 @@ test('runs a script, the doctor and the other operations for a caller that may',
     ['POST /doctor', {}, Array(4).fill({ ok: true })],
     ['GET /outdated', undefined, []],
     ['GET /export', undefined, { plugins: [] }],
-    ['GET /tokens', undefined, [{ id: admin.id }, { id: viewer.id }]],
+    // Two tokens of one millisecond come in either order.
+    [
+      'GET /tokens',
+      undefined,
+      expect.arrayContaining([admin, viewer].map(({ id }) => expect.objectContaining({ id }))),
+    ],
   ] as const;
   for (const [line, body, result] of outcomes) {
     expect(await admin.send(line, body), line).toMatchObject({ status: 200, body: result });
