@@ -1,8 +1,10 @@
+import { joinBytes } from '../sdk/codec/join-bytes.ts';
+
 /** All the bytes, or `undefined` as soon as there are more than `limit`. */
 export async function readAtMost(
   source: AsyncIterable<Uint8Array>,
   limit: number,
-): Promise<Buffer | undefined> {
+): Promise<Uint8Array<ArrayBuffer> | undefined> {
   const chunks: Uint8Array[] = [];
   let size = 0;
   for await (const chunk of source) {
@@ -10,13 +12,16 @@ export async function readAtMost(
     if (size > limit) return undefined;
     chunks.push(chunk);
   }
-  return Buffer.concat(chunks);
+  return joinBytes(chunks);
 }
 
 /** The bytes are counted as they come, whatever length was declared. */
-export async function bodyAtMost(request: Request, limit: number): Promise<Buffer | undefined> {
+export async function bodyAtMost(
+  request: Request,
+  limit: number,
+): Promise<Uint8Array<ArrayBuffer> | undefined> {
   if (Number(request.headers.get('content-length')) > limit) return undefined;
   // Cancelling the body would drop the connection before the refusal is sent.
   const chunks = request.body?.values({ preventCancel: true });
-  return chunks ? readAtMost(chunks, limit) : Buffer.alloc(0);
+  return chunks ? readAtMost(chunks, limit) : new Uint8Array();
 }

@@ -57,7 +57,7 @@ export async function readText(argument: string, signal: AbortSignal): Promise<s
   }
 }
 
-async function readAll(stream: Readable): Promise<Buffer> {
+async function readAll(stream: Readable): Promise<Uint8Array> {
   const bytes = await readAtMost(stream, MAX_INPUT_MB * MB);
   if (bytes) return bytes;
   throw new PlugpenError('VALUE_TOO_LARGE', `The input is larger than ${MAX_INPUT_MB} MB.`, {

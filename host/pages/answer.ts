@@ -48,7 +48,7 @@ export async function answer(parts: Parts, request: Request, visit: Visit): Prom
     return plainText(405, `This page takes only ${allow}.`, { allow });
   }
   const limit = Math.min(MAX_BODY_BYTES, Math.floor(plugin.valueLimits.size / 2));
-  const body = await bodyOf(request, limit);
+  const body = await bodyAtMost(request, limit);
   if (!body) return plainText(413, `A request to this plugin may have at most ${limit} bytes.`);
 
   const input: RouteRequest = {
@@ -63,13 +63,4 @@ export async function answer(parts: Parts, request: Request, visit: Visit): Prom
   // An upload takes time, in which the plugin may have been replaced.
   const current = parts.catalog.require(visit.plugin).plugin;
   return responseFrom(await callPlugin(parts.supervisor, current, call, input), { ...visit, url });
-}
-
-/** `undefined` as soon as it is past the limit. */
-async function bodyOf(
-  request: Request,
-  limit: number,
-): Promise<Uint8Array<ArrayBuffer> | undefined> {
-  const body = await bodyAtMost(request, limit);
-  return body && new Uint8Array(body);
 }
