@@ -18,6 +18,12 @@ export default defineConfig({
   test: {
     include: ['test/**/*.test.ts', 'plugins/*/test/**/*.test.ts', 'examples/*/test/**/*.test.ts'],
     exclude: [...configDefaults.exclude, 'test/browser/**'],
+    globalSetup: 'test/support/build-changed.ts',
+    // No test imports these: they are bundled for the runner.
+    forceRerunTriggers: [
+      ...configDefaults.forceRerunTriggers,
+      '**/{host/runner,sdk/guest,sdk/platform}/**',
+    ],
     // Tests start real processes and servers, on machines with few cores.
     testTimeout: 60_000,
     hookTimeout: 60_000,

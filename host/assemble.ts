@@ -1,136 +1,169 @@
+/** Builds the parts of a host, each from those below it, and takes them down again. */
 import { mkdir, rm } from 'node:fs/promises';
-import { Bus } from './bus/bus.ts';
-import { eventsCapability } from './capabilities/events.ts';
-import { jobsCapability } from './capabilities/jobs.ts';
+import { eventHandlers } from './capabilities/events.ts';
+import { jobHandlers } from './capabilities/jobs.ts';
 import { Network } from './capabilities/network.ts';
-import { pluginsCapability } from './capabilities/plugins.ts';
-import { serveCapabilities } from './capabilities/serve.ts';
-import { servicesCapability } from './capabilities/services.ts';
-import { storageCapability } from './capabilities/storage.ts';
-import { Events } from './events.ts';
-import { Dispatcher } from './hooks/dispatcher.ts';
-import { Scheduler } from './jobs/scheduler.ts';
-import { Activation } from './lifecycle/activation.ts';
-import { Catalog } from './lifecycle/catalog.ts';
-import { Discipline } from './lifecycle/discipline.ts';
-import { Follower } from './lifecycle/follower.ts';
-import { Meter } from './lifecycle/meter.ts';
-import { observerOf } from './lifecycle/observer.ts';
-import { Peers } from './lifecycle/peers.ts';
-import { installFolders } from './manage/folders.ts';
-import { sweepLeftovers, sweepOwnDisk } from './manage/sweep.ts';
+import { pluginHandlers } from './capabilities/plugins.ts';
+import { serveRequests } from './capabilities/serve.ts';
+import { serviceHandlers } from './capabilities/services.ts';
+import { storageHandlers } from './capabilities/storage.ts';
+import { Activation } from './catalog/activation.ts';
+import { Catalog } from './catalog/catalog.ts';
+import { Follower } from './catalog/follower.ts';
+import { ManagementLock } from './catalog/management-lock.ts';
+import { Meter } from './catalog/meter.ts';
+import { observerOf } from './catalog/observer.ts';
+import { Peers } from './catalog/peers.ts';
+import { Quarantine } from './catalog/quarantine.ts';
+import { Sweeper } from './catalog/sweeper.ts';
+import { Bus } from './dispatch/events/bus.ts';
+import { Dispatcher } from './dispatch/hooks/dispatcher.ts';
+import { Scheduler } from './dispatch/jobs/scheduler.ts';
+import { Notifications } from './ground/notifications.ts';
+import { confinementOf, largestValue, type Options } from './ground/options/options.ts';
+import { Work } from './ground/work.ts';
+import type { Managed } from './manage/access/operation.ts';
+import { installFolders } from './manage/operations/folders.ts';
 import type { Transport } from './network/fake.ts';
 import { Vault } from './network/vault.ts';
-import { confinementOf, largestValue, type Options } from './options.ts';
-import type { Parts } from './parts.ts';
-import { locateRuntime } from './runtime/locate.ts';
+import { locateRuntime } from './sandbox/runtime/locate.ts';
+import { Supervisor } from './sandbox/supervisor/supervisor.ts';
 import { openStore, type Store } from './store/store.ts';
-import { Supervisor } from './supervisor/supervisor.ts';
-import { Work } from './work.ts';
 
 const FOLLOW_MS = 100;
 /** For a store that announces its changes, in case an announcement is lost. */
 const FOLLOW_WATCHED_MS = 500;
 const SAVE_STATS_MS = 10_000;
 
-export async function assemble(options: Options, transport?: Transport): Promise<Parts> {
-  const parts = connect(options, await openStore(options.dir, options.store), transport);
+/** A host's parts, for the facade and the surfaces. No layer below may know of it. */
+export interface Assembly extends Managed {
+  network: Network;
+  meter: Meter;
+  activation: Activation;
+  dispatcher: Dispatcher;
+  bus: Bus;
+  scheduler: Scheduler;
+}
+
+export async function assemble(options: Options, transport?: Transport): Promise<Assembly> {
+  const assembly = connect(options, await openStore(options.dir, options.store), transport);
   try {
-    await start(parts);
+    await start(assembly);
   } catch (error) {
-    await dismantle(parts);
+    await dismantle(assembly);
     throw error;
   }
-  return parts;
+  return assembly;
 }
 
-export async function dismantle(parts: Parts): Promise<void> {
-  await parts.work.finish(
-    () => parts.bus.idle(),
-    () => parts.supervisor.close(),
+export async function dismantle(assembly: Assembly): Promise<void> {
+  const { options, work, bus, supervisor } = assembly;
+  await work.finish(
+    () => bus.idle(),
+    () => supervisor.close(),
   );
-  await parts.network.close();
-  await parts.catalog.settled();
-  await parts.meter.save();
-  await parts.follower.stop();
-  await parts.store.close();
-  if (parts.options.temporaryDir) await rm(parts.options.dir, { recursive: true, force: true });
+  await assembly.network.close();
+  await assembly.catalog.settled();
+  await assembly.meter.save();
+  await assembly.follower.stop();
+  await assembly.store.close();
+  if (options.temporaryDir) await rm(options.dir, { recursive: true, force: true });
 }
 
-function connect(options: Options, store: Store, transport: Transport | undefined): Parts {
+function connect(options: Options, store: Store, transport: Transport | undefined): Assembly {
   const { database } = store;
-  const [events, work, limits] = [new Events(), new Work(), largestValue(options)];
-  // Filled in below. The supervisor reaches the later parts only once plugins run.
-  const parts = { options, events, work, store } as Parts;
+  const [notifications, work, limits] = [new Notifications(), new Work(), largestValue(options)];
+  const vault = new Vault(database, options.secretKey);
+  const network = new Network(vault, options.policy.privateNetworks, transport);
+  const meter = new Meter(database);
+  // Its listeners lead up to later parts, and are called only once plugins run.
   const supervisor = new Supervisor({
     valueSize: limits.size,
     maxResident: options.maxResident,
-    observer: observerOf(parts),
+    observer: observerOf({
+      notifications,
+      meter,
+      ended: (plugin) => activation.restart(plugin),
+      breached: (plugin, error) => quarantine.breached(plugin, error),
+      broughtDown: (plugin) => quarantine.broughtDown(plugin),
+    }),
     serve: (request) => serve(request),
     locateRuntime: () =>
       locateRuntime(options.runtime, {
         policy: options.policy,
         signal: work.closing,
-        onProgress: (progress) => events.emit('progress', progress),
+        onProgress: (progress) => notifications.emit('progress', progress),
       }),
   });
+
   const catalog = new Catalog(options, database, supervisor);
   const peers = new Peers(database);
-  const vault = new Vault(database, options.secretKey);
-  const needs = { database, catalog, supervisor, events, work, limits };
-  Object.assign(parts, {
+  const follower = new Follower(database, catalog, peers);
+  const lock = new ManagementLock({ store, catalog, follower, peers });
+  const sweeper = new Sweeper({ options, store });
+  const quarantine = new Quarantine(options.quarantine, database, catalog, notifications);
+  const activation = new Activation({ catalog, supervisor, notifications, work });
+
+  const dispatcher = new Dispatcher(options.hooks, catalog, supervisor, notifications);
+  const bus = new Bus({ catalog, supervisor, notifications, limits });
+  const scheduler = new Scheduler({ database, catalog, supervisor, notifications, work });
+
+  const serve = serveRequests({
+    ...storageHandlers(store, confinementOf(options).limits),
+    ...network.handlers,
+    ...eventHandlers(bus),
+    ...jobHandlers(database, scheduler),
+    ...pluginHandlers({ catalog, follower, supervisor }),
+    ...serviceHandlers(options.services, notifications),
+  });
+  return {
+    options,
+    notifications,
+    work,
+    store,
+    database,
+    vault,
+    network,
     supervisor,
     catalog,
-    peers,
-    vault,
-    follower: new Follower(database, catalog, peers),
-    meter: new Meter(database),
-    discipline: new Discipline(options.quarantine, database, catalog, events),
-    activation: new Activation(needs),
-    dispatcher: new Dispatcher(options.hooks, catalog, supervisor, events),
-    network: new Network(vault, options.policy.privateNetworks, transport),
-    bus: new Bus(needs),
-    scheduler: new Scheduler(needs),
-  } satisfies Omit<Parts, 'options' | 'events' | 'work' | 'store'>);
-
-  const serve = serveCapabilities(
-    storageCapability(store, confinementOf(options).limits),
-    parts.network.capability,
-    ...[eventsCapability, jobsCapability, pluginsCapability, servicesCapability].map((make) =>
-      make(parts),
-    ),
-  );
-  return parts;
+    follower,
+    lock,
+    sweeper,
+    meter,
+    activation,
+    dispatcher,
+    bus,
+    scheduler,
+  };
 }
 
-async function start(parts: Parts): Promise<void> {
-  const { options, work, events, catalog, follower, meter, supervisor } = parts;
-  const { database } = parts.store;
+async function start(assembly: Assembly): Promise<void> {
+  const { options, work, notifications, database, catalog, follower, sweeper, meter } = assembly;
   if (database.remote) await mkdir(options.dir, { recursive: true, mode: 0o700 });
-  await sweepLeftovers(parts);
+  await sweeper.sweepLeftovers();
   await follower.start();
   catalog.onChange((name, before, after) => {
     if (!after) meter.forget(name);
-    if (!after && database.remote) work.later(0, () => sweepOwnDisk(parts));
+    if (!after && database.remote) sweeper.owed = true;
     const { state, reason } =
       after?.status ?? ({ state: 'uninstalled', reason: undefined } as const);
     if (state !== (before?.status.state ?? 'uninstalled'))
-      events.emit('state', { plugin: name, state, reason });
+      notifications.emit('state', { plugin: name, state, reason });
   });
   database.watch?.(() => work.later(0, () => follower.look()));
   work.repeat(database.watch ? FOLLOW_WATCHED_MS : FOLLOW_MS, async () => {
-    if (catalog.anyHeld) await sweepLeftovers(parts);
+    if (catalog.anyHeld || sweeper.owed) await sweeper.sweepLeftovers();
     await follower.look();
     await catalog.reloadUnread();
   });
   work.repeat(SAVE_STATS_MS, async () => {
-    if (meter.dirty) await supervisor.measure().then(() => meter.save());
+    if (meter.dirty) await assembly.supervisor.measure().then(() => meter.save());
   });
 
-  await events.holdingBack(async () => {
-    await installFolders(parts);
+  await notifications.holdingBack(async () => {
+    await installFolders(assembly);
     if (!options.background) return;
-    await parts.activation.start();
-    parts.scheduler.start();
+    await assembly.activation.start();
+    assembly.scheduler.start();
   });
 }

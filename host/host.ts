@@ -1,15 +1,10 @@
-import type { Storage } from '../sdk/context.ts';
-import type { Emit, PluginEvent } from '../sdk/events.ts';
-import type { Hooks } from '../sdk/hooks.ts';
-import { eventPatternSchema } from '../sdk/names.ts';
-import { functionSchema, parseOrThrow } from '../sdk/parse.ts';
-import { assemble, dismantle } from './assemble.ts';
-import { applicationEmit } from './bus/emit.ts';
-import { type ActionInfo, listActions, listMenu, type MenuEntry } from './calls/actions.ts';
-import { Calls } from './calls/calls.ts';
+import type { Storage } from '../sdk/api/context.ts';
+import type { Emit, PluginEvent } from '../sdk/api/events.ts';
+import type { Hooks } from '../sdk/api/hooks.ts';
+import { eventPatternSchema } from '../sdk/parsing/names.ts';
+import { functionSchema, parseOrThrow } from '../sdk/parsing/parse.ts';
+import { assemble, type Assembly, dismantle } from './assemble.ts';
 import { applicationVariables } from './capabilities/variables.ts';
-import { type HostEvents, hostEventSchema } from './events.ts';
-import { type JobInfo, listJobs } from './jobs/list.ts';
 import {
   describe,
   type PluginInfo,
@@ -17,12 +12,16 @@ import {
   type PluginSummary,
   statsReader,
   summarize,
-} from './lifecycle/describe.ts';
+} from './catalog/describe.ts';
+import { type ActionInfo, listActions, listMenu, type MenuEntry } from './dispatch/actions.ts';
+import { Calls } from './dispatch/calls.ts';
+import { applicationEmit } from './dispatch/events/emit.ts';
+import { type JobInfo, listJobs } from './dispatch/jobs/list.ts';
+import { type HostEvents, hostEventSchema } from './ground/notifications.ts';
+import { parseOptions } from './ground/options/options.ts';
 import { Caller } from './manage/caller.ts';
-import { parseOptions } from './options.ts';
-import type { Parts } from './parts.ts';
+import { UserScope } from './manage/user-scope.ts';
 import type { HostOptions } from './public-options.ts';
-import { UserScope } from './user-scope.ts';
 
 /** Opens the store. No runner or isolate starts until a plugin is needed. */
 export async function createHost<H extends Hooks = Record<never, never>>(
@@ -36,30 +35,30 @@ export class Host<H extends Hooks = Hooks> extends Calls<H> {
   readonly emit: Emit;
   /** The variables that the application shares with plugins. */
   readonly variables: Storage;
-  readonly #parts: Parts;
+  readonly #assembly: Assembly;
   #closed: Promise<void> | undefined;
 
   /** @internal */
-  constructor(parts: Parts) {
-    super(parts);
-    this.#parts = parts;
-    this.emit = applicationEmit(parts);
-    this.variables = applicationVariables(parts);
+  constructor(assembly: Assembly) {
+    super(assembly);
+    this.#assembly = assembly;
+    this.emit = applicationEmit(assembly);
+    this.variables = applicationVariables(assembly);
   }
 
   /** @internal For `plugpen/server`. */
-  static partsOf(host: object): Parts | undefined {
-    return #parts in host ? host.#parts : undefined;
+  static assemblyOf(host: object): Assembly | undefined {
+    return #assembly in host ? host.#assembly : undefined;
   }
 
   /** The way to manage plugins. `policy.callers` says what the name may do. */
   as(caller: string): Caller {
-    return new Caller(this.#parts, caller);
+    return new Caller(this.#assembly, caller);
   }
 
   /** The way to call plugins for one of the application's users, and to manage that user's data. */
   forUser(id: string): UserScope<H> {
-    return new UserScope(this.#parts, id);
+    return new UserScope(this.#assembly, id);
   }
 
   /** The installed plugins, in install order. */
@@ -68,12 +67,14 @@ export class Host<H extends Hooks = Hooks> extends Calls<H> {
   }
 
   info(plugin: string): Promise<PluginInfo> {
-    return this.#read((parts) => describe(parts, plugin));
+    return this.#read((assembly) =>
+      describe(assembly, plugin, assembly.dispatcher.problemsOf(plugin)),
+    );
   }
 
   /** What each plugin has used, measured now. */
   stats(): Promise<PluginStats[]> {
-    return this.#read(async (parts) => parts.catalog.all().map(await statsReader(parts)));
+    return this.#read(async (assembly) => assembly.catalog.all().map(await statsReader(assembly)));
   }
 
   /** The actions of the enabled plugins. */
@@ -88,7 +89,7 @@ export class Host<H extends Hooks = Hooks> extends Calls<H> {
 
   /** The pending jobs of one plugin or of all, soonest first. */
   jobs(plugin?: string): Promise<JobInfo[]> {
-    return this.#read((parts) => listJobs(parts, plugin));
+    return this.#read((assembly) => listJobs(assembly, plugin));
   }
 
   /** Runs the jobs that are due, and counts them. It is for a host without `background` work. */
@@ -98,7 +99,7 @@ export class Host<H extends Hooks = Hooks> extends Calls<H> {
 
   /** Listens to events whose names match, until the returned function is called. */
   subscribe(pattern: string, listener: (event: PluginEvent) => unknown): () => void {
-    return this.#parts.bus.subscribe(
+    return this.#assembly.bus.subscribe(
       parseOrThrow(eventPatternSchema, pattern, 'ARGUMENT_INVALID', 'The pattern'),
       checked(listener),
     );
@@ -110,17 +111,17 @@ export class Host<H extends Hooks = Hooks> extends Calls<H> {
     listener: (event: HostEvents[Name]) => unknown,
   ): () => void {
     parseOrThrow(hostEventSchema, name, 'ARGUMENT_INVALID', "The event's name");
-    return this.#parts.events.on(name, checked(listener));
+    return this.#assembly.notifications.on(name, checked(listener));
   }
 
   /** Lets running calls finish for a moment, stops the plugins, and leaves no process or handle. */
   close(): Promise<void> {
-    return (this.#closed ??= dismantle(this.#parts));
+    return (this.#closed ??= dismantle(this.#assembly));
   }
 
-  #read<T>(read: (parts: Parts) => T | Promise<T>): Promise<T> {
-    const parts = this.#parts;
-    return parts.work.run(() => parts.follower.glance().then(() => read(parts)));
+  #read<T>(read: (assembly: Assembly) => T | Promise<T>): Promise<T> {
+    const assembly = this.#assembly;
+    return assembly.work.run(() => assembly.follower.glance().then(() => read(assembly)));
   }
 }
 

@@ -1,9 +1,10 @@
-/** What an application gives to `createHost`. `options.ts` parses it. */
-import type { Hooks } from '../sdk/hooks.ts';
+/** What an application gives to `createHost`. `ground/options/` parses it. */
+import type { Hooks } from '../sdk/api/hooks.ts';
+import type { Services } from '../sdk/api/services.ts';
+import type { Settings } from '../sdk/api/settings.ts';
 import type { Limits } from '../sdk/limits.ts';
-import type { Settings } from '../sdk/schema-defaults.ts';
-import type { Services } from '../sdk/services.ts';
-import type { OperationName } from './manage/rights.ts';
+import type { Isolation } from './ground/options/options.ts';
+import type { OperationName } from './ground/options/rights.ts';
 
 export interface HostOptions<H extends Hooks = Hooks> {
   /** The folder for the database and the downloads. It is made if it is missing. */
@@ -34,9 +35,6 @@ export interface HostOptions<H extends Hooks = Hooks> {
 
 /** What is left out, or is `undefined`, keeps its default. */
 type Overrides<T> = { [Key in keyof T]?: T[Key] | undefined };
-
-/** `process` gives a plugin a runner of its own. The default is `shared`. */
-export type Isolation = 'shared' | 'process';
 
 interface PluginOptions {
   limits?: Overrides<Limits> | undefined;

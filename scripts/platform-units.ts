@@ -2,7 +2,7 @@ import { readdir } from 'node:fs/promises';
 import { isBuiltin } from 'node:module';
 import path from 'node:path';
 import { build, type Plugin } from 'esbuild';
-import { CORE_UNIT, UNIT_PREFIX } from '../sdk/messages.ts';
+import { CORE_UNIT, UNIT_PREFIX } from '../sdk/wire/messages.ts';
 
 const PLATFORM = path.resolve('sdk/platform');
 const CORE = path.resolve('sdk/guest/core.ts');

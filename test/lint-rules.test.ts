@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { copyFileSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
@@ -23,7 +23,25 @@ const imports: [string, string, string?][] = [
   ['registry', 'plugpen', RESTRICTED],
   ['host', '../registry/index.ts'],
   ['host/store', '../../sdk/errors.ts'],
-  ['host/store', '../plugins/record.ts'],
+  ['host/store', '../ground/hash.ts'],
+  ['host/store/postgres', '../sql/database.ts'],
+  ['host/store', '../catalog/catalog.ts', RESTRICTED],
+  ['host/dispatch/hooks', '../../manage/caller.ts', RESTRICTED],
+  ['host/ground', '../store/store.ts', RESTRICTED],
+  ['host/manage', '../assemble.ts', RESTRICTED],
+  ['host/server', '../assemble.ts'],
+  ['host/server', '../cli/session.ts', RESTRICTED],
+  ['host', './server/index.ts', RESTRICTED],
+  ['host/unplaced', '../ground/hash.ts', RESTRICTED],
+  ['host/sandbox', '../runner/main.ts', RESTRICTED],
+  ['host/sandbox/wire', '../../../sdk/wire/protocol.ts'],
+  ['host/sandbox/wire', '../plugin.ts', RESTRICTED],
+  ['host/runner', '../sandbox/wire/link.ts'],
+  ['host/runner/natives', '../../../sdk/limits.ts'],
+  ['host/runner', '../sandbox/plugin.ts', RESTRICTED],
+  ['host/runner/natives', '../../sandbox/runners/runner.ts', RESTRICTED],
+  ['host/runner', '../ground/hash.ts', RESTRICTED],
+  ['host/runner', '../../registry/index.ts', RESTRICTED],
   ['host', '../plugins/markdown/index.ts', RESTRICTED],
   ['host/store', '../../test/support/packages.ts', RESTRICTED],
   ['host/runner', '../../examples/demo/main.ts', RESTRICTED],
@@ -69,12 +87,18 @@ let diagnostics: { filename: string; code: string }[];
 
 beforeAll(() => {
   root = mkdtempSync(join(tmpdir(), 'plugpen-lint-'));
-  copyFileSync(join(project, '.oxlintrc.json'), join(root, '.oxlintrc.json'));
+  copyFileSync(join(project, 'oxlint.config.ts'), join(root, 'oxlint.config.ts'));
+  symlinkSync(join(project, 'node_modules'), join(root, 'node_modules'));
+  writeFileSync(join(root, 'package.json'), '{ "type": "module" }');
   for (const [path, text] of Object.entries(files)) {
     mkdirSync(dirname(join(root, path)), { recursive: true });
     writeFileSync(join(root, path), text);
   }
-  const args = [join(project, 'node_modules/oxlint/bin/oxlint'), '--format=json'];
+  const args = [
+    join(project, 'node_modules/oxlint/bin/oxlint'),
+    '--format=json',
+    '--ignore-pattern=node_modules',
+  ];
   const { stdout } = spawnSync(process.execPath, args, { cwd: root, encoding: 'utf8' });
   diagnostics = JSON.parse(stdout).diagnostics;
 });

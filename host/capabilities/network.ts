@@ -1,36 +1,17 @@
-/** `fetch`, one hop at a time. The guest follows redirects, so each is a request that is checked here. */
-import { z } from 'zod';
 import { version } from '../../registry/own-version.ts';
-import type { Encoded } from '../../sdk/codec/encoded.ts';
+import type { Parsed } from '../../sdk/capabilities/index.ts';
+import { namesHost, type ResponseHead } from '../../sdk/capabilities/network.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
-import { ANY_PUBLIC_HOST, matchesHost, RESERVED_HEADER } from '../../sdk/hosts.ts';
-import type { Manifest } from '../../sdk/manifest.ts';
-import { boundedArray } from '../../sdk/parse.ts';
+import { RESERVED_HEADER } from '../../sdk/parsing/hosts.ts';
 import { isPublic, isWithin } from '../network/addresses.ts';
-import type { Client } from '../network/client.ts';
+import { Client } from '../network/client.ts';
 import { Exchange } from '../network/exchange.ts';
 import type { Transport } from '../network/fake.ts';
 import type { Vault } from '../network/vault.ts';
-import type { Request } from '../supervisor/request.ts';
-import { type Capability, method, perIsolate, trustedReply } from './capability.ts';
+import type { PluginRequest } from '../sandbox/request.ts';
+import { type Handlers, perIsolate, reply } from './handlers.ts';
 
 const IN_CLEAR = { why: 'would get a secret in clear text', hint: 'Use https.' };
-
-const id = z.int();
-const bytes = z.instanceof(Uint8Array);
-
-const startSchema = z.object({
-  id,
-  url: z
-    .string()
-    .max(65_536)
-    .refine((url) => /^https?:\/\//.test(url) && URL.canParse(url), 'expected an http or https URL')
-    .transform((url) => new URL(url)),
-  method: z.string().max(32),
-  headers: boundedArray(z.tuple([z.string().max(256), z.string().max(65_536)]), 256),
-  /** Bytes; or a stream, which follows in `fetch.write`, with its length if that is known. */
-  body: z.union([bytes, z.object({ length: z.int().nonnegative().optional() })]).optional(),
-});
 
 /** Apart, so that a connection is never reused under other rules than it was made under. */
 type Clients = Record<'named' | 'anyPublic' | 'privateOnly', Client>;
@@ -48,37 +29,24 @@ export class Network {
     this.#privateNetworks = privateNetworks;
   }
 
-  readonly capability: Capability = {
-    'fetch.start': method({
-      args: startSchema,
-      missing: (manifest, { url }) =>
-        names(manifest, url) || manifest.plugpen.permissions.network?.includes(ANY_PUBLIC_HOST)
-          ? undefined
-          : `network:${url.host}`,
-      serve: (args, request) => this.#start(args, request),
-    }),
-    'fetch.write': this.#onExchange(
-      z.object({ id, chunk: bytes.optional() }),
-      (exchange, { chunk }) => exchange.write(chunk),
-    ),
-    'fetch.read': this.#onExchange(z.object({ id }), (exchange) => exchange.read()),
-    'fetch.end': method({
-      args: z.object({ id }),
-      missing: () => undefined,
-      serve: async (args, request) => {
-        const exchanges = this.#exchangesOf(request);
-        exchanges.get(args.id)?.end();
-        exchanges.delete(args.id);
-        return '';
-      },
-    }),
+  readonly handlers: Handlers<'fetch.'> = {
+    'fetch.start': async (args, request) => reply(await this.#start(args, request)),
+    'fetch.write': async ({ id, chunk }, request) =>
+      reply(await this.#open(id, request).write(chunk)),
+    'fetch.read': async ({ id }, request) => reply(await this.#open(id, request).read()),
+    'fetch.end': async ({ id }, request) => {
+      const exchanges = this.#exchangesOf(request);
+      exchanges.get(id)?.end();
+      exchanges.delete(id);
+      return reply();
+    },
   };
 
   async close(): Promise<void> {
     await Promise.all(Object.values((await this.#clients) ?? {}).map((client) => client.close()));
   }
 
-  async #start(args: z.output<typeof startSchema>, request: Request): Promise<Encoded> {
+  async #start(args: Parsed<'fetch.start'>, request: PluginRequest): Promise<ResponseHead> {
     const { manifest, limits } = request.plugin.program;
     const { url, body } = args;
     const exchanges = this.#exchangesOf(request);
@@ -102,7 +70,7 @@ export class Network {
     else if (body?.length !== undefined) headers.set('content-length', String(body.length));
 
     const inClear = secrets.length > 0 && url.protocol === 'http:';
-    const named = names(manifest, url);
+    const named = namesHost(manifest, url);
     if (inClear && !named) {
       throw new PlugpenError('PERMISSION_DENIED', `${url.hostname} ${IN_CLEAR.why}.`, {
         hint: IN_CLEAR.hint,
@@ -117,11 +85,9 @@ export class Network {
       headers: [...headers],
       body: body instanceof Uint8Array || !body ? body : exchange.upload,
     };
-    return trustedReply(
-      await exchange.start(
-        (more) => client.send(url, { ...init, ...more }),
-        secrets.map(({ value }) => value),
-      ),
+    return exchange.start(
+      (more) => client.send(url, { ...init, ...more }),
+      secrets.map(({ value }) => value),
     );
   }
 
@@ -142,23 +108,9 @@ export class Network {
     };
   }
 
-  #onExchange<Args extends { id: number }>(
-    args: z.ZodType<Args>,
-    work: (exchange: Exchange, args: Args) => Promise<unknown>,
-  ): Capability[string] {
-    return method({
-      args,
-      // Having the exchange is the permission.
-      missing: () => undefined,
-      serve: async (given, request) => {
-        const exchange = this.#exchangesOf(request).get(given.id);
-        if (!exchange) throw new PlugpenError('NETWORK_FAILED', 'The request has ended.');
-        return trustedReply(await work(exchange, given));
-      },
-    });
+  #open(id: number, request: PluginRequest): Exchange {
+    const exchange = this.#exchangesOf(request).get(id);
+    if (!exchange) throw new PlugpenError('NETWORK_FAILED', 'The request has ended.');
+    return exchange;
   }
-}
-
-function names({ plugpen }: Manifest, url: URL): boolean {
-  return plugpen.permissions.network?.some((pattern) => matchesHost(pattern, url)) ?? false;
 }

@@ -1,32 +1,15 @@
-import { z } from 'zod';
-import { matchesName } from '../../registry/patterns.ts';
-import { encode } from '../../sdk/codec/encode.ts';
-import { handlerNameSchema, packageNameSchema } from '../../sdk/names.ts';
-import { runAction } from '../calls/actions.ts';
-import type { Parts } from '../parts.ts';
-import { type Capability, method } from './capability.ts';
+import { type ActionNeeds, runAction } from '../dispatch/actions.ts';
+import { type Handlers, reply } from './handlers.ts';
 
-export function pluginsCapability(parts: Parts): Capability {
+export function pluginHandlers(needs: ActionNeeds): Handlers<'plugins.'> {
   return {
-    'plugins.run': method({
-      args: z.object({
-        plugin: packageNameSchema,
-        action: handlerNameSchema,
-        input: z.unknown().optional(),
-      }),
-      missing: ({ name, plugpen }, { plugin }) =>
-        plugin === name ||
-        plugpen.permissions.plugins?.some((pattern) => matchesName(pattern, plugin))
-          ? undefined
-          : `plugin:${plugin}`,
-      async serve({ plugin, action, input }, request) {
-        const origin = request.nested();
-        request.noteEffect();
-        return encode(
-          await runAction(parts, plugin, action, input, origin),
-          request.plugin.valueLimits,
-        );
-      },
-    }),
+    async 'plugins.run'({ plugin, action, input }, request) {
+      const lineage = request.nested();
+      request.noteEffect();
+      return reply(
+        await runAction(needs, plugin, action, input, lineage),
+        request.plugin.valueLimits,
+      );
+    },
   };
 }

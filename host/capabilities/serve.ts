@@ -1,25 +1,25 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { type Method, requestTypes } from '../../sdk/capabilities/index.ts';
 import { decode } from '../../sdk/codec/decode.ts';
 import type { Encoded } from '../../sdk/codec/encoded.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import { envelopeLimits } from '../../sdk/limits.ts';
-import { parseOrThrow } from '../../sdk/parse.ts';
-import type { Request, Serve } from '../supervisor/request.ts';
-import type { Plugin } from '../supervisor/plugin.ts';
-import { trace } from '../tracing.ts';
-import type { Capability, Method } from './capability.ts';
+import { parseOrThrow } from '../../sdk/parsing/parse.ts';
+import { trace } from '../ground/tracing.ts';
+import type { Plugin } from '../sandbox/plugin.ts';
+import type { PluginRequest, Serve } from '../sandbox/request.ts';
+import type { Handlers } from './handlers.ts';
 
 /** Reading one plugin's requests may take a third of the application's thread, after a burst. */
 const THREAD_SHARE = 1 / 3;
 const BURST_MS = 100;
 
 /** Routes requests to capabilities, once their arguments and the plugin's permission are checked. */
-export function serveCapabilities(...capabilities: Capability[]): Serve {
-  const methods = new Map(capabilities.flatMap((capability) => Object.entries(capability)));
+export function serveRequests(handlers: Handlers): Serve {
   const paidUpAt = new WeakMap<Plugin, number>();
   return (request) => {
     const startedAt = performance.now();
-    const reply = serve(methods.get(request.method), request);
+    const reply = serve(handlers, request);
     const now = performance.now();
     const due =
       Math.max(paidUpAt.get(request.plugin) ?? 0, startedAt) + (now - startedAt) / THREAD_SHARE;
@@ -30,15 +30,18 @@ export function serveCapabilities(...capabilities: Capability[]): Serve {
   };
 }
 
-async function serve(method: Method | undefined, request: Request): Promise<Encoded> {
+async function serve(handlers: Handlers, request: PluginRequest): Promise<Encoded> {
   const { manifest, limits } = request.plugin.program;
-  if (!method) throw new PlugpenError('PERMISSION_DENIED', 'The host offers no such capability.');
+  const type = requestTypes.get(request.method);
+  if (!type) throw new PlugpenError('PERMISSION_DENIED', 'The host offers no such capability.');
   const decoded = decode(request.args, envelopeLimits(limits));
-  const args = parseOrThrow(method.args, decoded, 'ARGUMENT_INVALID', request.method);
-  const missing = method.missing(manifest, args);
+  const args = parseOrThrow(type.args, decoded, 'ARGUMENT_INVALID', request.method);
+  const missing = type.missing(manifest, args);
   if (missing !== undefined) {
     throw new PlugpenError('PERMISSION_DENIED', `The plugin lacks the permission ${missing}.`);
   }
   const context = { plugin: manifest.name, method: request.method };
-  return trace.capability(context, () => method.serve(args, request));
+  return trace.capability<Encoded>(context, () =>
+    handlers[request.method as Method](args as never, request),
+  );
 }

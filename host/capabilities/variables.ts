@@ -1,28 +1,35 @@
+import type { Storage } from '../../sdk/api/context.ts';
+import { areaRequests } from '../../sdk/capabilities/storage.ts';
 import { decode } from '../../sdk/codec/decode.ts';
 import { encode } from '../../sdk/codec/encode.ts';
-import type { Storage } from '../../sdk/context.ts';
-import { parseOrThrow } from '../../sdk/parse.ts';
-import { createStorage } from '../../sdk/storage-client.ts';
-import { confinementOf } from '../options.ts';
-import type { Parts } from '../parts.ts';
+import { parseOrThrow } from '../../sdk/parsing/parse.ts';
+import { createStorage } from '../../sdk/storage/client.ts';
+import { confinementOf, type Options } from '../ground/options/options.ts';
+import type { Work } from '../ground/work.ts';
 import { VARIABLES } from '../store/owners.ts';
-import { type Area, type AreaMethod, areaMethods, areaOf } from './areas.ts';
+import type { Store } from '../store/store.ts';
+import { type Area, areaOf, runInArea } from './areas.ts';
+
+interface Needs {
+  store: Store;
+  work: Work;
+}
 
 /** The shared variables, as the application uses them. */
-export function applicationVariables(parts: Parts): Storage {
-  const area = areaOf(VARIABLES, confinementOf(parts.options).limits);
-  return storageIn(parts, 'variables', () => area);
+export function applicationVariables(needs: Needs & { options: Options }): Storage {
+  const area = areaOf(VARIABLES, confinementOf(needs.options).limits);
+  return storageIn(needs, 'variables', () => area);
 }
 
 /** An area as `Storage` in the application's process. What plugins put there is decoded with care. */
-export function storageIn({ store, work }: Parts, label: string, area: () => Area): Storage {
+export function storageIn({ store, work }: Needs, label: string, area: () => Area): Storage {
   return createStorage({
-    ask: <Result>(name: string, given: unknown) =>
+    ask: (name, given) =>
       work.run(async () => {
-        const { args, run, writes } = areaMethods[name] as AreaMethod;
+        const { args, writes } = areaRequests[name];
         const parsed = parseOrThrow(args, given, 'ARGUMENT_INVALID', `${label}.${name}`);
         if (!writes) await store.writes.settled(area().space);
-        return run(store, area(), parsed) as Promise<Result>;
+        return runInArea(name, store, area(), parsed) as Promise<never>;
       }),
     pack: (value) => encode(value, area().values),
     unpack: (value) => decode(value, area().values),

@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { register } from 'node:module';
 import { pathToFileURL } from 'node:url';
-import { decodeText } from '../../registry/text.ts';
+import { decodeText } from '../../registry/formats/text.ts';
 
 /** Module hooks that answer one URL with the given source, as an ES module. */
 const LOADER = `

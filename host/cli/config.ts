@@ -2,9 +2,9 @@ import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { z } from 'zod';
 import { messageOf, PlugpenError } from '../../sdk/errors.ts';
-import { parseOrThrow } from '../../sdk/parse.ts';
-import { type Options, parseOptions, storeUrlSchema } from '../options.ts';
-import type { RuntimeOptions } from '../runtime/options.ts';
+import { parseOrThrow } from '../../sdk/parsing/parse.ts';
+import { type Options, parseOptions, storeUrlSchema } from '../ground/options/options.ts';
+import type { RuntimeOptions } from '../ground/options/runtime.ts';
 import { importConfig } from './config-module.ts';
 
 /** The name under which the command line manages plugins. */

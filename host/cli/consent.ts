@@ -1,7 +1,8 @@
 import { createInterface } from 'node:readline';
 import { type Plan, PlugpenError } from '../index.ts';
-import { newGrants } from '../manage/plan.ts';
-import { type Field, fields, optional, originText, treeLines } from './format.ts';
+import { newGrants } from '../manage/change/types.ts';
+import { originText } from '../manage/wording.ts';
+import { type Field, fields, optional, treeLines } from './format.ts';
 import type { Session } from './session.ts';
 
 /** Shows a plan, and asks if it has a new grant. With nobody to ask, it fails and never waits. */

@@ -1,8 +1,8 @@
-import type { Origin } from '../../registry/artifact.ts';
-import { printable } from '../../registry/text.ts';
-import type { Dependency } from '../lifecycle/dependency-tree.ts';
-import type { PluginSummary } from '../lifecycle/describe.ts';
-import { toJson } from '../json.ts';
+import { printable } from '../../registry/formats/text.ts';
+import type { Dependency } from '../catalog/dependency-tree.ts';
+import type { PluginSummary } from '../catalog/describe.ts';
+import { toJson } from '../ground/json.ts';
+import { stateText } from '../manage/wording.ts';
 
 const MAX_VALUE_LENGTH = 100;
 
@@ -41,12 +41,8 @@ export function treeLines(dependencies: Dependency[], indent = ''): string[] {
   ]);
 }
 
-export function originText(origin: Origin): string {
-  return origin.kind === 'path' ? origin.path : `${origin.registry} (${origin.range})`;
-}
-
-export function stateText({ state, reason, untilRestart }: PluginSummary): string {
-  return `${state}${untilRestart ? ' (until restart)' : ''}${reason ? `: ${reason}` : ''}`;
+export function stateWithReason(plugin: PluginSummary): string {
+  return plugin.reason ? `${stateText(plugin)}: ${plugin.reason}` : stateText(plugin);
 }
 
 /** As JSON, cut short to fit in a table. */

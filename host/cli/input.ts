@@ -1,10 +1,10 @@
 import { createReadStream } from 'node:fs';
 import { addAbortSignal, type Readable } from 'node:stream';
 import type { Command } from 'commander';
-import { decodeText } from '../../registry/text.ts';
+import { decodeText } from '../../registry/formats/text.ts';
 import { messageOf, PlugpenError } from '../../sdk/errors.ts';
 import { MB } from '../../sdk/limits.ts';
-import { readAtMost } from '../read-at-most.ts';
+import { readAtMost } from '../ground/read-at-most.ts';
 
 /** The most that `limits.valueMb` can be raised to. */
 const MAX_INPUT_MB = 64;

@@ -1,6 +1,6 @@
 import { clearLine, cursorTo } from 'node:readline';
-import { escapeControls } from '../../sdk/text.ts';
-import { toJson } from '../json.ts';
+import { escapeControls } from '../../sdk/parsing/text.ts';
+import { toJson } from '../ground/json.ts';
 
 /** The only way to the terminal. Whatever it writes has its control characters spelled out. */
 export class Output {

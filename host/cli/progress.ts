@@ -1,6 +1,6 @@
-import { printable } from '../../registry/text.ts';
+import { printable } from '../../registry/formats/text.ts';
 import type { Progress } from '../index.ts';
-import { sizeText } from '../amounts.ts';
+import { sizeText } from '../manage/wording.ts';
 import type { Output } from './output.ts';
 
 const REDRAW_MS = 100;

@@ -1,12 +1,11 @@
 import { existsSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
-import { assemble } from '../assemble.ts';
-import type { Bus } from '../bus/bus.ts';
-import { waitAtMost } from '../deadline.ts';
+import { assemble, type Assembly } from '../assemble.ts';
+import type { Bus } from '../dispatch/events/bus.ts';
+import { waitAtMost } from '../ground/deadline.ts';
+import type { Options } from '../ground/options/options.ts';
 import { Host } from '../host.ts';
 import type { Caller } from '../index.ts';
-import type { Options } from '../options.ts';
-import type { Parts } from '../parts.ts';
 import { CALLER, loadConfig } from './config.ts';
 import { failureOf, failureText } from './failure.ts';
 import { prefixLines } from './format.ts';
@@ -48,21 +47,21 @@ export class Session {
 
   /** Opens a host until `work` and the events it caused are done. Ctrl-C closes it, ending both. */
   async withHost<T>(
-    work: (host: Host, caller: Caller, parts: Parts) => Promise<T>,
+    work: (host: Host, caller: Caller, assembly: Assembly) => Promise<T>,
     overrides: Partial<Options> = {},
   ): Promise<T> {
-    const parts = await assemble({ ...(await this.options()), background: false, ...overrides });
-    const host = new Host(parts);
+    const assembly = await assemble({ ...(await this.options()), background: false, ...overrides });
+    const host = new Host(assembly);
     // A failure to close is reported by the second call, below.
     const close = (): void => void host.close().catch(() => {});
     this.signal.addEventListener('abort', close);
     try {
       this.signal.throwIfAborted();
       this.#relayEvents(host);
-      // What happened at start-up is told on the next turn, which a quick command would not reach.
+      // What happened at start-up is told a moment later, which a quick command would not reach.
       await setImmediate();
-      const result = await work(host, host.as(CALLER), parts);
-      await this.#awaitDelivery(parts.bus);
+      const result = await work(host, host.as(CALLER), assembly);
+      await this.#awaitDelivery(assembly.bus);
       return result;
     } finally {
       this.signal.removeEventListener('abort', close);

@@ -1,5 +1,5 @@
+import type { JsonSchema, Settings } from '../../sdk/api/settings.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
-import type { JsonSchema, Settings } from '../../sdk/schema-defaults.ts';
 import { readInput } from './input.ts';
 
 const HINT = `Give key=value, or a JSON object such as '{"key":1}'.`;

@@ -1,49 +1,45 @@
 import type { z } from 'zod';
-import { parseOrThrow } from '../../sdk/parse.ts';
-import type { Settings } from '../../sdk/schema-defaults.ts';
-import type { Parts } from '../parts.ts';
+import type { Settings } from '../../sdk/api/settings.ts';
+import { parseOrThrow } from '../../sdk/parsing/parse.ts';
+import type { OperationName } from '../ground/options/rights.ts';
 import { type AuditEntry, readAudit } from '../store/audit.ts';
-import type { StorageUsage } from '../store/usage.ts';
 import type { TokenInfo } from '../store/tokens.ts';
-import { Authority } from './authority.ts';
-import { configure } from './configure.ts';
-import { doctor, type DoctorFinding } from './doctor.ts';
-import { ensure } from './ensure.ts';
-import { evaluate } from './eval.ts';
-import { install, rollback, update } from './install.ts';
-import { Operation } from './operation.ts';
-import { optionSchemas as schemas } from './option-schemas.ts';
+import type { StorageUsage } from '../store/usage.ts';
+import { Authority } from './access/authority.ts';
+import { type Managed, Operation, type OperationOptions } from './access/operation.ts';
+import type { UninstallReport } from './change/removal.ts';
+import type { ChangeOptions, InstallOptions, Plan } from './change/types.ts';
+import { configure } from './operations/configure.ts';
+import { doctor, type DoctorFinding } from './operations/doctor.ts';
+import { ensure } from './operations/ensure.ts';
+import { evaluate } from './operations/eval.ts';
+import { install, rollback, update } from './operations/install.ts';
+import { optionSchemas as schemas } from './operations/option-schemas.ts';
 import type {
   AuditOptions,
-  ChangeOptions,
   EnsureOptions,
   EvalOptions,
-  InstallOptions,
-  OperationOptions,
   StateOptions,
   TokenOptions,
   UninstallOptions,
-} from './options.ts';
-import { outdated, type OutdatedPlugin } from './outdated.ts';
-import type { Plan } from './plan.ts';
-import { exportSet, type PluginSet } from './plugin-set.ts';
-import type { UninstallReport } from './removal.ts';
-import type { OperationName } from './rights.ts';
-import { setSecret } from './secrets.ts';
-import { switchState } from './states.ts';
-import { sync } from './sync.ts';
-import { createToken, listTokens, type NewToken, revokeToken } from './tokens.ts';
-import { purge, uninstall } from './uninstall.ts';
+} from './operations/options.ts';
+import { outdated, type OutdatedPlugin } from './operations/outdated.ts';
+import { exportSet, type PluginSet } from './operations/plugin-set.ts';
+import { setSecret } from './operations/secrets.ts';
+import { switchState } from './operations/states.ts';
+import { sync } from './operations/sync.ts';
+import { createToken, listTokens, type NewToken, revokeToken } from './operations/tokens.ts';
+import { purge, uninstall } from './operations/uninstall.ts';
 
 /** Manages plugins under one name, with the rights that policy gives that name. */
 export class Caller {
-  readonly #parts: Parts;
+  readonly #managed: Managed;
   readonly #authority: Authority;
 
   /** @internal */
-  constructor(parts: Parts, name: string, via?: 'http') {
-    this.#parts = parts;
-    this.#authority = new Authority(name, parts.options.policy.callers, via);
+  constructor(managed: Managed, name: string, via?: 'http') {
+    this.#managed = managed;
+    this.#authority = new Authority(name, managed.options.policy.callers, via);
   }
 
   /** Installs `name@range` from a registry, or a folder or .tgz, and gives the plan it followed. */
@@ -128,8 +124,8 @@ export class Caller {
   /** The latest entries of the audit log, oldest first. */
   async audit(options: AuditOptions = {}): Promise<AuditEntry[]> {
     const how = parsed(schemas.audit, options);
-    return this.#begin('audit').perform('', ({ parts }) =>
-      readAudit(parts.store.database, how.limit, how.before),
+    return this.#begin('audit').perform('', ({ managed }) =>
+      readAudit(managed.database, how.limit, how.before),
     );
   }
 
@@ -155,7 +151,7 @@ export class Caller {
   }
 
   #begin(name: OperationName, options: OperationOptions = {}): Operation {
-    return new Operation(this.#parts, this.#authority, name, options);
+    return new Operation(this.#managed, this.#authority, name, options);
   }
 }
 

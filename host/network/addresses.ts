@@ -1,13 +1,4 @@
 import ipaddr from 'ipaddr.js';
-import { z } from 'zod';
-
-/** An address, or a range such as `10.0.0.0/8`. */
-export const addressRangeSchema = z
-  .string()
-  .refine(
-    (range) => ipaddr.isValid(range) || ipaddr.isValidCIDR(range),
-    'expected an IP address or a CIDR range',
-  );
 
 const GLOBAL_IPV6 = ipaddr.IPv6.parseCIDR('2000::/3');
 /** Outside every special range, but on Azure it is the platform's own service for the machine. */

@@ -1,6 +1,6 @@
+import type { ResponseHead } from '../../sdk/capabilities/network.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import { type Limits, MB } from '../../sdk/limits.ts';
-import type { ResponseHead } from '../../sdk/messages.ts';
 import { Redactor } from './redactor.ts';
 
 /** What undici's responses and Node's own have in common. */

@@ -1,10 +1,10 @@
 import { createCipheriv, createDecipheriv, hkdfSync, randomBytes } from 'node:crypto';
-import type { SecretDeclaration } from '../../sdk/declarations.ts';
+import type { SecretDeclaration } from '../../sdk/api/declarations.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
-import { matchesHost } from '../../sdk/hosts.ts';
-import type { Manifest } from '../../sdk/manifest.ts';
-import type { Reader } from '../store/database.ts';
+import type { Manifest } from '../../sdk/manifest/manifest.ts';
+import { matchesHost } from '../../sdk/parsing/hosts.ts';
 import { readSecrets, type SealedSecret } from '../store/secrets.ts';
+import type { Reader } from '../store/sql/database.ts';
 
 const CIPHER = 'aes-256-gcm';
 const NONCE_BYTES = 12;

@@ -1,5 +1,5 @@
 import type { Limits } from '../../sdk/limits.ts';
-import { TokenBucket } from '../../sdk/token-bucket.ts';
+import { TokenBucket } from '../../sdk/wire/token-bucket.ts';
 import type { OpenCalls } from './open-calls.ts';
 import { cpuShare } from './watchdog.ts';
 

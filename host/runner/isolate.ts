@@ -1,6 +1,6 @@
 import type IsolatedVm from 'isolated-vm';
 import { bytesOf, type Encoded, textOf } from '../../sdk/codec/encoded.ts';
-import { type Deliver, Gauge, type Mail, MAIL_FIELDS } from '../../sdk/messages.ts';
+import { type Deliver, Gauge, type Mail, MAIL_FIELDS } from '../../sdk/wire/messages.ts';
 import { AS_REFERENCE, type Blank, ivm, takeBlank } from './blank.ts';
 
 const COPY_RESULT = { result: { copy: true } } as const;

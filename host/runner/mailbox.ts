@@ -1,5 +1,5 @@
 import { sizeOf } from '../../sdk/codec/encoded.ts';
-import { ToGuest } from '../../sdk/messages.ts';
+import { ToGuest } from '../../sdk/wire/messages.ts';
 import type { Message } from './isolate.ts';
 
 const MAX_BATCH = 64;

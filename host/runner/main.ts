@@ -1,34 +1,34 @@
 /** A runner process: isolates, and one socket to the host on descriptor 3. */
 import { Socket } from 'node:net';
 import { textOf } from '../../sdk/codec/encoded.ts';
-import type { HostApi, RunnerApi } from '../../sdk/protocol.ts';
-import { Link } from '../rpc/link.ts';
+import type { HostApi, RunnerApi } from '../../sdk/wire/protocol.ts';
+import { Link } from '../sandbox/wire/link.ts';
 import type { HostPort } from './host-port.ts';
-import { Sandbox } from './sandbox.ts';
+import { PluginIsolate } from './plugin-isolate.ts';
 import { walk } from './walk.ts';
 
-const sandboxes = new Map<number, Sandbox>();
+const isolates = new Map<number, PluginIsolate>();
 
 const api: RunnerApi = {
   async load({ head, values: [code = '', setup = ''] }) {
-    const sandbox = new Sandbox(head, host);
-    sandboxes.set(head.instance, sandbox);
-    const outcome = await sandbox.load(head.call, textOf(code), textOf(setup));
+    const isolate = new PluginIsolate(head, host);
+    isolates.set(head.instance, isolate);
+    const outcome = await isolate.load(head.call, textOf(code), textOf(setup));
     return 'failure' in outcome
       ? { head: outcome, values: [] }
       : { head: {}, values: [outcome.value] };
   },
 
-  walk: (packet) => walk(packet, sandboxes),
+  walk: (packet) => walk(packet, isolates),
 
   async unload({ head }) {
-    const sandbox = sandboxes.get(head.instance);
-    sandboxes.delete(head.instance);
-    return { head: (await sandbox?.unload()) ?? { stuck: false, cpuMs: 0 }, values: [] };
+    const isolate = isolates.get(head.instance);
+    isolates.delete(head.instance);
+    return { head: (await isolate?.unload()) ?? { stuck: false, cpuMs: 0 }, values: [] };
   },
 
   async usage() {
-    const head = await Promise.all([...sandboxes.values()].map((sandbox) => sandbox.usage()));
+    const head = await Promise.all([...isolates.values()].map((isolate) => isolate.usage()));
     return { head, values: [] };
   },
 };

@@ -1,6 +1,6 @@
 import type { Encoded } from '../../sdk/codec/encoded.ts';
 import type { Limits } from '../../sdk/limits.ts';
-import type { RunnerFailure } from '../../sdk/protocol.ts';
+import type { RunnerFailure } from '../../sdk/wire/protocol.ts';
 
 export type Outcome = { value: Encoded; stopped: boolean } | { failure: RunnerFailure };
 

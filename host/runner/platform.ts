@@ -5,7 +5,7 @@ import { decode } from '../../sdk/codec/decode.ts';
 import { encode } from '../../sdk/codec/encode.ts';
 import type { Encoded, ValueLimits } from '../../sdk/codec/encoded.ts';
 import { envelopeLimits, type Limits } from '../../sdk/limits.ts';
-import type { NativeResult } from '../../sdk/messages.ts';
+import type { NativeResult } from '../../sdk/wire/messages.ts';
 import type { Native } from './natives/native.ts';
 import { nodeNatives } from './natives/node.ts';
 import { webNatives } from './natives/web.ts';

@@ -1,8 +1,9 @@
-import { pluginCodes } from '../../sdk/failure.ts';
+import { logLevels } from '../../sdk/api/context.ts';
 import { type Limits, MAX_TEXT_LENGTH } from '../../sdk/limits.ts';
-import { logLevels, STACK_MARK } from '../../sdk/messages.ts';
-import type { RunnerFailure } from '../../sdk/protocol.ts';
-import { LogBudget } from '../rpc/log-budget.ts';
+import { pluginCodes } from '../../sdk/wire/failure.ts';
+import { STACK_MARK } from '../../sdk/wire/messages.ts';
+import type { RunnerFailure } from '../../sdk/wire/protocol.ts';
+import { LogBudget } from '../sandbox/wire/log-budget.ts';
 import type { HostPort } from './host-port.ts';
 
 const WARNING_INTERVAL_MS = 1000;

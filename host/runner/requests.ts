@@ -1,8 +1,8 @@
 import { type Encoded, sizeOf } from '../../sdk/codec/encoded.ts';
-import type { Failure } from '../../sdk/failure.ts';
 import { hostCallsCeiling, hostCallsSize, type Limits } from '../../sdk/limits.ts';
-import { NATIVE_PREFIX } from '../../sdk/messages.ts';
-import type { Packet } from '../../sdk/protocol.ts';
+import type { Failure } from '../../sdk/wire/failure.ts';
+import { NATIVE_PREFIX } from '../../sdk/wire/messages.ts';
+import type { Packet } from '../../sdk/wire/protocol.ts';
 import type { HostPort } from './host-port.ts';
 import type { NativeCalls } from './platform.ts';
 

@@ -1,12 +1,12 @@
 import type { GuestIsolate, Message } from './isolate.ts';
 import { Mailbox } from './mailbox.ts';
-import { Sentry } from './sentry.ts';
+import { MainThreadWatchdog } from './main-thread-watchdog.ts';
 import { stayAwake } from './stay-awake.ts';
 
-/** A plugin that is called less than this is not worth the sentry's thread. */
+/** A plugin that is called less than this is not worth the thread that watches the main one. */
 const TURNS_BEFORE_DIRECT = 200;
 
-let sentry: Sentry | undefined;
+let watchdog: MainThreadWatchdog | undefined;
 
 export interface TurnListener {
   /** Before the isolate is given these messages, of which it may take only the first few. */
@@ -72,11 +72,12 @@ export class Turns {
     if (this.#stopped) return;
     const batch = (this.current = this.#mailbox.peek());
     const startedAt = performance.now();
-    if (this.#alone && ++this.#count === TURNS_BEFORE_DIRECT) sentry ??= new Sentry();
+    if (this.#alone && ++this.#count === TURNS_BEFORE_DIRECT) watchdog ??= new MainThreadWatchdog();
     this.#listener.starting(batch);
     try {
-      const budgetMs = sentry?.ready ? this.#listener.directBudgetMs() : undefined;
-      if (budgetMs !== undefined) sentry?.guard(budgetMs, () => this.#isolate.enterDirectly(batch));
+      const budgetMs = watchdog?.ready ? this.#listener.directBudgetMs() : undefined;
+      if (budgetMs !== undefined)
+        watchdog?.guard(budgetMs, () => this.#isolate.enterDirectly(batch));
       else {
         const turn = this.#isolate.enter(batch);
         stayAwake();

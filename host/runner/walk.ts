@@ -3,9 +3,9 @@ import { decode } from '../../sdk/codec/decode.ts';
 import { type Encoded, sizeOf, TAGGED, textOf } from '../../sdk/codec/encoded.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import { valueLimits } from '../../sdk/limits.ts';
-import { type Mode, Wanted } from '../../sdk/messages.ts';
-import type { Packet, RunnerFailure, Trip, TripEnd } from '../../sdk/protocol.ts';
-import type { Sandbox } from './sandbox.ts';
+import { type Mode, Wanted } from '../../sdk/wire/messages.ts';
+import type { Packet, RunnerFailure, Trip, TripEnd } from '../../sdk/wire/protocol.ts';
+import type { PluginIsolate } from './plugin-isolate.ts';
 
 const wanted: Record<Mode, number> = {
   filter: Wanted.resultOrArgument,
@@ -18,7 +18,7 @@ const wanted: Record<Mode, number> = {
 /** Runs the steps of a chain. The value stays encoded from one to the next. */
 export async function walk(
   { head: trip, values: [input = '', context] }: Packet<Trip>,
-  sandboxes: Map<number, Sandbox>,
+  isolates: Map<number, PluginIsolate>,
 ): Promise<Packet<TripEnd>> {
   const { call, target, mode, steps } = trip;
   const end: Packet<TripEnd> = { head: { done: 0, from: [], stopped: false }, values: [] };
@@ -26,19 +26,19 @@ export async function walk(
   let collectedSize = 0;
 
   for (const instance of steps) {
-    const sandbox = sandboxes.get(instance);
-    if (!sandbox?.alive) break;
+    const isolate = isolates.get(instance);
+    if (!isolate?.alive) break;
     const value = mode === 'filter' ? (values[0] ?? input) : input;
-    head.failure = refusal(value, sandbox, false);
+    head.failure = refusal(value, isolate, false);
     if (head.failure) break;
 
-    const outcome = await sandbox.call(call, target, wanted[mode], value, context);
+    const outcome = await isolate.call(call, target, wanted[mode], value, context);
     if ('failure' in outcome) {
       head.failure = outcome.failure;
       break;
     }
     // Checked here, so that the next step is not blamed. The host checks what reaches it.
-    head.failure = refusal(outcome.value, sandbox, steps.length > 1);
+    head.failure = refusal(outcome.value, isolate, steps.length > 1);
     if (head.failure) break;
 
     if (mode === 'filter' || mode === 'answer' || (mode !== 'notify' && outcome.value !== '')) {
@@ -50,16 +50,20 @@ export async function walk(
     head.stopped = outcome.stopped;
     if (mode === 'collect') collectedSize += sizeOf(outcome.value);
     if (head.stopped || (mode === 'first' && values.length > 0)) break;
-    if (collectedSize > valueLimits(sandbox.limits).size) break;
+    if (collectedSize > valueLimits(isolate.limits).size) break;
   }
   return end;
 }
 
-function refusal(value: Encoded, sandbox: Sandbox, parse: boolean): RunnerFailure | undefined {
+function refusal(
+  value: Encoded,
+  isolate: PluginIsolate,
+  parse: boolean,
+): RunnerFailure | undefined {
   try {
     // Plain JSON comes from the engine's own JSON.stringify, which a plugin cannot corrupt.
-    if (parse && textOf(value)[0] === TAGGED) decode(value, valueLimits(sandbox.limits));
-    else checkBounds(value, valueLimits(sandbox.limits));
+    if (parse && textOf(value)[0] === TAGGED) decode(value, valueLimits(isolate.limits));
+    else checkBounds(value, valueLimits(isolate.limits));
     return undefined;
   } catch (error) {
     if (!(error instanceof PlugpenError)) throw error;

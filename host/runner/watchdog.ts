@@ -1,4 +1,4 @@
-/** One timer that looks at every busy sandbox, so that a call needs no timer of its own. */
+/** One timer that looks at every busy isolate, so that a call needs no timer of its own. */
 
 const TICK_MS = 20;
 
@@ -14,8 +14,8 @@ let timer: NodeJS.Timeout | undefined;
 let last = { at: 0, cpuMs: 0 };
 let share = 1;
 
-export function watch(sandbox: Watched): void {
-  watched.add(sandbox);
+export function watch(isolate: Watched): void {
+  watched.add(isolate);
   if (timer) return;
   last = sample();
   timer = setInterval(tick, TICK_MS);
@@ -32,12 +32,12 @@ export function cpuShare(): number {
 function tick(): void {
   const now = sample();
   let running = 0;
-  for (const sandbox of watched) if (sandbox.running) running++;
+  for (const isolate of watched) if (isolate.running) running++;
   const available = (now.at - last.at) * running;
   share = available > 0 ? Math.min(1, (now.cpuMs - last.cpuMs) / available) : 1;
   last = now;
 
-  for (const sandbox of watched) if (!sandbox.check(now.at)) watched.delete(sandbox);
+  for (const isolate of watched) if (!isolate.check(now.at)) watched.delete(isolate);
   if (watched.size > 0) return;
   clearInterval(timer);
   timer = undefined;

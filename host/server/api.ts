@@ -1,10 +1,10 @@
 import { Hono } from 'hono';
 import { PlugpenError } from '../../sdk/errors.ts';
-import { hashOf } from '../hash.ts';
+import type { Assembly } from '../assemble.ts';
+import { hashOf } from '../ground/hash.ts';
 import type { Host } from '../host.ts';
-import { Authority } from '../manage/authority.ts';
+import { Authority } from '../manage/access/authority.ts';
 import { Caller } from '../manage/caller.ts';
-import type { Parts } from '../parts.ts';
 import { findToken } from '../store/tokens.ts';
 import { readJson, requireSameOrigin } from './guards.ts';
 import type { ServerOptions } from './options.ts';
@@ -17,16 +17,16 @@ import { Streams } from './stream.ts';
 /** Answers everything under `/api`. No body is read before the token is known to be good. */
 export function createApi(
   host: Host,
-  parts: Parts,
+  assembly: Assembly,
   options: ServerOptions,
   unstored: ReadonlyMap<string, string>,
 ): (request: Request, base: string) => Promise<Response> {
-  const streams = new Streams(parts);
-  const plans = new Plans(parts.work.closing, streams);
-  const router = createRouter(parts, options);
+  const streams = new Streams(assembly);
+  const plans = new Plans(assembly.work.closing, streams);
+  const router = createRouter(assembly, options);
   const holderOf = async (hash: string): Promise<string | undefined> =>
     unstored.get(hash) ??
-    (await parts.work.run(() => findToken(parts.store.database, hash)))?.caller;
+    (await assembly.work.run(() => findToken(assembly.database, hash)))?.caller;
 
   return async (request, base) => {
     requireSameOrigin(request);
@@ -39,12 +39,12 @@ export function createApi(
     }
     return router.fetch(request, {
       host,
-      parts,
+      assembly,
       plans,
       streams,
       base,
-      caller: new Caller(parts, name, 'http'),
-      authority: new Authority(name, parts.options.policy.callers, 'http'),
+      caller: new Caller(assembly, name, 'http'),
+      authority: new Authority(name, assembly.options.policy.callers, 'http'),
       signal: request.signal,
       isSignedIn: async () => (await holderOf(hash)) !== undefined,
     });
@@ -52,7 +52,7 @@ export function createApi(
 }
 
 function createRouter(
-  parts: Parts,
+  assembly: Assembly,
   { basePath, maxBodyMb }: ServerOptions,
 ): Hono<{ Bindings: Visit }> {
   const router = new Hono<{ Bindings: Visit }>().basePath(`${basePath}/api`);
@@ -70,14 +70,14 @@ function createRouter(
     const allow = routes.flatMap((route) => (route.path === path ? route.method : [])).join(', ');
     router.all(path, () => {
       const error = new HttpError(405, 'This address does not take that method.', `Use ${allow}.`);
-      const response = errorResponse(error, parts);
+      const response = errorResponse(error, assembly);
       response.headers.set('allow', allow);
       return response;
     });
   }
   return router
     .notFound(() =>
-      errorResponse(new PlugpenError('NOT_FOUND', 'The API has no such route.'), parts),
+      errorResponse(new PlugpenError('NOT_FOUND', 'The API has no such route.'), assembly),
     )
-    .onError((error) => errorResponse(error, parts));
+    .onError((error) => errorResponse(error, assembly));
 }

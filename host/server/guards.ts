@@ -1,8 +1,8 @@
 /** What a request must pass before it reaches a route. */
-import { decodeText } from '../../registry/text.ts';
+import { decodeText } from '../../registry/formats/text.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import { MB } from '../../sdk/limits.ts';
-import { bodyAtMost } from '../read-at-most.ts';
+import { bodyAtMost } from '../ground/read-at-most.ts';
 import { HttpError } from './responses.ts';
 
 const LOOPBACK = ['localhost', '127.0.0.1', '[::1]'];

@@ -1,8 +1,8 @@
+import type { Hooks } from '../../sdk/api/hooks.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
-import type { Hooks } from '../../sdk/hooks.ts';
-import { parseOrThrow } from '../../sdk/parse.ts';
+import { parseOrThrow } from '../../sdk/parsing/parse.ts';
+import { servePage } from '../dispatch/pages/serve.ts';
 import { Host } from '../host.ts';
-import { servePage } from '../pages/serve.ts';
 import { createApi } from './api.ts';
 import { serveConsole } from './console.ts';
 import { requireKnownHost } from './guards.ts';
@@ -25,8 +25,8 @@ export function handlerWithTokens(
   given: HandlerOptions,
   unstored: ReadonlyMap<string, string>,
 ): Handler {
-  const parts = Host.partsOf(Object(host));
-  if (!parts)
+  const assembly = Host.assemblyOf(Object(host));
+  if (!assembly)
     throw new PlugpenError('ARGUMENT_INVALID', 'Expected a host from `await createHost()`.');
   const options = parseOrThrow(
     handlerOptionsSchema,
@@ -35,7 +35,7 @@ export function handlerWithTokens(
     'The options object',
   );
   const { basePath, allowedHosts, userOf } = options;
-  const api = createApi(host as Host, parts, options, unstored);
+  const api = createApi(host as Host, assembly, options, unstored);
 
   const route: Handler = async (request) => {
     requireKnownHost(request, allowedHosts);
@@ -46,14 +46,14 @@ export function handlerWithTokens(
     const path = pathname.startsWith(`${basePath}/`) ? pathname.slice(basePath.length) : '';
     const base = originOf(request) + basePath;
     if (path === '/api' || path.startsWith('/api/')) return api(request, base);
-    if (path.startsWith('/pages/')) return servePage(parts, request, { base, userOf });
+    if (path.startsWith('/pages/')) return servePage(assembly, request, { base, userOf });
     const file = path && ['GET', 'HEAD'].includes(request.method) && (await serveConsole(path));
     if (file) return file;
     throw new PlugpenError('NOT_FOUND', 'There is nothing at this address.', {
       hint: `The console is at ${basePath}/. Check that basePath is where the handler is mounted.`,
     });
   };
-  return (request) => route(request).catch((error: unknown) => errorResponse(error, parts));
+  return (request) => route(request).catch((error: unknown) => errorResponse(error, assembly));
 }
 
 /** The origin as the browser sees it, also behind a proxy that ends TLS. */

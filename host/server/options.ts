@@ -1,6 +1,7 @@
 import { z } from 'zod';
-import { functionSchema } from '../../sdk/parse.ts';
-import { basePathSchema } from '../pages/base-path.ts';
+import { functionSchema } from '../../sdk/parsing/parse.ts';
+import type { UserOf } from '../dispatch/pages/serve.ts';
+import { basePathSchema } from '../ground/options/base-path.ts';
 
 export interface HandlerOptions {
   /** The path that the handler is mounted at, such as `/plugins`. */
@@ -23,7 +24,7 @@ export const handlerOptionsSchema = z.strictObject({
   basePath: basePathSchema.default(''),
   allowedHosts: z.array(hostNameSchema).default([]),
   maxBodyMb: z.number().positive().max(64).default(1),
-  userOf: functionSchema<HandlerOptions['userOf']>().optional(),
+  userOf: functionSchema<UserOf>().optional(),
 } satisfies Record<keyof HandlerOptions, z.ZodType>);
 
 export type ServerOptions = z.output<typeof handlerOptionsSchema>;

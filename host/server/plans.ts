@@ -4,8 +4,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import { PlugpenError } from '../../sdk/errors.ts';
 import type { Caller } from '../manage/caller.ts';
-import type { ChangeOptions } from '../manage/options.ts';
-import type { Plan } from '../manage/plan.ts';
+import type { ChangeOptions, Plan } from '../manage/change/types.ts';
 import type { Streams } from './stream.ts';
 
 const LIFETIME_MS = 10 * 60_000;

@@ -2,8 +2,8 @@ import { homedir } from 'node:os';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { type ErrorCode, errorHints, messageOf, PlugpenError } from '../../sdk/errors.ts';
-import { toJson } from '../json.ts';
-import type { Parts } from '../parts.ts';
+import type { Assembly } from '../assemble.ts';
+import { toJson } from '../ground/json.ts';
 
 export const API_HEADERS = {
   'cache-control': 'no-store',
@@ -48,8 +48,8 @@ export function jsonResponse(value: unknown, status = 200): Response {
   return new Response(toJson(value, false), { status, headers });
 }
 
-export function errorResponse(thrown: unknown, parts: Parts): Response {
-  const error = publicError(thrown, parts);
+export function errorResponse(thrown: unknown, assembly: Assembly): Response {
+  const error = publicError(thrown, assembly);
   if (INTERNAL.includes(error.code))
     process.emitWarning(`A request to Plugpen failed: ${messageOf(thrown)}`);
   const usual = statusOf(error.code);
@@ -65,7 +65,7 @@ export function statusOf(code: ErrorCode): number {
 /** An error without its stack, its cause or the server's folders. */
 export function publicError(
   thrown: unknown,
-  { options }: Parts,
+  { options }: Pick<Assembly, 'options'>,
 ): Pick<PlugpenError, 'code' | 'message' | 'hint' | 'plugin'> {
   if (!(thrown instanceof PlugpenError) || INTERNAL.includes(thrown.code)) {
     const code = thrown instanceof PlugpenError ? thrown.code : 'UNEXPECTED';

@@ -1,18 +1,18 @@
 import { z } from 'zod';
-import { parseOrThrow } from '../../sdk/parse.ts';
+import { parseOrThrow } from '../../sdk/parsing/parse.ts';
+import type { Assembly } from '../assemble.ts';
+import type { OperationName } from '../ground/options/rights.ts';
 import type { Host } from '../host.ts';
-import type { Authority } from '../manage/authority.ts';
+import type { Authority } from '../manage/access/authority.ts';
+import { Operation } from '../manage/access/operation.ts';
 import type { Caller } from '../manage/caller.ts';
-import { Operation } from '../manage/operation.ts';
-import type { OperationName } from '../manage/rights.ts';
-import type { Parts } from '../parts.ts';
 import type { Plans } from './plans.ts';
 import type { Streams } from './stream.ts';
 
 /** One request whose token is good. */
 export interface Visit {
   host: Host;
-  parts: Parts;
+  assembly: Assembly;
   plans: Plans;
   streams: Streams;
   caller: Caller;
@@ -81,10 +81,10 @@ export function route<Line extends string, Query extends z.ZodObject, Body exten
 
 /** Puts what the application itself does freely, such as reading, under policy and audit. */
 export function perform<T>(
-  { parts, authority }: Visit,
+  { assembly, authority }: Visit,
   name: OperationName,
   subject: string,
   work: (operation: Operation) => Promise<T>,
 ): Promise<T> {
-  return new Operation(parts, authority, name, {}).perform(subject, work);
+  return new Operation(assembly, authority, name, {}).perform(subject, work);
 }

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { summarize } from '../lifecycle/describe.ts';
-import { operations } from '../manage/rights.ts';
-import { pageLink } from '../pages/serve.ts';
+import { summarize } from '../catalog/describe.ts';
+import { pageLink } from '../dispatch/pages/serve.ts';
+import { operations } from '../ground/options/rights.ts';
 import { describeApi } from './openapi.ts';
 import { planRequestSchema } from './plans.ts';
 import { perform, type Route, route, type Visit } from './route.ts';
@@ -119,9 +119,9 @@ export const routes: Route[] = [
         gives: 'PluginSummary',
         body: z.strictObject({ untilRestart: z.boolean().optional() }),
       },
-      async ({ caller, parts }, { name, body }) => {
+      async ({ caller, assembly }, { name, body }) => {
         await caller[verb](name, body);
-        return summarize(parts.catalog.require(name));
+        return summarize(assembly.catalog.require(name));
       },
     ),
   ),
@@ -167,9 +167,9 @@ export const routes: Route[] = [
     'POST /plugins/:name/page',
     { summary: "Link to a plugin's page", gives: '{ url }' },
     (visit, { name }) => {
-      const { parts, base, authority } = visit;
+      const { assembly, base, authority } = visit;
       return runAudited(visit, name, 'page link', async () => ({
-        url: await pageLink(parts, name, { base, user: `caller:${authority.caller}` }),
+        url: await pageLink(assembly, name, { base, user: `caller:${authority.caller}` }),
       }));
     },
   ),
@@ -241,7 +241,7 @@ function runAudited<T>(
   return perform(visit, 'run', plugin, async (operation) => {
     operation.target(plugin);
     const result = await work();
-    await visit.parts.store.database.transaction((sql) => operation.audit(sql, plugin, detail));
+    await visit.assembly.database.transaction((sql) => operation.audit(sql, plugin, detail));
     return result;
   });
 }

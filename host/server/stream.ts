@@ -1,11 +1,11 @@
 /** What happens in the host, as server-sent events. */
-import type { Progress } from '../../registry/artifact.ts';
+import type { Progress } from '../../registry/formats/artifact.ts';
 import { encode } from '../../sdk/codec/encode.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import { MB } from '../../sdk/limits.ts';
-import { toJson } from '../json.ts';
-import type { Authority } from '../manage/authority.ts';
-import type { Parts } from '../parts.ts';
+import type { Assembly } from '../assemble.ts';
+import { toJson } from '../ground/json.ts';
+import type { Authority } from '../manage/access/authority.ts';
 import { API_HEADERS, publicError } from './responses.ts';
 
 /** For each caller. */
@@ -18,19 +18,21 @@ const CHECK_MS = 1000;
 /** Keeps proxies from closing a quiet stream. */
 const KEEP_ALIVE_MS = 15_000;
 
+type Needs = Pick<Assembly, 'options' | 'notifications' | 'bus'>;
+
 interface Reader {
   authority: Authority;
   send(event: string, data: object): void;
 }
 
 export class Streams {
-  readonly #parts: Parts;
+  readonly #needs: Needs;
   readonly #readers = new Set<Reader>();
   /** One set for all readers, since each listener to the bus gets a decoded copy of every event. */
   #listeners: (() => void)[] = [];
 
-  constructor(parts: Parts) {
-    this.#parts = parts;
+  constructor(needs: Needs) {
+    this.#needs = needs;
   }
 
   progress(caller: string, progress: Progress): void {
@@ -62,7 +64,7 @@ export class Streams {
         setInterval(check, CHECK_MS).unref(),
         setInterval(write, KEEP_ALIVE_MS, () => ':').unref(),
       ];
-      if (this.#readers.size === 0) this.#listeners = listen(this.#parts, this.#readers);
+      if (this.#readers.size === 0) this.#listeners = listen(this.#needs, this.#readers);
       stop = (): boolean => {
         for (const timer of timers) clearInterval(timer);
         const wasOpen = this.#readers.delete(reader);
@@ -86,19 +88,19 @@ export class Streams {
 }
 
 /** What comes from no plugin goes only to a caller whose patterns cover every plugin. */
-function listen(parts: Parts, readers: Set<Reader>): (() => void)[] {
-  const { events, bus } = parts;
+function listen(needs: Needs, readers: Set<Reader>): (() => void)[] {
+  const { notifications, bus } = needs;
   const relay = (event: string, plugin: string | undefined, data: object): void => {
     for (const { authority, send } of readers) {
       if (authority.mayManage(plugin ?? '*')) send(event, { time: new Date(), ...data });
     }
   };
   return [
-    events.on('log', (log) => relay('log', log.plugin, log)),
-    events.on('warning', (warning) => relay('warning', warning.plugin, warning)),
-    events.on('state', (state) => relay('state', state.plugin, state)),
-    events.on('pluginError', (error) =>
-      relay('pluginError', error.plugin, publicError(error, parts)),
+    notifications.on('log', (log) => relay('log', log.plugin, log)),
+    notifications.on('warning', (warning) => relay('warning', warning.plugin, warning)),
+    notifications.on('state', (state) => relay('state', state.plugin, state)),
+    notifications.on('pluginError', (error) =>
+      relay('pluginError', error.plugin, publicError(error, needs)),
     ),
     bus.subscribe('*', ({ name, payload, source, time }) =>
       relay('event', source, { name, payload: shown(payload), source, time }),

@@ -1,6 +1,6 @@
 /** The files of plugins' pages. They live as long as their bundle. */
-import type { Assets } from '../../registry/assets.ts';
-import type { Reader, Sql } from './database.ts';
+import type { Assets } from '../../registry/formats/artifact.ts';
+import type { Reader, Sql } from './sql/database.ts';
 
 export async function insertAssets(sql: Sql, bundle: string, assets: Assets): Promise<void> {
   for (const [path, bytes] of assets) {

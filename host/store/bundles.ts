@@ -1,12 +1,17 @@
 /** Artifacts at rest. A plugin has its current one, and the one before for a rollback. */
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
-import { type Artifact, type Lock, lockSchema, originSchema } from '../../registry/artifact.ts';
+import {
+  type Artifact,
+  type Lock,
+  lockSchema,
+  originSchema,
+} from '../../registry/formats/artifact.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
-import { parseManifest } from '../../sdk/manifest.ts';
-import { hashOf } from '../hash.ts';
+import { parseManifest } from '../../sdk/manifest/manifest.ts';
+import { hashOf } from '../ground/hash.ts';
 import { insertAssets } from './assets.ts';
-import type { Reader, Sql } from './database.ts';
+import type { Reader, Sql } from './sql/database.ts';
 
 export interface BundleFacts extends Omit<Artifact, 'code' | 'map' | 'assets'> {
   /** SHA-256 of the code, in hexadecimal. */

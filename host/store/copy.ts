@@ -2,9 +2,9 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { PlugpenError } from '../../sdk/errors.ts';
-import type { Parameter, Reader, Sql } from './database.ts';
 import { nextRevision } from './meta.ts';
-import { DATABASE_FILE } from './sqlite.ts';
+import type { Parameter, Reader, Sql } from './sql/database.ts';
+import { DATABASE_FILE } from './sqlite/database.ts';
 import { openStore } from './store.ts';
 
 /** Few, since one row may be many megabytes. */
@@ -25,8 +25,8 @@ export async function copyStore(dir: string, url: string): Promise<Record<string
   try {
     const target = await openStore(dir, url);
     // The source's writers wait, so that the copy is of one moment.
-    return await source.database
-      .exclusive(() =>
+    return await source.lock
+      .hold(() =>
         source.database.transaction((from) =>
           target.database.transaction((to) => copyTables(from, to)),
         ),

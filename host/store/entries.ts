@@ -1,8 +1,8 @@
 /** The keys and values in a space. Keys are kept as UTF-8, so they sort by code point. */
 import { bytesOf, type Encoded, joinEncoded, textOf } from '../../sdk/codec/encoded.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
-import type { Reader, Sql } from './database.ts';
 import { readSpace, type Space } from './spaces.ts';
+import type { Reader, Sql } from './sql/database.ts';
 import type { StorageUsage } from './usage.ts';
 
 export interface Entry {

@@ -1,7 +1,7 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setImmediate } from 'node:timers/promises';
 import { sizeOf } from '../../sdk/codec/encoded.ts';
-import type { Database } from './database.ts';
 import { applyWrites, type Write, type WriteResult } from './entries.ts';
+import type { Database } from './sql/database.ts';
 
 /** A transaction blocks the application's thread, so a batch closes at about this much work. */
 const MAX_BATCH_SIZE = 4 * 2 ** 20;
@@ -49,7 +49,7 @@ export class GroupCommit {
   #openBatch(): Batch {
     const writes: Write[] = [];
     const results = this.#last.then(async () => {
-      await nextTurn();
+      await setImmediate();
       if (this.#open?.writes === writes) this.#open = undefined;
       return this.#database.transaction(
         (sql) => applyWrites(sql, writes),

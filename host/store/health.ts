@@ -1,6 +1,6 @@
 /** What each plugin has used and done wrong, over all runs and all hosts. */
 import { z } from 'zod';
-import type { Reader, Sql } from './database.ts';
+import type { Reader, Sql } from './sql/database.ts';
 
 export interface Counters {
   calls: number;

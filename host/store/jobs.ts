@@ -3,8 +3,8 @@ import { randomUUID } from 'node:crypto';
 import type { Encoded } from '../../sdk/codec/encoded.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import { type Limits, MB } from '../../sdk/limits.ts';
-import type { Reader, Sql } from './database.ts';
 import { spaceGone, type StoredValue, toColumns, valueOf } from './entries.ts';
+import type { Reader, Sql } from './sql/database.ts';
 
 export interface Job {
   id: string;

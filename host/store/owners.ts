@@ -1,5 +1,5 @@
 /** Whose entries a space holds: the plugin's own, and the storage and the settings of each user. */
-import type { Sql } from './database.ts';
+import type { Sql } from './sql/database.ts';
 import type { StorageUsage } from './usage.ts';
 
 export const OWN = '';

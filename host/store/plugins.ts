@@ -1,14 +1,12 @@
 /** The records of installed plugins. */
-import type { Origin } from '../../registry/artifact.ts';
-import { PlugpenError } from '../../sdk/errors.ts';
-import type { Manifest } from '../../sdk/manifest.ts';
-import type { Settings } from '../../sdk/schema-defaults.ts';
+import type { Origin } from '../../registry/formats/artifact.ts';
+import type { Settings } from '../../sdk/api/settings.ts';
+import type { Manifest } from '../../sdk/manifest/manifest.ts';
+import type { StoredState } from '../ground/states.ts';
 import { parseHeading } from './bundles.ts';
-import type { Reader, Sql } from './database.ts';
 import { nextRevision } from './meta.ts';
 import { parseSettings } from './settings.ts';
-
-export type StoredState = 'enabled' | 'disabled' | 'quarantined';
+import type { Reader, Sql } from './sql/database.ts';
 
 /** The fields of a record that can be changed. */
 export interface RecordFields {
@@ -19,9 +17,9 @@ export interface RecordFields {
   space: string;
   state: StoredState;
   reason: string | null;
-  /** A state for the hosts that started before the store reached the revision `passingSince`. */
-  passingState: 'enabled' | 'disabled' | null;
-  passingSince: number;
+  /** A state for the hosts that started before the store reached the revision `untilRestartRevision`. */
+  stateUntilRestart: 'enabled' | 'disabled' | null;
+  untilRestartRevision: number;
   /** Whether it was installed only because another plugin requires it. */
   automatic: boolean;
   /** Whether it has ever brought a runner down. */
@@ -50,8 +48,8 @@ const COLUMNS = {
   space: 'space',
   state: 'state',
   reason: 'reason',
-  passingState: 'passing_state',
-  passingSince: 'passing_since',
+  stateUntilRestart: 'passing_state',
+  untilRestartRevision: 'passing_since',
   automatic: 'automatic',
   ownRunner: 'own_runner',
   held: 'held',
@@ -129,10 +127,6 @@ export async function deletePlugin(sql: Sql, name: string): Promise<void> {
   await sql.run('DELETE FROM plugins WHERE name = ?', name);
   for (const table of ['health', 'secrets'])
     await sql.run(`DELETE FROM ${table} WHERE plugin = ?`, name);
-}
-
-export function notInstalled(name: string): PlugpenError {
-  return new PlugpenError('NOT_INSTALLED', `The plugin "${name}" is not installed.`);
 }
 
 function recordOf(row: Row): PluginRecord {

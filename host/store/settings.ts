@@ -1,9 +1,9 @@
 import { z } from 'zod';
+import type { Settings } from '../../sdk/api/settings.ts';
 import { textOf } from '../../sdk/codec/encoded.ts';
-import type { Settings } from '../../sdk/schema-defaults.ts';
-import type { Reader, Sql } from './database.ts';
 import { type Place, readEntry, type Write } from './entries.ts';
 import { userSettingsOwner } from './owners.ts';
+import type { Reader, Sql } from './sql/database.ts';
 
 const KEY = 'settings';
 

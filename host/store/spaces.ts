@@ -3,8 +3,8 @@
  * refers to yet, so its writes and the new code take effect in the same transaction.
  */
 import { randomUUID } from 'node:crypto';
-import type { Reader, Sql } from './database.ts';
 import { deleteOrphanedVariables } from './owners.ts';
+import type { Reader, Sql } from './sql/database.ts';
 import type { StorageUsage } from './usage.ts';
 
 export interface Space extends StorageUsage {
@@ -106,7 +106,7 @@ async function unusedSpaces(sql: Reader): Promise<string[]> {
   return rows.map((row) => row.id);
 }
 
-/** Only for the holder of the store's exclusive turn, since another's trial has such a space. */
+/** Only for the holder of the store's exclusive lock, since another's trial has such a space. */
 export async function dropUnusedSpaces(sql: Sql): Promise<void> {
   await deleteOrphanedVariables(sql);
   for (const id of await unusedSpaces(sql)) {

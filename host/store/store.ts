@@ -1,12 +1,14 @@
-import type { Database } from './database.ts';
 import { GroupCommit } from './group-commit.ts';
 import { openPostgres } from './postgres/database.ts';
-import { migrate } from './schema.ts';
-import { openSqlite } from './sqlite.ts';
+import type { Database } from './sql/database.ts';
+import { ExclusiveLock } from './sql/exclusive-lock.ts';
+import { migrate } from './sql/schema.ts';
+import { openSqlite } from './sqlite/database.ts';
 
 export interface Store {
   database: Database;
   writes: GroupCommit;
+  lock: ExclusiveLock;
   close(): Promise<void>;
 }
 
@@ -20,5 +22,6 @@ export async function openStore(dir: string, url?: string): Promise<Store> {
     throw error;
   }
   const writes = new GroupCommit(database);
-  return { database, writes, close: () => writes.flush().then(() => database.close()) };
+  const lock = new ExclusiveLock(database);
+  return { database, writes, lock, close: () => writes.flush().then(() => database.close()) };
 }

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import type { Database } from './database.ts';
+import type { Database } from './sql/database.ts';
 
 /** The key that all hosts of the store seal page tickets with. The first to need it makes it. */
 export async function ticketKey(database: Database): Promise<Uint8Array> {

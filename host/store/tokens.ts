@@ -1,4 +1,4 @@
-import type { Reader, Sql } from './database.ts';
+import type { Reader, Sql } from './sql/database.ts';
 
 export interface TokenInfo {
   id: string;

@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { PlugpenError } from '../../sdk/errors.ts';
-import { parseOrThrow } from '../../sdk/parse.ts';
-import { listJobs } from '../jobs/list.ts';
-import type { Parts } from '../parts.ts';
+import { parseOrThrow } from '../../sdk/parsing/parse.ts';
+import type { Assembly } from '../assemble.ts';
+import { listJobs } from '../dispatch/jobs/list.ts';
 
 const MAX_RUNS = 20_000;
 const MAX_ADVANCE_MS = 100 * 366 * 24 * 3_600_000;
@@ -10,12 +10,12 @@ const MAX_ADVANCE_MS = 100 * 366 * 24 * 3_600_000;
 const advanceSchema = z.number().min(0).max(MAX_ADVANCE_MS);
 
 /** Stops at each job's time, since the scheduler makes one run of all the times that it missed. */
-export async function advanceClock(parts: Parts, ms: number): Promise<number> {
-  const { scheduler, catalog, bus } = parts;
+export async function advanceClock(assembly: Assembly, ms: number): Promise<number> {
+  const { scheduler, catalog, bus } = assembly;
   const goal = scheduler.skewMs + parseOrThrow(advanceSchema, ms, 'ARGUMENT_INVALID', 'The time');
   let runs = 0;
   for (;;) {
-    const next = (await listJobs(parts, undefined)).find(
+    const next = (await listJobs(assembly, undefined)).find(
       ({ plugin, running }) => !running && catalog.find(plugin)?.status.state === 'enabled',
     );
     const skewMs = next ? next.dueAt.getTime() - Date.now() : Infinity;

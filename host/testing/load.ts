@@ -3,11 +3,11 @@ import { mkdtemp, readFile, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { decodePackageJson } from '../../registry/package-json.ts';
+import { decodePackageJson } from '../../registry/formats/package-json.ts';
+import type { Hooks } from '../../sdk/api/hooks.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
-import type { Hooks } from '../../sdk/hooks.ts';
-import { type Manifest, parseManifest } from '../../sdk/manifest.ts';
-import { parseOrThrow } from '../../sdk/parse.ts';
+import { type Manifest, parseManifest } from '../../sdk/manifest/manifest.ts';
+import { parseOrThrow } from '../../sdk/parsing/parse.ts';
 import { assemble } from '../assemble.ts';
 import { fakeTransport } from '../network/fake.ts';
 import { CALLER, checkOptions, folderSchema, hostOptions, type LoadOptions } from './options.ts';
@@ -27,17 +27,17 @@ export async function loadPlugin<H extends Hooks = Record<never, never>>(
   const dir = await mkdtemp(path.join(tmpdir(), 'plugpen-test-'));
   let plugin: TestPlugin<H> | undefined;
   try {
-    const parts = await assemble(
+    const assembly = await assemble(
       hostOptions(options, { dir, secretKey: randomUUID(), subject, others }),
       fakeTransport(options.fetch, (error) => plugin?.errors.push(error)),
     );
-    plugin = new TestPlugin<H>(parts, subject.name);
+    plugin = new TestPlugin<H>(assembly, subject.name);
     const caller = plugin.host.as(CALLER);
     for (const source of [...first, own]) await caller.install(source, { approve: () => true });
     for (const [name, value] of Object.entries(options.secrets ?? {}))
       await caller.setSecret(subject.name, name, value);
-    await startBackgroundPlugins(parts);
-    await parts.activation.start();
+    await startBackgroundPlugins(assembly);
+    await assembly.activation.start();
     return plugin;
   } catch (error) {
     await (plugin ? plugin.close() : rm(dir, { recursive: true, force: true }));

@@ -1,12 +1,12 @@
 import { z } from 'zod';
-import type { Hooks } from '../../sdk/hooks.ts';
-import type { Manifest } from '../../sdk/manifest.ts';
-import { functionSchema, parseOrThrow } from '../../sdk/parse.ts';
-import type { Settings } from '../../sdk/schema-defaults.ts';
-import type { ServiceContext } from '../../sdk/services.ts';
-import { hook } from '../hooks/declare.ts';
+import type { Hooks } from '../../sdk/api/hooks.ts';
+import type { ServiceContext } from '../../sdk/api/services.ts';
+import type { Settings } from '../../sdk/api/settings.ts';
+import type { Manifest } from '../../sdk/manifest/manifest.ts';
+import { functionSchema, parseOrThrow } from '../../sdk/parsing/parse.ts';
+import { hook } from '../dispatch/hooks/declare.ts';
+import { type Options, parseOptions } from '../ground/options/options.ts';
 import type { FakeFetch } from '../network/fake.ts';
-import { type Options, parseOptions } from '../options.ts';
 import type { HostOptions } from '../public-options.ts';
 
 export const CALLER = 'test';

@@ -1,16 +1,16 @@
 import { rm } from 'node:fs/promises';
-import type { Storage } from '../../sdk/context.ts';
+import type { Storage } from '../../sdk/api/context.ts';
+import type { PluginEvent } from '../../sdk/api/events.ts';
+import type { Hooks } from '../../sdk/api/hooks.ts';
+import type { Settings } from '../../sdk/api/settings.ts';
 import type { PlugpenError } from '../../sdk/errors.ts';
-import type { PluginEvent } from '../../sdk/events.ts';
-import type { Hooks } from '../../sdk/hooks.ts';
-import { PAGE_ORIGIN } from '../../sdk/routes.ts';
-import type { Settings } from '../../sdk/schema-defaults.ts';
-import type { Calls } from '../calls/calls.ts';
-import type { HostEvents } from '../events.ts';
-import type { CallArguments, CallResult } from '../hooks/types.ts';
+import { PAGE_ORIGIN } from '../../sdk/wire/routes.ts';
+import type { Assembly } from '../assemble.ts';
+import type { Calls } from '../dispatch/calls.ts';
+import type { CallArguments, CallResult } from '../dispatch/hooks/types.ts';
+import { answer } from '../dispatch/pages/answer.ts';
+import type { HostEvents } from '../ground/notifications.ts';
 import { Host } from '../host.ts';
-import { answer } from '../pages/answer.ts';
-import type { Parts } from '../parts.ts';
 import { OWN, userOwner } from '../store/owners.ts';
 import { advanceClock } from './clock.ts';
 import { CALLER } from './options.ts';
@@ -30,22 +30,22 @@ export class TestUser<H extends Hooks = Hooks> {
   readonly name: string;
   /** What the plugin has stored. It can be written to as well. */
   readonly storage: Storage;
-  readonly #parts: Parts;
+  readonly #assembly: Assembly;
   readonly #scope: Scope;
   readonly #user: string | undefined;
 
   /** @internal */
-  constructor(parts: Parts, name: string, scope: Scope, user?: string) {
+  constructor(assembly: Assembly, name: string, scope: Scope, user?: string) {
     this.name = name;
-    this.storage = storageOf(parts, name, user === undefined ? OWN : userOwner(user));
+    this.storage = storageOf(assembly, name, user === undefined ? OWN : userOwner(user));
     this.#user = user;
-    this.#parts = parts;
+    this.#assembly = assembly;
     this.#scope = scope;
   }
 
   /** Runs one of the plugin's actions. */
   run(action: string, input?: unknown): Promise<unknown> {
-    return withEvents(this.#parts, this.#scope.run(this.name, action, input));
+    return withEvents(this.#assembly, this.#scope.run(this.name, action, input));
   }
 
   /** Calls a hook, and rejects if a handler fails. */
@@ -54,7 +54,7 @@ export class TestUser<H extends Hooks = Hooks> {
     ...args: Arguments<H, Name>
   ): Promise<Result<H, Name>> {
     const result = this.#scope.call(hook, ...(args as [unknown]));
-    return withEvents(this.#parts, result) as Promise<Result<H, Name>>;
+    return withEvents(this.#assembly, result) as Promise<Result<H, Name>>;
   }
 
   /** Requests a route or an asset, and rejects if the handler fails. It follows no redirect. */
@@ -66,16 +66,16 @@ export class TestUser<H extends Hooks = Hooks> {
       path: url.pathname + url.search,
       root: '',
     };
-    const parts = this.#parts;
+    const assembly = this.#assembly;
     return withEvents(
-      parts,
-      parts.work.run(() => answer(parts, new Request(url, init), visit)),
+      assembly,
+      assembly.work.run(() => answer(assembly, new Request(url, init), visit)),
     );
   }
 
   /** Changes the given settings. `undefined` takes a change back. */
   configure(changes: Settings): Promise<void> {
-    return withEvents(this.#parts, this.#scope.configure(this.name, changes));
+    return withEvents(this.#assembly, this.#scope.configure(this.name, changes));
   }
 }
 
@@ -90,18 +90,18 @@ export class TestPlugin<H extends Hooks = Hooks> extends TestUser<H> {
   readonly errors: PlugpenError[] = [];
   /** What the plugin has emitted. */
   readonly events: PluginEvent[] = [];
-  readonly #parts: Parts;
+  readonly #assembly: Assembly;
 
   /** @internal */
-  constructor(parts: Parts, name: string) {
-    const host = new Host<Hooks>(parts);
+  constructor(assembly: Assembly, name: string) {
+    const host = new Host<Hooks>(assembly);
     const scope: Scope = {
       run: host.run.bind(host),
       call: host.call.bind(host),
       configure: (plugin, changes) => host.as(CALLER).configure(plugin, changes),
     };
-    super(parts, name, scope);
-    this.#parts = parts;
+    super(assembly, name, scope);
+    this.#assembly = assembly;
     this.host = host as Host<H>;
     this.variables = host.variables;
     host.on('log', (line) => line.plugin === name && this.logs.push(line));
@@ -111,34 +111,34 @@ export class TestPlugin<H extends Hooks = Hooks> extends TestUser<H> {
 
   /** Emits an event as the application, and resolves when its handlers have run. */
   emit(name: string, payload?: unknown): Promise<void> {
-    return withEvents(this.#parts, this.host.emit(name, payload));
+    return withEvents(this.#assembly, this.host.emit(name, payload));
   }
 
   /** Moves the jobs' clock, runs each job that falls due on the way, and counts the runs. */
   advance(ms: number): Promise<number> {
-    return this.#parts.work.run(() => advanceClock(this.#parts, ms));
+    return this.#assembly.work.run(() => advanceClock(this.#assembly, ms));
   }
 
   /** Stops the plugin and starts it in a new isolate. Its storage, settings and jobs stay. */
   restart(): Promise<void> {
-    const { work, catalog, supervisor } = this.#parts;
+    const { work, catalog, supervisor } = this.#assembly;
     return work.run(async () => {
       await catalog.reload(catalog.withDependants([this.name]));
       await supervisor.start(catalog.require(this.name).plugin);
-      await startBackgroundPlugins(this.#parts);
+      await startBackgroundPlugins(this.#assembly);
     });
   }
 
   /** Calls, settings and storage for one of the application's users. */
   forUser(id: string): TestUser<H> {
     const scope = (this.host as Host<Hooks>).forUser(id);
-    return new TestUser(this.#parts, this.name, scope, id);
+    return new TestUser(this.#assembly, this.name, scope, id);
   }
 
   /** Closes the host and removes its folder. */
   async close(): Promise<void> {
     await this.host.close();
-    await rm(this.#parts.options.dir, { recursive: true, force: true });
+    await rm(this.#assembly.options.dir, { recursive: true, force: true });
   }
 
   [Symbol.asyncDispose](): Promise<void> {
@@ -147,7 +147,11 @@ export class TestPlugin<H extends Hooks = Hooks> extends TestUser<H> {
 }
 
 /** Starts the plugins that start with the application. Unlike a host, it rejects if one fails. */
-export async function startBackgroundPlugins({ catalog, supervisor, bus }: Parts): Promise<void> {
+export async function startBackgroundPlugins({
+  catalog,
+  supervisor,
+  bus,
+}: Assembly): Promise<void> {
   for (const { record, plugin } of catalog.all()) {
     if (record.manifest.plugpen.activation === 'startup' && !plugin.refusal)
       await supervisor.start(plugin);
@@ -155,6 +159,6 @@ export async function startBackgroundPlugins({ catalog, supervisor, bus }: Parts
   await bus.idle();
 }
 
-function withEvents<T>({ bus }: Parts, work: Promise<T>): Promise<T> {
+function withEvents<T>({ bus }: Assembly, work: Promise<T>): Promise<T> {
   return work.finally(() => bus.idle());
 }

@@ -1,7 +1,7 @@
 /** Which packages get their browser half, and what those are told about where they run. */
 import { posix } from 'node:path';
 import { transform } from 'esbuild';
-import type { PackageJson } from '../package-json.ts';
+import type { PackageJson } from '../formats/package-json.ts';
 import type { Module, Package } from './package.ts';
 import { sourceOf } from './sources.ts';
 

@@ -7,8 +7,8 @@ import {
   stop,
 } from 'esbuild';
 import { messageOf, PlugpenError } from '../../sdk/errors.ts';
-import type { Artifact } from '../artifact.ts';
-import { printable } from '../text.ts';
+import type { Artifact } from '../formats/artifact.ts';
+import { printable } from '../formats/text.ts';
 import { keyOf, type TreeNode } from '../tree/node.ts';
 import { resolveSubpath } from './imports.ts';
 import { type Module, Package } from './package.ts';

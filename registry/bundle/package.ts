@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import type { PackageFiles } from '../contents/files.ts';
-import { type PackageJson, readPackageJson } from '../package-json.ts';
-import { printable } from '../text.ts';
+import { type PackageJson, readPackageJson } from '../formats/package-json.ts';
+import { printable } from '../formats/text.ts';
 import { keyOf, nodesOf, type TreeNode } from '../tree/node.ts';
 import { readTsconfig, type Tsconfig } from './tsconfig.ts';
 

@@ -8,7 +8,7 @@ import type {
   Plugin,
 } from 'esbuild';
 import { PlugpenError } from '../../sdk/errors.ts';
-import { printable } from '../text.ts';
+import { printable } from '../formats/text.ts';
 import { canBeWatched, isAddon, watcherOf } from './addons.ts';
 import { scriptOf } from './browser.ts';
 import { leavesPackage, resolveImport, type Unresolved } from './imports.ts';

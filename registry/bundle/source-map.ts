@@ -1,6 +1,6 @@
 /** The map from a bundle back to its files. It holds no source text and no path of this machine. */
 import { unescape } from 'node:querystring';
-import { printable } from '../text.ts';
+import { printable } from '../formats/text.ts';
 
 /** A host decodes a map in the application's thread, so it stays small. */
 const MAX_MAP_LENGTH = 2 ** 20;

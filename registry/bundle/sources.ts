@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import type { Loader } from 'esbuild';
-import { decodeText } from '../text.ts';
+import { decodeText } from '../formats/text.ts';
 import type { Module } from './package.ts';
 
 const LOADERS = new Map<string, Loader>([

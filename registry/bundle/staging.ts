@@ -1,8 +1,8 @@
-import { mkdir, mkdtemp, realpath, rm, writeFile } from 'node:fs/promises';
+import { mkdir, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { messageOf, PlugpenError } from '../../sdk/errors.ts';
-import { stagingPrefix } from '../leftovers.ts';
-import { printable } from '../text.ts';
+import { makeStaging, removeStaging } from '../disk/staging-folders.ts';
+import { printable } from '../formats/text.ts';
 import type { Module } from './package.ts';
 
 const GLOB_MATCH = /(?<!\.d)\.(?:[cm]?[jt]s|[jt]sx|json|txt)$/;
@@ -26,10 +26,7 @@ export class Staging {
 
   static async create(parentDir: string): Promise<Staging> {
     try {
-      await mkdir(parentDir, { recursive: true });
-      return new Staging(
-        await mkdtemp(path.join(await realpath(parentDir), await stagingPrefix())),
-      );
+      return new Staging(await makeStaging(parentDir, 'build'));
     } catch (cause) {
       throw diskFault(cause);
     }
@@ -63,8 +60,7 @@ export class Staging {
 
   async remove(): Promise<void> {
     await Promise.allSettled(this.#standIns.values());
-    // A folder that stays is swept once this process has ended, and must not hide the outcome.
-    await rm(this.dir, { recursive: true, force: true, maxRetries: 3 }).catch(() => undefined);
+    await removeStaging(this.dir);
   }
 
   #register(module: Module, suffix: string): string {

@@ -3,9 +3,9 @@ import { parse } from 'jsonc-parser';
 import { z } from 'zod';
 import { PlugpenError } from '../../sdk/errors.ts';
 import { MB } from '../../sdk/limits.ts';
-import { boundedArray } from '../../sdk/parse.ts';
+import { boundedArray } from '../../sdk/parsing/parse.ts';
 import type { PackageFiles } from '../contents/files.ts';
-import { decodeText, printable } from '../text.ts';
+import { decodeText, printable } from '../formats/text.ts';
 
 const MAX_TSCONFIG_MB = 1;
 const MAX_TSCONFIG_FILES = 16;

@@ -2,7 +2,7 @@ import { createGunzip } from 'node:zlib';
 import { Parser, type ReadEntry } from 'tar';
 import { messageOf, PlugpenError } from '../../sdk/errors.ts';
 import { MB } from '../../sdk/limits.ts';
-import { printable } from '../text.ts';
+import { printable } from '../formats/text.ts';
 import { MAX_PATH_DEPTH, type PackageFiles, type ReadOptions } from './files.ts';
 
 const MAX_PATH_LENGTH = 1024;

@@ -1,7 +1,7 @@
-import { readPackageJson } from '../package-json.ts';
-import type { SourcePolicy } from '../policy.ts';
-import { denial, listRefusal, RuledOut } from '../rules.ts';
-import { printable } from '../text.ts';
+import { readPackageJson } from '../formats/package-json.ts';
+import { printable } from '../formats/text.ts';
+import type { SourcePolicy } from '../policy/policy.ts';
+import { denial, listRefusal, RuledOut } from '../policy/rules.ts';
 import type { PackageFiles } from './files.ts';
 
 const BUNDLED = /^(?:node_modules\/((?:@[^/]+\/)?[^/]+)\/)+package\.json$/;

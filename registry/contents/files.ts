@@ -1,4 +1,4 @@
-import type { Budget } from '../budget.ts';
+import type { Budget } from '../policy/budget.ts';
 
 /** A package's files, in memory, by their path from its root with `/` between the parts. */
 export type PackageFiles = Map<string, Buffer>;

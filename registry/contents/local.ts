@@ -2,7 +2,7 @@ import { readdir, readFile, realpath, stat } from 'node:fs/promises';
 import path from 'node:path';
 import { messageOf, PlugpenError } from '../../sdk/errors.ts';
 import { MB } from '../../sdk/limits.ts';
-import { printable } from '../text.ts';
+import { printable } from '../formats/text.ts';
 import { readArchive } from './archive.ts';
 import { MAX_PATH_DEPTH, type PackageFiles, type ReadOptions } from './files.ts';
 import { isLeftOut } from './left-out.ts';

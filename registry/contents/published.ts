@@ -1,10 +1,14 @@
 import semver from 'semver';
 import { PlugpenError } from '../../sdk/errors.ts';
-import { parseOrThrow } from '../../sdk/parse.ts';
+import { parseOrThrow } from '../../sdk/parsing/parse.ts';
 import type { RegistryClient } from '../fetch/client.ts';
 import type { Release } from '../fetch/packument.ts';
-import { decodePackageJson, dependencyFieldsSchema, readPackageJson } from '../package-json.ts';
-import { printable } from '../text.ts';
+import {
+  decodePackageJson,
+  dependencyFieldsSchema,
+  readPackageJson,
+} from '../formats/package-json.ts';
+import { printable } from '../formats/text.ts';
 import { edgesOf } from '../tree/edges.ts';
 import { readArchive } from './archive.ts';
 import type { PackageFiles, ReadOptions } from './files.ts';

@@ -1,11 +1,11 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setImmediate } from 'node:timers/promises';
 import { PlugpenError } from '../../sdk/errors.ts';
 import { MB } from '../../sdk/limits.ts';
-import type { Budget } from '../budget.ts';
-import { readDownload, saveDownload } from '../downloads.ts';
-import { integrityOf, matchesIntegrity, strongestHash } from '../integrity.ts';
-import type { SigningKey, SourcePolicy } from '../policy.ts';
-import { nameRefusal } from '../rules.ts';
+import { readDownload, saveDownload } from '../disk/downloads.ts';
+import { integrityOf, matchesIntegrity, strongestHash } from '../formats/integrity.ts';
+import type { Budget } from '../policy/budget.ts';
+import type { SigningKey, SourcePolicy } from '../policy/policy.ts';
+import { nameRefusal } from '../policy/rules.ts';
 import { withoutSecrets } from './credentials.ts';
 import { approvedUrl, download } from './http.ts';
 import { type Packument, parsePackument, pickRelease, type Release } from './packument.ts';
@@ -60,7 +60,7 @@ export class RegistryClient {
 
   async release(name: string, range: string): Promise<Release> {
     // Picks from packuments already fetched would otherwise run on without a pause or a deadline.
-    await nextTurn(undefined, { signal: this.#options.signal });
+    await setImmediate(undefined, { signal: this.#options.signal });
     return pickRelease(await this.packument(name), range, this.#options.policy);
   }
 

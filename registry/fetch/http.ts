@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { createGunzip } from 'node:zlib';
 import fetch from 'make-fetch-happen';
 import { messageOf, PlugpenError } from '../../sdk/errors.ts';
-import { printable, printableAddress } from '../text.ts';
+import { printable, printableAddress } from '../formats/text.ts';
 import type { Transport } from './npm-config.ts';
 import { type Registry, registryAt } from './registries.ts';
 

@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import { z } from 'zod';
 import { messageOf, PlugpenError } from '../../sdk/errors.ts';
-import { printableAddress } from '../text.ts';
+import { printableAddress } from '../formats/text.ts';
 
 const optionalText = z.string().min(1).optional().catch(undefined);
 

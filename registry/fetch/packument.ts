@@ -2,11 +2,11 @@ import pacote from 'pacote';
 import semver from 'semver';
 import { z } from 'zod';
 import { messageOf, PlugpenError } from '../../sdk/errors.ts';
-import { boundedArray, parseOrThrow } from '../../sdk/parse.ts';
-import { dependencyFieldsSchema } from '../package-json.ts';
-import type { SourcePolicy } from '../policy.ts';
-import { ageRefusal, listRefusal, type RuledOut } from '../rules.ts';
-import { decodeText, printable } from '../text.ts';
+import { boundedArray, parseOrThrow } from '../../sdk/parsing/parse.ts';
+import { dependencyFieldsSchema } from '../formats/package-json.ts';
+import { decodeText, printable } from '../formats/text.ts';
+import type { SourcePolicy } from '../policy/policy.ts';
+import { ageRefusal, listRefusal, type RuledOut } from '../policy/rules.ts';
 
 /** `engines` are compared with the sandbox's Node, so that every machine picks alike. */
 const SANDBOX_NODE_VERSION = '24.999.0';

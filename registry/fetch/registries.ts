@@ -1,5 +1,5 @@
-import type { SigningKey, SourcePolicy } from '../policy.ts';
-import { RuledOut } from '../rules.ts';
+import type { SigningKey, SourcePolicy } from '../policy/policy.ts';
+import { RuledOut } from '../policy/rules.ts';
 import { bearer, type Credentials, npmCredentials } from './credentials.ts';
 import { loadNpmConfig, registriesOf, type Transport, transportOf } from './npm-config.ts';
 

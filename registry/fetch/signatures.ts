@@ -1,9 +1,9 @@
 import { createPublicKey, verify } from 'node:crypto';
 import { z } from 'zod';
 import { messageOf, PlugpenError } from '../../sdk/errors.ts';
-import { boundedArray } from '../../sdk/parse.ts';
-import { type SigningKey, signingKeySchema } from '../policy.ts';
-import { decodeText } from '../text.ts';
+import { boundedArray } from '../../sdk/parsing/parse.ts';
+import { decodeText } from '../formats/text.ts';
+import { type SigningKey, signingKeySchema } from '../policy/policy.ts';
 import type { Release } from './packument.ts';
 
 export const KEYS_PATH = '-/npm/v1/keys';

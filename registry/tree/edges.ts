@@ -1,7 +1,7 @@
 import npa from 'npm-package-arg';
 import { PlugpenError } from '../../sdk/errors.ts';
-import type { DependencyFields } from '../package-json.ts';
-import { printable, printableAddress } from '../text.ts';
+import type { DependencyFields } from '../formats/package-json.ts';
+import { printable, printableAddress } from '../formats/text.ts';
 
 /** The host supplies this package, so none of that name is ever fetched. */
 export const HOST_PACKAGE = 'plugpen';

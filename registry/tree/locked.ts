@@ -1,9 +1,9 @@
 import semver from 'semver';
 import { PlugpenError } from '../../sdk/errors.ts';
-import { parseOrThrow } from '../../sdk/parse.ts';
-import { type Lock, lockSchema } from '../artifact.ts';
+import { parseOrThrow } from '../../sdk/parsing/parse.ts';
 import { fitsRange } from '../fetch/packument.ts';
-import { printable } from '../text.ts';
+import { type Lock, lockSchema } from '../formats/artifact.ts';
+import { printable } from '../formats/text.ts';
 import { type Edge, isPackageName } from './edges.ts';
 import { chainOf, keyOf, type TreeNode } from './node.ts';
 

@@ -1,6 +1,6 @@
 import type { PlugpenError } from '../../sdk/errors.ts';
-import type { Lock } from '../artifact.ts';
 import type { PackageFiles } from '../contents/files.ts';
+import type { Lock } from '../formats/artifact.ts';
 import type { Edge } from './edges.ts';
 
 /** The plugin, or one version of one of its dependencies. */

@@ -1,12 +1,12 @@
 import semver from 'semver';
 import { PlugpenError } from '../../sdk/errors.ts';
-import type { Progress } from '../artifact.ts';
 import { checkBundled } from '../contents/bundled.ts';
 import { readPublished } from '../contents/published.ts';
 import type { Release } from '../fetch/packument.ts';
-import type { SourcePolicy } from '../policy.ts';
-import { RuledOut } from '../rules.ts';
-import type { Session } from '../session.ts';
+import type { Session } from '../fetch/session.ts';
+import type { Progress } from '../formats/artifact.ts';
+import type { SourcePolicy } from '../policy/policy.ts';
+import { RuledOut } from '../policy/rules.ts';
 import { type Edge, edgesOf } from './edges.ts';
 import type { LockedTree } from './locked.ts';
 import { chainOf, keyOf, type TreeNode } from './node.ts';

@@ -1,5 +1,5 @@
-import type { Log } from '../context.ts';
-import { FromGuest, type LogLevel } from '../messages.ts';
+import type { Log, LogLevel } from '../api/context.ts';
+import { FromGuest } from '../wire/messages.ts';
 import { formatLine } from './format.ts';
 import { send } from './port.ts';
 

@@ -1,19 +1,20 @@
+import type { HookContext, Log, Schedule, Storage, User } from '../api/context.ts';
+import type { Emit } from '../api/events.ts';
+import type { Settings } from '../api/settings.ts';
+import type { StorageArea } from '../capabilities/storage.ts';
 import { decode, decodeTrusted } from '../codec/decode.ts';
 import { encode } from '../codec/encode.ts';
-import type { HookContext, Log, Schedule, Storage, User } from '../context.ts';
-import type { Emit } from '../events.ts';
 import { valueLimits } from '../limits.ts';
-import type { CallFields, StorageArea } from '../messages.ts';
-import type { Settings } from '../schema-defaults.ts';
-import { createStorage } from '../storage-client.ts';
-import type { Turn } from '../storage-updates.ts';
+import { createStorage } from '../storage/client.ts';
+import type { Batch } from '../storage/updates.ts';
+import type { CallFields } from '../wire/messages.ts';
 import { log } from './console.ts';
 import { createEmit } from './events.ts';
 import { nestingRequest, request } from './requests.ts';
 import { session } from './session.ts';
 import { settle } from './settings.ts';
 
-const updates = new Map<string, Turn>();
+const updates = new Map<string, Batch>();
 let stopped = false;
 let stopping: AbortController | undefined;
 
@@ -122,7 +123,8 @@ export class CallContext implements HookContext {
 
   #open(area: StorageArea): Storage {
     return createStorage({
-      ask: (method, args) => request(this.#call, `${area}.${method}`, args),
+      ask: (method, args) =>
+        request(this.#call, `${area}.${method}`, args as never) as Promise<never>,
       pack,
       // A variable may have been written by another plugin.
       unpack:

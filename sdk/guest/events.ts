@@ -1,6 +1,6 @@
+import type { Emit, EmitOptions, EventHead, PluginEvent } from '../api/events.ts';
 import { decodeTrusted } from '../codec/decode.ts';
 import { encode } from '../codec/encode.ts';
-import type { Emit, EmitOptions, EventHead, PluginEvent } from '../events.ts';
 import { valueLimits } from '../limits.ts';
 import { sendFailure } from './failures.ts';
 import { nestingRequest, request } from './requests.ts';
@@ -22,7 +22,9 @@ export function createEmit(call: number): Emit {
     }
     const ask = how.immediate ? nestingRequest : request;
     const result = await ask(call, 'events.emit', { ...how, name, payload });
-    return how.enduring ? { end: () => request(0, 'events.end', { id: result }) } : result;
+    return how.enduring
+      ? { end: () => request(0, 'events.end', { id: result as number }) }
+      : result;
   }) as Emit;
 }
 

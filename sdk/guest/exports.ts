@@ -1,4 +1,5 @@
 /** Turns a plugin's default export into handlers, by target. */
+import type { JsonSchema } from '../api/settings.ts';
 import { isObject } from '../codec/is-object.ts';
 import { PlugpenError } from '../errors.ts';
 import {
@@ -7,9 +8,8 @@ import {
   lifecycleNames,
   SDK_TARGETS,
   targetOf,
-} from '../messages.ts';
-import type { RouteRequest } from '../routes.ts';
-import type { JsonSchema } from '../schema-defaults.ts';
+} from '../wire/messages.ts';
+import type { RouteRequest } from '../wire/routes.ts';
 import { type CallContext, signalStop } from './context.ts';
 import { endEvent, eventOf } from './events.ts';
 import { answerRoute } from './routes.ts';

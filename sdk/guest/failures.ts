@@ -1,6 +1,6 @@
 import { PlugpenError } from '../errors.ts';
 import { MAX_TEXT_LENGTH } from '../limits.ts';
-import { FromGuest, STACK_MARK } from '../messages.ts';
+import { FromGuest, STACK_MARK } from '../wire/messages.ts';
 import { formatLine } from './format.ts';
 import { send } from './port.ts';
 

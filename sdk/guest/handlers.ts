@@ -4,7 +4,7 @@ import { encode } from '../codec/encode.ts';
 import type { Encoded } from '../codec/encoded.ts';
 import { PlugpenError } from '../errors.ts';
 import { envelopeLimits, valueLimits } from '../limits.ts';
-import { type CallFields, FromGuest, targetOf, Wanted } from '../messages.ts';
+import { type CallFields, FromGuest, targetOf, Wanted } from '../wire/messages.ts';
 import { CallContext } from './context.ts';
 import { builtInHandlers, exportedHandlers, type Handler } from './exports.ts';
 import { sendFailure } from './failures.ts';

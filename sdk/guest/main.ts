@@ -9,7 +9,7 @@ import {
   type Mail,
   MAIL_FIELDS,
   ToGuest,
-} from '../messages.ts';
+} from '../wire/messages.ts';
 import { installConsole } from './console.ts';
 import { type Bundle, loadPlugin, runHandler } from './handlers.ts';
 import { installGuards } from './memory/guards.ts';

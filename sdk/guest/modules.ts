@@ -1,12 +1,12 @@
 /** Supplies modules and globals from the platform, each loaded on first use. */
+import { definePlugin } from '../api/plugin.ts';
 import { textOf } from '../codec/encoded.ts';
 import { PlugpenError } from '../errors.ts';
-import { CORE_UNIT, FromGuest, UNIT_PREFIX } from '../messages.ts';
 import { nodeGlobals, nodeModules } from '../platform/node.ts';
 import { webGlobals } from '../platform/web.ts';
-import { definePlugin } from '../plugin.ts';
-import * as core from './core.ts';
+import { CORE_UNIT, FromGuest, UNIT_PREFIX } from '../wire/messages.ts';
 import { ask } from './port.ts';
+import * as core from './core.ts';
 
 interface Unit {
   exports: Record<string, unknown>;

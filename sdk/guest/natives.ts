@@ -2,9 +2,9 @@
 import { decodeTrusted } from '../codec/decode.ts';
 import { encode } from '../codec/encode.ts';
 import { envelopeLimits } from '../limits.ts';
-import { FromGuest, NATIVE_PREFIX, type NativeResult } from '../messages.ts';
+import { FromGuest, NATIVE_PREFIX, type NativeResult } from '../wire/messages.ts';
 import { ask } from './port.ts';
-import { request } from './requests.ts';
+import { enqueue } from './requests.ts';
 import { session } from './session.ts';
 
 /** Blocks the isolate until the runner has answered. */
@@ -14,7 +14,9 @@ export function native<Result>(name: string, args?: unknown): Result {
 }
 
 export async function nativeAsync<Result>(name: string, args?: unknown): Promise<Result> {
-  return unwrap(await request<NativeResult<Result>>(session.call, NATIVE_PREFIX + name, args));
+  return unwrap(
+    await enqueue<NativeResult<Result>>('plain', session.call, NATIVE_PREFIX + name, args),
+  );
 }
 
 /** An error keeps its name, its message and its `code`, if that is text. */

@@ -3,7 +3,7 @@
  * buffer of a bounded size pass, and never faster than the runner takes them.
  */
 import type { Encoded } from '../codec/encoded.ts';
-import { type Deliver, FromGuest, type Mail, MAIL_FIELDS } from '../messages.ts';
+import { type Deliver, FromGuest, type Mail, MAIL_FIELDS } from '../wire/messages.ts';
 import { weighWebAssembly } from './memory/wasm.ts';
 
 /** How much may be posted before the guest waits for the runner. A message weighs 1, plus its size. */

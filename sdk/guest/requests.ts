@@ -1,11 +1,12 @@
-/** Requests to the host's capabilities. Those past the limits wait here for their turn. */
+/** Requests to the host's capabilities. Those past the limits wait here. */
+import type { Given, Method, ResultOf } from '../capabilities/index.ts';
 import { decodeTrusted } from '../codec/decode.ts';
 import { encode } from '../codec/encode.ts';
 import { type Encoded, sizeOf } from '../codec/encoded.ts';
 import { PlugpenError } from '../errors.ts';
-import { errorOf, type Failure } from '../failure.ts';
 import { envelopeLimits, hostCallsSize } from '../limits.ts';
-import { FromGuest } from '../messages.ts';
+import { errorOf, type Failure } from '../wire/failure.ts';
+import { FromGuest } from '../wire/messages.ts';
 import { send } from './port.ts';
 import { session } from './session.ts';
 
@@ -41,7 +42,11 @@ const sent = new Map<number, Request>();
 let sentSize = 0;
 let lastId = 0;
 
-export function request<Result>(call: number, method: string, args: unknown): Promise<Result> {
+export function request<M extends Method>(
+  call: number,
+  method: M,
+  args: Given<M>,
+): Promise<ResultOf<M>> {
   return enqueue('plain', call, method, args);
 }
 
@@ -49,11 +54,11 @@ export function request<Result>(call: number, method: string, args: unknown): Pr
  * For a request that may call this plugin again before it is answered. These never take all of the
  * room, since the inner call needs some, and may be waiting for an outer one's `storage.update`.
  */
-export function nestingRequest<Result>(
+export function nestingRequest<M extends Method>(
   call: number,
-  method: string,
-  args: unknown,
-): Promise<Result> {
+  method: M,
+  args: Given<M>,
+): Promise<ResultOf<M>> {
   return enqueue('nesting', call, method, args);
 }
 
@@ -75,7 +80,8 @@ export function receiveReply(id: number, failed: boolean, value: Encoded): void 
   }
 }
 
-function enqueue<Result>(
+/** Untyped, and so only for requests that the runner answers itself. */
+export function enqueue<Result>(
   kind: 'plain' | 'nesting',
   call: number,
   method: string,

@@ -1,4 +1,4 @@
-import type { RouteRequest, RouteResponse } from '../routes.ts';
+import type { RouteRequest, RouteResponse } from '../wire/routes.ts';
 import type { CallContext } from './context.ts';
 
 /** Runs a handler that goes from a `Request` to a `Response` on their plain forms. */

@@ -1,5 +1,5 @@
-import type { GuestSetup } from '../messages.ts';
-import type { Settings } from '../schema-defaults.ts';
+import type { Settings } from '../api/settings.ts';
+import type { GuestSetup } from '../wire/messages.ts';
 
 interface Session {
   /** Set at boot. */

@@ -1,6 +1,3 @@
-import { PlugpenError } from '../errors.ts';
-import type { GuestSetup } from '../messages.ts';
-import type { problemsOf as Check } from '../platform/web/json-schema.ts';
 import {
   describeProblems,
   fitting,
@@ -9,7 +6,10 @@ import {
   type Settings,
   settingsFrom,
   withDefaults,
-} from '../schema-defaults.ts';
+} from '../api/settings.ts';
+import { PlugpenError } from '../errors.ts';
+import type { problemsOf as Check } from '../platform/web/json-schema.ts';
+import type { GuestSetup } from '../wire/messages.ts';
 import { loadUnit } from './modules.ts';
 
 export function problemsOf(schema: JsonSchema, value: unknown): SchemaProblem[] {

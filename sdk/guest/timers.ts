@@ -1,5 +1,5 @@
 import { PlugpenError } from '../errors.ts';
-import { FromGuest } from '../messages.ts';
+import { FromGuest } from '../wire/messages.ts';
 import { runDetached } from './failures.ts';
 import { send } from './port.ts';
 import { session } from './session.ts';

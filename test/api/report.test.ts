@@ -1,6 +1,6 @@
 /**
  * Everything in the reports is promised to users. A later version may add to it, and nothing else.
- * After an addition: npm run build && npx vitest run test/api --update
+ * After an addition: npx vitest run test/api --update
  */
 import { expect, test } from 'vitest';
 import { commandLines, errorLines, manifestLines, routeLines } from './surface.ts';

@@ -1,10 +1,11 @@
+import { readdirSync } from 'node:fs';
 import * as plugpen from 'plugpen';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { z } from 'zod';
-import { parseOptions } from '../../host/options.ts';
+import { parseOptions } from '../../host/ground/options/options.ts';
 import { handlerOptionsSchema } from '../../host/server/options.ts';
 import { parseFile } from '../../plugins/event-macro/src/parser/file.ts';
-import { parseManifest } from '../../sdk/manifest.ts';
+import { parseManifest } from '../../sdk/manifest/manifest.ts';
 import { allBlocks, type Block, blocksOf, faultsOf } from './pages.ts';
 import { evaluate, preludeOf } from './scripts.ts';
 
@@ -15,7 +16,9 @@ const PASSED = Symbol('passed');
 test('every block is of a kind that is checked', () => {
   // The plan in cli.md is compared with a real one in walkthroughs.test.ts.
   const texts = [...blocksOf(MACROS, 'text'), blocksOf('docs/cli.md', 'text')[0]];
-  const checked = [...allBlocks('js', 'ts', 'json', 'sh'), ...texts].map((block) => block?.place);
+  const checked = [...allBlocks('js', 'ts', 'json', 'sh', 'mermaid'), ...texts].map(
+    (block) => block?.place,
+  );
   const unchecked = allBlocks().filter(({ place }) => !checked.includes(place));
   expect(unchecked.map(({ place, lang }) => `${place} (${lang})`)).toEqual([]);
 });
@@ -66,3 +69,9 @@ async function scopeOf({ page }: Block) {
     },
   };
 }
+
+test('the diagram of the layers names each folder of host/, and no other', () => {
+  const [layers] = allBlocks('mermaid').filter(({ text }) => text.startsWith('flowchart'));
+  const folders = readdirSync('host').filter((name) => !name.endsWith('.ts'));
+  expect(layers.text.match(/\w+(?=\/)/g).sort()).toEqual(folders);
+});

@@ -5,11 +5,11 @@ import path from 'node:path';
 import { runInNewContext } from 'node:vm';
 import { expect, onTestFinished } from 'vitest';
 import { z } from 'zod';
-import type { Artifact } from '../../registry/artifact.ts';
+import type { Artifact } from '../../registry/formats/artifact.ts';
+import { integrityOf } from '../../registry/formats/integrity.ts';
+import { parseSource } from '../../registry/formats/source.ts';
 import { buildArtifact, type BuildOptions } from '../../registry/index.ts';
-import { integrityOf } from '../../registry/integrity.ts';
-import { sourcePolicyShape } from '../../registry/policy.ts';
-import { parseSource } from '../../registry/source.ts';
+import { sourcePolicyShape } from '../../registry/policy/policy.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import { type Files, packageFiles, tarballOf, tempDir, writeFolder } from '../support/packages.ts';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { parseManifest } from '../../sdk/manifest.ts';
+import { parseManifest } from '../../sdk/manifest/manifest.ts';
 
 const parse = (fields) => () => parseManifest({ name: 'p', version: '1.0.0', ...fields });
 

@@ -3,7 +3,6 @@ import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
 import { onTestFinished } from 'vitest';
 
-/** The built binary, so `npm run build` comes first. */
 const BIN = fileURLToPath(new URL('../../dist/host/cli/bin.js', import.meta.url));
 
 export interface Outcome {

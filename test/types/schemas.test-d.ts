@@ -1,12 +1,15 @@
 /** The public types are written by hand. Each must say what its parser takes or gives. */
 import { expectTypeOf, test } from 'vitest';
 import type { z } from 'zod';
-import type { optionSchemas } from '../../host/manage/option-schemas.ts';
-import type * as manage from '../../host/manage/options.ts';
-import type { optionsSchema } from '../../host/options.ts';
+import type { optionsSchema } from '../../host/ground/options/options.ts';
+import type { optionSchemas } from '../../host/manage/operations/option-schemas.ts';
 import type { HostOptions } from '../../host/public-options.ts';
-import type * as declared from '../../sdk/declarations.ts';
-import type * as part from '../../sdk/manifest-parts.ts';
+import type * as manage from '../../host/manage/operations/options.ts';
+import type * as declared from '../../sdk/api/declarations.ts';
+import type { ChangeOptions, InstallOptions } from '../../host/manage/change/types.ts';
+import type { OperationOptions } from '../../host/manage/access/operation.ts';
+import type { jobs } from '../../sdk/capabilities/jobs.ts';
+import type * as part from '../../sdk/manifest/entries.ts';
 
 /** Without `readonly`, which a parser does not mind. */
 type Plain<T> = T extends Function | AbortSignal
@@ -30,9 +33,9 @@ test("the options of a caller's methods are those that they parse", () => {
     Plain<{ [Name in keyof typeof optionSchemas]: z.input<(typeof optionSchemas)[Name]> }>
   >().toEqualTypeOf<
     Plain<{
-      operation: manage.OperationOptions;
-      change: manage.ChangeOptions;
-      install: manage.InstallOptions;
+      operation: OperationOptions;
+      change: ChangeOptions;
+      install: InstallOptions;
       ensure: manage.EnsureOptions;
       uninstall: manage.UninstallOptions;
       state: manage.StateOptions;
@@ -47,7 +50,6 @@ test("the types of a manifest's entries are what its parser gives", () => {
   expectTypeOf<z.output<typeof part.hookSchema>>().toEqualTypeOf<declared.HookDeclaration>();
   expectTypeOf<z.output<typeof part.actionSchema>>().toEqualTypeOf<declared.ActionDeclaration>();
   expectTypeOf<z.output<typeof part.menuEntrySchema>>().toEqualTypeOf<declared.MenuDeclaration>();
-  expectTypeOf<z.output<typeof part.jobSchema>>().toEqualTypeOf<declared.JobDeclaration>();
+  expectTypeOf<z.output<typeof jobs.permission>[string]>().toEqualTypeOf<declared.JobDeclaration>();
   expectTypeOf<z.output<typeof part.secretSchema>>().toEqualTypeOf<declared.SecretDeclaration>();
-  expectTypeOf<z.output<typeof part.permissionsSchema>>().toEqualTypeOf<declared.Permissions>();
 });

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { ActionInfo, Host, MenuEntry } from '../../index.ts';
-import { examples, stateText, table } from '../format.ts';
+import { examples, stateWithReason, table } from '../format.ts';
 import type { Session } from '../session.ts';
 
 export function addActions(program: Command, session: Session): void {
@@ -28,7 +28,7 @@ export function addActions(program: Command, session: Session): void {
 
 async function actionsOf(session: Session, host: Host, name: string): Promise<ActionInfo[]> {
   const info = await host.info(name);
-  if (info.state !== 'enabled') session.warn(`${name} is ${stateText(info)}`);
+  if (info.state !== 'enabled') session.warn(`${name} is ${stateWithReason(info)}`);
   return (await host.actions()).filter(({ plugin }) => plugin === name);
 }
 

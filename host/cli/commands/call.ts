@@ -1,8 +1,8 @@
 import { type Command, Option } from 'commander';
-import type { HookKind, Hooks } from '../../../sdk/hooks.ts';
-import { handlerNameSchema } from '../../../sdk/names.ts';
-import { parseOrThrow } from '../../../sdk/parse.ts';
-import type { Calls } from '../../calls/calls.ts';
+import type { HookKind, Hooks } from '../../../sdk/api/hooks.ts';
+import { handlerNameSchema } from '../../../sdk/parsing/names.ts';
+import { parseOrThrow } from '../../../sdk/parsing/parse.ts';
+import type { Calls } from '../../dispatch/calls.ts';
 import { hook, type Host, PlugpenError } from '../../index.ts';
 import { examples } from '../format.ts';
 import { type InputFlags, readInput, withInput } from '../input.ts';

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import type { Settings } from '../../../sdk/schema-defaults.ts';
-import { usageText } from '../../amounts.ts';
-import { examples, stateText } from '../format.ts';
+import type { Settings } from '../../../sdk/api/settings.ts';
+import { usageText } from '../../manage/wording.ts';
+import { examples, stateWithReason } from '../format.ts';
 import { repeated } from '../input.ts';
 import type { Session } from '../session.ts';
 import { changesOf, readChanges } from '../settings-input.ts';
@@ -62,7 +62,7 @@ async function configure(
       }
       info = await host.info(name);
     }
-    if (info.state !== 'enabled') session.warn(`${name} is ${stateText(info)}`);
+    if (info.state !== 'enabled') session.warn(`${name} is ${stateWithReason(info)}`);
     return scope?.settings(name) ?? info.settings;
   });
 }

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { parseOrThrow } from '../../../sdk/parse.ts';
-import { storeUrlSchema } from '../../options.ts';
+import { parseOrThrow } from '../../../sdk/parsing/parse.ts';
+import { storeUrlSchema } from '../../ground/options/options.ts';
 import { copyStore } from '../../store/copy.ts';
 import { examples, table } from '../format.ts';
 import type { Session } from '../session.ts';

@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
 import type { Command } from 'commander';
+import type { Assembly } from '../../assemble.ts';
+import { edits } from '../../authoring/watch.ts';
 import { type Caller, type InstallOptions, type Plan, PlugpenError } from '../../index.ts';
-import { edits } from '../../kit/watch.ts';
-import { newGrants } from '../../manage/plan.ts';
-import type { Parts } from '../../parts.ts';
+import { newGrants } from '../../manage/change/types.ts';
 import { askConsent } from '../consent.ts';
 import { failureOf, failureText } from '../failure.ts';
 import { examples } from '../format.ts';
@@ -25,29 +25,34 @@ export function addDev(program: Command, session: Session): void {
           hint: "Name a plugin's folder, or make one with `plugpen create`.",
         });
       }
-      await session.withHost((_host, caller, parts) => develop(dir, session, caller, parts), {
+      await session.withHost((_host, caller, assembly) => develop(dir, session, caller, assembly), {
         background: true,
       });
       session.status = Number(session.signal.reason);
     });
 }
 
-async function develop(dir: string, session: Session, caller: Caller, parts: Parts): Promise<void> {
+async function develop(
+  dir: string,
+  session: Session,
+  caller: Caller,
+  assembly: Assembly,
+): Promise<void> {
   const { output, signal } = session;
-  const { located } = await import('../../kit/locate.ts');
+  const { located } = await import('../../authoring/locate.ts');
   const options: InstallOptions = {
     ...changeOptions(session, {}),
     approve: (plan) => newGrants(plan).length === 0 || askConsent(plan, session),
   };
   let loaded = false;
   output.note(`Watching ${dir}. Ctrl-C ends it.`);
-  for await (const _ of edits(dir, parts.options.dir, signal)) {
+  for await (const _ of edits(dir, assembly.options.dir, signal)) {
     try {
       const plan = await swapIn(dir, caller, options);
       const verb = plan.change === 'none' ? 'Unchanged:' : 'Reloaded';
       session.report(plan, `${loaded ? verb : 'Loaded'} ${plan.name}@${plan.version}`);
       loaded = true;
-      await start(plan.name, parts);
+      await start(plan.name, assembly);
     } catch (error) {
       if (signal.aborted) return;
       const failure = failureOf(await located(error, dir));
@@ -70,11 +75,14 @@ async function swapIn(dir: string, caller: Caller, options: InstallOptions): Pro
 }
 
 /** An author wants to see `start` run, also in a plugin that would wait for its first call. */
-async function start(name: string, { catalog, supervisor, events }: Parts): Promise<void> {
+async function start(
+  name: string,
+  { catalog, supervisor, notifications }: Assembly,
+): Promise<void> {
   const entry = catalog.find(name);
   if (entry?.status.state !== 'enabled') return;
   await supervisor.start(entry.plugin).catch((error: unknown) => {
     if (!(error instanceof PlugpenError)) throw error;
-    events.emit('pluginError', error);
+    notifications.emit('pluginError', error);
   });
 }

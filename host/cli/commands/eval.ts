@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { splitRule } from '../../../registry/patterns.ts';
+import { splitRule } from '../../../sdk/parsing/patterns.ts';
 import { examples } from '../format.ts';
 import { readText, repeated } from '../input.ts';
 import type { Session } from '../session.ts';

@@ -1,16 +1,8 @@
 import type { Command } from 'commander';
-import type { JsonSchema } from '../../../sdk/schema-defaults.ts';
+import type { JsonSchema } from '../../../sdk/api/settings.ts';
 import type { PluginInfo } from '../../index.ts';
-import { sizeText, usageText } from '../../amounts.ts';
-import {
-  examples,
-  fields,
-  optional,
-  originText,
-  stateText,
-  treeLines,
-  valueText,
-} from '../format.ts';
+import { originText, sizeText, usageText } from '../../manage/wording.ts';
+import { examples, fields, optional, stateWithReason, treeLines, valueText } from '../format.ts';
 import type { Session } from '../session.ts';
 
 /** The grants that have a field of their own. */
@@ -46,7 +38,7 @@ function infoText(info: PluginInfo): string {
     ['Description', info.description ?? ''],
     ...optional('Kind', info.kind),
     ...optional('Front ends', info.frontends?.join(', ')),
-    ['State', stateText(info)],
+    ['State', stateWithReason(info)],
     ['From', originText(info.origin)],
     ['Installed', info.installedAt.toISOString()],
     ['Hooks', hooks],

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { JobInfo } from '../../index.ts';
-import { countText } from '../../amounts.ts';
+import { countText } from '../../manage/wording.ts';
 import { examples, table } from '../format.ts';
 import type { Session } from '../session.ts';
 

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import type { Command } from 'commander';
-import { countText } from '../../amounts.ts';
+import { countText } from '../../manage/wording.ts';
 import { examples, fields } from '../format.ts';
 import type { Session } from '../session.ts';
 
@@ -16,7 +16,7 @@ export function addKit(program: Command, session: Session): void {
     .argument('<dir>', 'a new or empty folder, which gives the plugin its name')
     .addHelpText('after', examples('plugpen create my-plugin'))
     .action(async (dir: string) => {
-      const { createPlugin } = await import('../../kit/create.ts');
+      const { createPlugin } = await import('../../authoring/create.ts');
       const created = await createPlugin(path.resolve(dir));
       const text = fields(`Created ${created.name} in ${created.dir}`, [
         ['Files', created.files],
@@ -31,7 +31,7 @@ export function addKit(program: Command, session: Session): void {
     .argument(...FOLDER)
     .addHelpText('after', examples('plugpen validate ./my-plugin'))
     .action(async (dir: string) => {
-      const { validatePlugin } = await import('../../kit/validate.ts');
+      const { validatePlugin } = await import('../../authoring/validate.ts');
       const valid = await validatePlugin(path.resolve(dir), await session.options(), how);
       for (const warning of valid.warnings) session.warn(warning);
       session.report(valid, `${valid.name}@${valid.version} is valid`);
@@ -43,7 +43,7 @@ export function addKit(program: Command, session: Session): void {
     .argument(...FOLDER)
     .addHelpText('after', examples('plugpen pack ./my-plugin'))
     .action(async (dir: string) => {
-      const { packPlugin } = await import('../../kit/pack.ts');
+      const { packPlugin } = await import('../../authoring/pack.ts');
       const packed = await packPlugin(path.resolve(dir), await session.options(), how);
       for (const warning of packed.warnings) session.warn(warning);
       session.output.note(`Packed ${countText(packed.files.length, 'file')}`);

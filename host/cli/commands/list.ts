@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { PluginSummary } from '../../index.ts';
-import { examples, stateText, table } from '../format.ts';
+import { examples, stateWithReason, table } from '../format.ts';
 import type { Session } from '../session.ts';
 
 export function addList(program: Command, session: Session): void {
@@ -23,7 +23,7 @@ function listText(plugins: PluginSummary[]): string {
     ...plugins.map((plugin) => [
       plugin.name,
       plugin.version,
-      stateText(plugin),
+      stateWithReason(plugin),
       plugin.description ?? '',
     ]),
   ]);

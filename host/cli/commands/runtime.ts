@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { locateRuntime } from '../../runtime/locate.ts';
+import { locateRuntime } from '../../sandbox/runtime/locate.ts';
 import { examples, fields } from '../format.ts';
 import type { Session } from '../session.ts';
 

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { examples, stateText } from '../format.ts';
+import { examples, stateWithReason } from '../format.ts';
 import type { Session } from '../session.ts';
 
 const DESCRIPTIONS = {
@@ -30,7 +30,10 @@ export function addStates(program: Command, session: Session): void {
           return host.info(name);
         });
         const { state, reason, untilRestart } = info;
-        session.report({ name, state, reason, untilRestart }, `${name} is ${stateText(info)}`);
+        session.report(
+          { name, state, reason, untilRestart },
+          `${name} is ${stateWithReason(info)}`,
+        );
         if (untilRestart) session.output.note(PASSING_NOTE);
       });
   }

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { UninstallReport } from '../../index.ts';
-import { countText, sizeText, usageText } from '../../amounts.ts';
+import { removalFacts, usageText } from '../../manage/wording.ts';
 import { examples, fields } from '../format.ts';
 import type { Session } from '../session.ts';
 
@@ -31,11 +31,8 @@ export function addUninstall(program: Command, session: Session): void {
 }
 
 function reportText(report: UninstallReport): string {
-  const { count, bytes } = report.downloads;
-  return fields(`Uninstalled ${report.name}@${report.version}`, [
-    ['Bundle', sizeText(report.bundleBytes)],
-    ['Storage', `${usageText(report.storage)}${report.keptData ? ', kept' : ''}`],
-    ['Grants', report.grants.map(({ id }) => id)],
-    ['Downloads', `${countText(count, 'package')}, ${sizeText(bytes)}`],
-  ]);
+  return fields(
+    `Uninstalled ${report.name}@${report.version}`,
+    Object.entries(removalFacts(report)),
+  );
 }

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { Page } from '../../../sdk/context.ts';
+import type { Page } from '../../../sdk/api/context.ts';
 import type { Storage } from '../../index.ts';
 import { examples, table, valueText } from '../format.ts';
 import { type InputFlags, readInput, withInput } from '../input.ts';

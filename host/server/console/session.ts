@@ -1,4 +1,4 @@
-import type { OperationName } from '../../manage/rights.ts';
+import type { OperationName } from '../../ground/options/rights.ts';
 
 // One origin may mount several consoles, each with its own tokens.
 const KEY = `plugpen:${location.pathname}`;

@@ -2,8 +2,8 @@
 import pLimit from 'p-limit';
 import type { Pool } from 'pg';
 import { messageOf } from '../../../sdk/errors.ts';
-import type { Database, Parameter, Reader, Sql } from '../database.ts';
-import { ExclusiveTurns } from '../exclusive-turns.ts';
+import { BUSY } from '../sql/backoff.ts';
+import type { Database, Parameter, Reader, Sql } from '../sql/database.ts';
 import { type Connections, connectionsTo, withClient } from './connections.ts';
 import { changeFormat, readFormat } from './format.ts';
 import { Listener } from './listener.ts';
@@ -23,8 +23,7 @@ class PostgresDatabase implements Database {
   readonly remote = true;
   readonly #connections: Connections;
   readonly #pool: Pool;
-  readonly #turnLock: SessionLock;
-  readonly #turns: ExclusiveTurns;
+  readonly #lock: SessionLock;
   /** One at a time, so that those which wait for the lock do not take up the whole pool. */
   readonly #general = pLimit(1);
   #listener: Listener | undefined;
@@ -32,8 +31,7 @@ class PostgresDatabase implements Database {
   constructor(connections: Connections) {
     this.#connections = connections;
     this.#pool = connections.pool;
-    this.#turnLock = new SessionLock(connections);
-    this.#turns = new ExclusiveTurns(this.#turnLock);
+    this.#lock = new SessionLock(connections);
   }
 
   all<Row>(statement: string, ...parameters: Parameter[]): Promise<Row[]> {
@@ -46,12 +44,8 @@ class PostgresDatabase implements Database {
     return this.#general(() => this.#transaction(work, lockEverything(schema), true));
   }
 
-  exclusive<T>(work: () => Promise<T>): Promise<T> {
-    return this.#turns.take(work);
-  }
-
-  exclusiveIfFree(work: () => Promise<unknown>): Promise<boolean> {
-    return this.#turns.takeIfFree(work);
+  tryLock<T>(work: () => Promise<T>): Promise<T | typeof BUSY> {
+    return this.#lock.attempt(work);
   }
 
   readFormat(sql: Reader): Promise<number> {
@@ -89,7 +83,7 @@ class PostgresDatabase implements Database {
       await command(client, `BEGIN ISOLATION LEVEL READ COMMITTED; ${lock}`);
       let result: T;
       try {
-        if (fenced) await this.#turnLock.requireIntact(sql);
+        if (fenced) await this.#lock.requireIntact(sql);
         result = await work(sql);
       } catch (error) {
         await command(client, 'ROLLBACK');

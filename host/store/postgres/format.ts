@@ -1,6 +1,6 @@
 /** Makes the store's tables in PostgreSQL, and keeps the version of their format. */
 import { PlugpenError } from '../../../sdk/errors.ts';
-import type { Reader, Sql } from '../database.ts';
+import type { Reader, Sql } from '../sql/database.ts';
 
 export async function readFormat(sql: Reader, schema: string): Promise<number> {
   const tables = 'SELECT tablename FROM pg_tables WHERE schemaname = ? AND tablename = ?';

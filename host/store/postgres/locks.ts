@@ -1,8 +1,8 @@
 /** The advisory locks by which hosts that share a database keep out of each other's way. */
 import { createHash } from 'node:crypto';
 import type { Pool } from 'pg';
-import type { Reader } from '../database.ts';
-import type { TurnLock } from '../exclusive-turns.ts';
+import { BUSY } from '../sql/backoff.ts';
+import type { Reader } from '../sql/database.ts';
 import { type Connections, storeError, withClient } from './connections.ts';
 import { command, sqlOn } from './statements.ts';
 
@@ -21,9 +21,8 @@ export function lockSpaces(schema: string, spaces: string[]): string {
   ].join('; ');
 }
 
-/** The exclusive turn, as a lock that ends with the connection which holds it. */
-export class SessionLock implements TurnLock {
-  readonly longestPauseMs = 25;
+/** The exclusive lock, which ends with the connection which holds it. */
+export class SessionLock {
   readonly #pool: Pool;
   readonly #key: string;
   /** The server process that holds the lock for this host. */
@@ -31,17 +30,18 @@ export class SessionLock implements TurnLock {
 
   constructor({ pool, schema }: Connections) {
     this.#pool = pool;
+    // Hosts of every release must ask for it by the same name.
     this.#key = keyOf(schema, 'turn');
   }
 
-  attempt<T>(work: () => Promise<T>): Promise<{ result: T } | undefined> {
+  attempt<T>(work: () => Promise<T>): Promise<T | typeof BUSY> {
     return withClient(this.#pool, async (client) => {
       const attempt = `SELECT pg_try_advisory_lock(${this.#key}) AS locked, pg_backend_pid() AS pid`;
       const [row] = await sqlOn(client).all<{ locked: boolean; pid: number }>(attempt);
-      if (!row?.locked) return undefined;
+      if (!row?.locked) return BUSY;
       this.#pid = row.pid;
       try {
-        return { result: await work() };
+        return await work();
       } finally {
         this.#pid = undefined;
         await command(client, `SELECT pg_advisory_unlock(${this.#key})`).catch(() =>
@@ -51,7 +51,7 @@ export class SessionLock implements TurnLock {
     });
   }
 
-  /** If the connection that held the turn was lost, another host may have taken it since. */
+  /** If the connection that held the lock was lost, another host may have taken it since. */
   async requireIntact(sql: Reader): Promise<void> {
     const pid = this.#pid;
     if (pid === undefined) return;

@@ -1,5 +1,5 @@
 import type { ClientBase, QueryResult } from 'pg';
-import type { Parameter, Sql } from '../database.ts';
+import type { Parameter, Sql } from '../sql/database.ts';
 import { storeError } from './connections.ts';
 
 /** Each statement's text with numbered parameters, and the name under which connections prepare it. */

@@ -1,6 +1,7 @@
 /** The host makes each request, and checks it against the plugin's permissions. */
+import type { Given, Method, ResultOf } from '../../capabilities/index.ts';
+import type { ResponseHead } from '../../capabilities/network.ts';
 import { PlugpenError, request as askHost, session } from '../../guest/core.ts';
-import type { ResponseHead } from '../../messages.ts';
 import { bodyLengthOf, networkResponse } from './http.ts';
 
 const MAX_REDIRECTS = 20;
@@ -96,7 +97,7 @@ class Exchange {
     );
     const pull = async (controller: ReadableStreamDefaultController<Uint8Array>): Promise<void> => {
       for (;;) {
-        const { chunk, done } = await this.#ask<{ chunk: Uint8Array; done: boolean }>('read');
+        const { chunk, done } = await this.#ask('fetch.read', {});
         if (!open.has(this)) return;
         if (chunk.length > 0) controller.enqueue(chunk);
         if (done) {
@@ -124,7 +125,7 @@ class Exchange {
     clearTimeout(this.#expiry as number);
     waiting.delete(this);
     if (!open.delete(this)) return;
-    this.#ask('end').catch(() => {});
+    this.#ask('fetch.end', {}).catch(() => {});
     admit();
   }
 
@@ -141,7 +142,7 @@ class Exchange {
     const sized = body instanceof Uint8Array;
     const inline = !body || (sized && body.length <= chunkBytes);
     const described = inline ? body : { length: sized ? body.length : undefined };
-    const head = this.#ask<ResponseHead>('start', {
+    const head = this.#ask('fetch.start', {
       url: url.href,
       method,
       headers: [...headers],
@@ -157,8 +158,8 @@ class Exchange {
     chunkBytes: number,
   ): Promise<void> {
     // If the host cannot write, it says why in its answer to the request itself.
-    const write = (chunk?: Uint8Array): Promise<boolean> =>
-      this.#ask('write', { chunk }).then(
+    const write = (chunk?: Uint8Array<ArrayBuffer>): Promise<boolean> =>
+      this.#ask('fetch.write', { chunk }).then(
         () => true,
         () => false,
       );
@@ -166,16 +167,16 @@ class Exchange {
       if (!(chunk instanceof Uint8Array))
         throw new TypeError('A request body must be a stream of bytes.');
       for (let at = 0; at < chunk.length; at += chunkBytes) {
-        if (!(await write(chunk.subarray(at, at + chunkBytes)))) return;
+        if (!(await write(chunk.subarray(at, at + chunkBytes) as Uint8Array<ArrayBuffer>))) return;
       }
     }
     await write();
   }
 
-  async #ask<Result>(method: string, args?: object): Promise<Result> {
+  async #ask<M extends Method>(method: M, args: Omit<Given<M>, 'id'>): Promise<ResultOf<M>> {
     try {
       // No call is named, so the effect counts against all that are in flight.
-      return await askHost<Result>(0, `fetch.${method}`, { id: this.#id, ...args });
+      return await askHost(0, method, { id: this.#id, ...args } as Given<M>);
     } catch (error) {
       throw error instanceof PlugpenError && error.code === 'NETWORK_FAILED'
         ? failed(error.message)

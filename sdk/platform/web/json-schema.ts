@@ -1,6 +1,6 @@
 /** Not a global: the guest uses it for settings and for the inputs of actions. It generates no code. */
 import { Validator } from '@cfworker/json-schema';
-import { isRecord, type JsonSchema, type SchemaProblem } from '../../schema-defaults.ts';
+import { isRecord, type JsonSchema, type SchemaProblem } from '../../api/settings.ts';
 
 const MAX_PROBLEMS = 20;
 /** These only say that something inside failed. */

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { isPublic, isWithin } from '../../../host/network/addresses.ts';
 import { guardedLookup } from '../../../host/network/client.ts';
 import { Redactor } from '../../../host/network/redactor.ts';
-import { hostPatternSchema, matchesHost } from '../../../sdk/hosts.ts';
+import { hostPatternSchema, matchesHost } from '../../../sdk/parsing/hosts.ts';
 
 const addressIn = (host: string) => new URL(`http://${host}`).hostname.replace(/^\[|\]$/g, '');
 

@@ -1,8 +1,8 @@
 import { expect, test, vi } from 'vitest';
-import { toJson } from '../../../host/json.ts';
+import { toJson } from '../../../host/ground/json.ts';
 import { startApi } from './client.ts';
 
-vi.mock('../../../host/json.ts', { spy: true });
+vi.mock('../../../host/ground/json.ts', { spy: true });
 
 test('a large payload is left out of every stream without being made into JSON', async () => {
   const { host, signIn } = await startApi();

@@ -1,4 +1,4 @@
-import { withDefaults } from '../../../../sdk/schema-defaults.ts';
+import { withDefaults } from '../../../../sdk/api/settings.ts';
 import type { PluginInfo } from '../../../index.ts';
 import { api, pluginPath } from '../api.ts';
 import { type Child, el, fill } from '../dom.ts';

@@ -1,6 +1,6 @@
 import type { Plan } from '../../../index.ts';
+import { originText } from '../../../manage/wording.ts';
 import { type Child, el } from '../dom.ts';
-import { sourceText } from '../format.ts';
 import { badge } from '../widgets/badges.ts';
 import { card, facts, list, note, warnings } from '../widgets/layout.ts';
 import { dependencyTree } from '../widgets/tree.ts';
@@ -21,7 +21,7 @@ export function consentView(plan: Plan): Child {
         Title: plan.title,
         Author: plan.author,
         'Installed now': previousVersion,
-        From: sourceText(plan.origin),
+        From: originText(plan.origin),
       }),
       dependencies.length > 0 &&
         el('details', {}, el('summary', {}, 'Dependencies'), dependencyTree(dependencies)),

@@ -1,8 +1,8 @@
 import type { PluginInfo, PluginSummary } from '../../../index.ts';
+import { originText, sizeText, usageText } from '../../../manage/wording.ts';
 import { api, pluginPath } from '../api.ts';
 import { type Child, el } from '../dom.ts';
-import { sizeText, usageText } from '../../../amounts.ts';
-import { sourceText, timeText } from '../format.ts';
+import { timeText } from '../format.ts';
 import { can } from '../session.ts';
 import { listen } from '../stream.ts';
 import type { ViewContext } from '../view.ts';
@@ -66,11 +66,11 @@ export async function pluginView(name: string, context: ViewContext): Promise<Ch
 }
 
 function stateButtons({ name, state, untilRestart }: PluginInfo, context: ViewContext): Child {
-  const setter = (label: string, verb: 'enable' | 'disable', passing: boolean): Child =>
+  const setter = (label: string, verb: 'enable' | 'disable', temporary: boolean): Child =>
     can(verb) &&
     button(label, async () => {
       const now = await api<PluginSummary>('POST', pluginPath(name, verb), {
-        untilRestart: passing,
+        untilRestart: temporary,
       });
       context.refresh(`${name} is ${now.state}.`);
     });
@@ -109,7 +109,7 @@ function aboutCard(info: PluginInfo): HTMLElement {
       Package: `${info.name}@${info.version}`,
       Author: info.author,
       Kind: info.kind,
-      From: sourceText(info.origin),
+      From: originText(info.origin),
       Installed: timeText(String(info.installedAt)),
       'Required by': requiredBy.length > 0 && row(requiredBy.map((name) => pluginLink(name))),
       Bundle: sizeText(info.bundle.bytes),

@@ -1,4 +1,4 @@
-import { isRecord } from '../../../../sdk/schema-defaults.ts';
+import { isRecord } from '../../../../sdk/api/settings.ts';
 import type { PluginInfo } from '../../../index.ts';
 import { api, Failure, pluginPath } from '../api.ts';
 import { type Child, el } from '../dom.ts';

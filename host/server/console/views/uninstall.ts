@@ -1,7 +1,7 @@
 import type { PluginInfo, UninstallReport } from '../../../index.ts';
+import { removalFacts, usageText } from '../../../manage/wording.ts';
 import { api, pluginPath } from '../api.ts';
 import { type Child, el } from '../dom.ts';
-import { sizeText, usageText } from '../../../amounts.ts';
 import { button, form, labelled } from '../widgets/controls.ts';
 import { openDialog } from '../widgets/dialog.ts';
 import { card, facts, note, row, warnings } from '../widgets/layout.ts';
@@ -32,16 +32,10 @@ export function confirmUninstall({ name, requiredBy, stats }: PluginInfo): void 
 }
 
 function reportView(report: UninstallReport): Child {
-  const { count, bytes } = report.downloads;
   return [
     card(
       `Uninstalled ${report.name}@${report.version}`,
-      facts({
-        Bundle: sizeText(report.bundleBytes),
-        Storage: `${usageText(report.storage)}, ${report.keptData ? 'kept' : 'deleted'}`,
-        Permissions: report.grants.map(({ id }) => id).join(', ') || 'none',
-        Downloads: `${count} (${sizeText(bytes)})`,
-      }),
+      facts(removalFacts(report)),
       warnings(report.warnings),
     ),
     report.others.map(reportView),

@@ -1,4 +1,5 @@
 import type { PluginSummary } from '../../../index.ts';
+import { stateText } from '../../../manage/wording.ts';
 import { pluginPath } from '../api.ts';
 import { el } from '../dom.ts';
 
@@ -15,8 +16,8 @@ export function badge(text: string, tone: Tone = 'plain'): HTMLElement {
   return el('span', { class: `badge ${tone}` }, text);
 }
 
-export function stateBadge({ state, untilRestart }: PluginSummary): HTMLElement {
-  return badge(untilRestart ? `${state} until restart` : state, STATE_TONES[state]);
+export function stateBadge(plugin: PluginSummary): HTMLElement {
+  return badge(stateText(plugin), STATE_TONES[plugin.state]);
 }
 
 export function pluginLink(name: string, label = name): HTMLElement {

@@ -1,7 +1,7 @@
 import type { PluginStats } from '../../../index.ts';
+import { sizeText } from '../../../manage/wording.ts';
 import { api } from '../api.ts';
 import { el, fill, svg } from '../dom.ts';
-import { sizeText } from '../../../amounts.ts';
 import { numberText } from '../format.ts';
 import { repeat } from '../view.ts';
 

@@ -1,4 +1,4 @@
-import { isRecord, type JsonSchema } from '../../../../sdk/schema-defaults.ts';
+import { isRecord, type JsonSchema } from '../../../../sdk/api/settings.ts';
 import { Failure } from '../api.ts';
 import { el, fill } from '../dom.ts';
 import { button, labelled } from './controls.ts';

@@ -1,4 +1,4 @@
-import { isRecord, type JsonSchema, requiredBy } from '../../../../sdk/schema-defaults.ts';
+import { isRecord, type JsonSchema, requiredBy } from '../../../../sdk/api/settings.ts';
 import { Failure } from '../api.ts';
 import { el } from '../dom.ts';
 import { labelled } from './controls.ts';

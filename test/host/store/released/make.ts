@@ -8,7 +8,7 @@ import path from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { createHost } from '../../../../host/index.ts';
 import { copyStore } from '../../../../host/store/copy.ts';
-import { FORMAT } from '../../../../host/store/schema.ts';
+import { FORMAT } from '../../../../host/store/sql/schema.ts';
 import { startPostgres } from '../../../support/postgres.ts';
 import { startVerdaccio } from '../../../support/verdaccio.ts';
 import { dumpSchema } from './dump.ts';

@@ -1,0 +1,186 @@
+import type { Origin } from '../../registry/formats/artifact.ts';
+import type {
+  ActionDeclaration,
+  HookDeclaration,
+  JobDeclaration,
+  MenuDeclaration,
+  Permissions,
+  SecretDeclaration,
+} from '../../sdk/api/declarations.ts';
+import { type JsonSchema, type Settings, settingsFrom } from '../../sdk/api/settings.ts';
+import type { Grant } from '../../sdk/capabilities/declare.ts';
+import type { Limits } from '../../sdk/limits.ts';
+import { type Isolation, type Options, suppliedSettings } from '../ground/options/options.ts';
+import type { PluginState } from '../ground/states.ts';
+import type { Vault } from '../network/vault.ts';
+import type { Supervisor } from '../sandbox/supervisor/supervisor.ts';
+import { readBundleFacts } from '../store/bundles.ts';
+import { usageOfAll } from '../store/spaces.ts';
+import type { Database } from '../store/sql/database.ts';
+import type { StorageUsage } from '../store/usage.ts';
+import type { Catalog, Installed } from './catalog.ts';
+import { type Dependency, dependencyTree } from './dependency-tree.ts';
+import { misfitsOf } from './fit.ts';
+import { grantsOf } from './grants.ts';
+import type { Meter, Reading } from './meter.ts';
+import { dependantsOf } from './requirements.ts';
+import { fits } from './status.ts';
+
+/** Its texts come from the package, so show them as text. */
+export interface PluginSummary {
+  name: string;
+  version: string;
+  state: PluginState;
+  /** Why it is in that state, unless a caller put it there. */
+  reason: string | undefined;
+  title: string | undefined;
+  description: string | undefined;
+  author: string | undefined;
+  kind: string | undefined;
+  /** The front ends that it supports, unless that is all. */
+  frontends: string[] | undefined;
+  /** Whether its state was set only until the next restart. */
+  untilRestart: boolean;
+}
+
+/** What a plugin has used since it was installed, on all hosts of the store. */
+export interface PluginStats extends Reading {
+  name: string;
+  storage: StorageUsage;
+  /** The process that this host is running it in, if any. */
+  pid: number | undefined;
+}
+
+export interface PluginInfo extends PluginSummary {
+  origin: Origin;
+  installedAt: Date;
+  hooks: Record<string, HookDeclaration>;
+  actions: Record<string, ActionDeclaration>;
+  menu: MenuDeclaration[];
+  events: string[];
+  routes: string[];
+  jobs: Record<string, JobDeclaration>;
+  /** As the plugin sees them, with the defaults. */
+  settings: Settings;
+  settingsSchema: JsonSchema | undefined;
+  userSettingsSchema: JsonSchema | undefined;
+  permissions: Permissions;
+  /** What it was granted, one by one. */
+  grants: Grant[];
+  /** Where each secret goes and whether it is set, but never its value. */
+  secrets: (SecretDeclaration & { name: string; set: boolean })[];
+  dependencies: Dependency[];
+  /** The plugins that it requires. `fits` if one is installed at a version within the range. */
+  requires: { name: string; range: string; fits: boolean }[];
+  requiredBy: string[];
+  /** Whether it was installed only because another plugin requires it. */
+  automatic: boolean;
+  /** What a rollback would go back to. */
+  previousVersion: string | undefined;
+  /** `hash` is the SHA-256 of the code. */
+  bundle: { hash: string; bytes: number };
+  stats: PluginStats;
+  limits: Limits;
+  isolation: Isolation;
+  warnings: string[];
+}
+
+interface Needs {
+  options: Options;
+  database: Database;
+  vault: Vault;
+  supervisor: Supervisor;
+  catalog: Catalog;
+  meter: Meter;
+}
+
+export function summarize({ record, status }: Installed): PluginSummary {
+  const { name, version, description, author, plugpen } = record.manifest;
+  const { title, kind, frontends } = plugpen;
+  const { state, reason } = status;
+  const untilRestart = record.stateUntilRestart !== null;
+  return {
+    name,
+    version,
+    title,
+    description,
+    author,
+    kind,
+    frontends: frontends?.slice(),
+    state,
+    reason,
+    untilRestart,
+  };
+}
+
+/** `warnings` are those that the catalog cannot know of. */
+export async function describe(
+  needs: Needs,
+  name: string,
+  warnings: string[],
+): Promise<PluginInfo> {
+  const { catalog, database, options } = needs;
+  const installed = catalog.require(name);
+  const { record, plugin } = installed;
+  const { plugpen } = record.manifest;
+  const { hooks, actions, permissions, secrets, requires } = plugpen;
+  const { hash, size, lock } = await readBundleFacts(database, record.bundle);
+  const previous = record.previousBundle
+    ? await readBundleFacts(database, record.previousBundle)
+    : undefined;
+  const sealed = await needs.vault.sealedFor(record.manifest);
+  return structuredClone({
+    ...summarize(installed),
+    origin: record.origin,
+    installedAt: new Date(record.installedAt),
+    hooks,
+    actions,
+    menu: plugpen.menu,
+    events: plugpen.events,
+    routes: plugpen.routes,
+    jobs: plugpen.jobs,
+    settings: settingsFrom(plugpen.settings, suppliedSettings(options, name), record.settings),
+    settingsSchema: plugpen.settings,
+    userSettingsSchema: plugpen.userSettings,
+    permissions,
+    grants: grantsOf(record.manifest, options.services),
+    secrets: Object.entries(secrets).map(([key, use]) => ({
+      ...use,
+      name: key,
+      set: sealed.some((one) => one.name === key),
+    })),
+    dependencies: dependencyTree(lock),
+    requires: Object.entries(requires).map(([other, range]) => {
+      const version = catalog.find(other)?.record.manifest.version;
+      return { name: other, range, fits: version !== undefined && fits(version, range) };
+    }),
+    requiredBy: dependantsOf(
+      name,
+      catalog.all().map((other) => other.record.manifest),
+    ),
+    automatic: record.automatic,
+    previousVersion: previous?.manifest.version,
+    bundle: { hash, bytes: size },
+    stats: (await statsReader(needs))(installed),
+    isolation: plugin.program.isolation,
+    limits: plugin.program.limits,
+    warnings: [...warnings, ...misfitsOf(record.manifest, options)],
+  });
+}
+
+/** Measures every plugin now. */
+export async function statsReader({
+  supervisor,
+  meter,
+  database,
+}: Needs): Promise<(installed: Installed) => PluginStats> {
+  await supervisor.measure();
+  const storage = await usageOfAll(database);
+  const readingOf = await meter.read();
+  return ({ record, plugin }) => ({
+    name: record.name,
+    ...readingOf(record.name),
+    storage: storage.get(record.space) ?? { keys: 0, bytes: 0 },
+    pid: supervisor.pidOf(plugin),
+  });
+}

@@ -1,0 +1,160 @@
+import type { Hook, HookPlace, Hooks } from '../../../sdk/api/hooks.ts';
+import { PlugpenError } from '../../../sdk/errors.ts';
+import type { CallFields, Mode } from '../../../sdk/wire/messages.ts';
+import type { Catalog } from '../../catalog/catalog.ts';
+import type { Notifications } from '../../ground/notifications.ts';
+import type { Lineage } from '../../sandbox/call.ts';
+import type { Supervisor } from '../../sandbox/supervisor/supervisor.ts';
+import { type Chain, runChain } from '../chains/chain.ts';
+import { fragmentSchema } from './display.ts';
+import { failsHook, type Lineup, lineUp, placeOf } from './lineup.ts';
+import type { CallDetails } from './types.ts';
+
+/** One call of a hook while it runs. */
+interface Dispatch {
+  lineup: Lineup;
+  lineage: Lineage | undefined;
+  details: CallDetails;
+}
+
+/** Gives each kind of hook its meaning. */
+export class Dispatcher {
+  readonly #hooks: Map<string, Hook>;
+  readonly #catalog: Catalog;
+  readonly #supervisor: Supervisor;
+  readonly #notifications: Notifications;
+  readonly #lineups = new Map<string, Lineup>();
+  readonly #reported = new Map<string, Set<string>>();
+
+  constructor(
+    hooks: Hooks,
+    catalog: Catalog,
+    supervisor: Supervisor,
+    notifications: Notifications,
+  ) {
+    this.#hooks = new Map(Object.entries(hooks));
+    this.#catalog = catalog;
+    this.#supervisor = supervisor;
+    this.#notifications = notifications;
+    catalog.onChange(() => this.#lineups.clear());
+  }
+
+  async call(
+    name: string,
+    input: unknown,
+    fn: unknown,
+    lineage: Lineage | undefined,
+  ): Promise<CallDetails> {
+    const details: CallDetails = { value: undefined, stoppedBy: undefined, errors: [] };
+    const dispatch = { lineup: this.#lineupOf(name), lineage, details };
+    const { kind } = dispatch.lineup.hook;
+    if (kind === 'around') {
+      details.value = await this.#around(dispatch, input, fn);
+      return details;
+    }
+    if (kind === 'display') {
+      details.value = await this.#display(dispatch, input);
+      return details;
+    }
+    const values = await this.#run(dispatch, 'before', kind, input);
+    if (kind === 'collect') details.value = values;
+    else details.value = kind === 'filter' && values.length === 0 ? input : values[0];
+    return details;
+  }
+
+  /** What is wrong with the orders that a plugin asks for, on every hook. */
+  problemsOf(plugin: string): string[] {
+    const all = [...this.#hooks.keys()].flatMap((name) => this.#lineupOf(name).problems);
+    return all.filter((problem) => problem.plugin === plugin).map(({ message }) => message);
+  }
+
+  /** One plugin at a time, since the links of each lead to its own pages. */
+  async #display(dispatch: Dispatch, input: unknown): Promise<string> {
+    const { lineup, details } = dispatch;
+    const base = lineup.hook.basePath ?? '';
+    const fragments: unknown[] = [];
+    for (const plugin of lineup.before) {
+      const schema = fragmentSchema(`${base}/pages/${encodeURIComponent(plugin.name)}`);
+      const alone = { ...lineup, hook: { ...lineup.hook, schema }, before: [plugin] };
+      fragments.push(
+        ...(await this.#run({ ...dispatch, lineup: alone }, 'before', 'collect', input)),
+      );
+      if (details.stoppedBy !== undefined) break;
+    }
+    return fragments.join('');
+  }
+
+  async #around(dispatch: Dispatch, given: unknown, fn: unknown): Promise<unknown> {
+    if (typeof fn !== 'function') {
+      throw new PlugpenError(
+        'ARGUMENT_INVALID',
+        'An around hook needs a function after its input.',
+      );
+    }
+    // The next version of a plugin may connect at another place, so line up with that one.
+    const { name, before, instead, after } = dispatch.lineup;
+    const changing = [...before, ...instead, ...after].filter((plugin) => plugin.successor);
+    if (changing.length > 0 && !dispatch.lineage?.instances.length) {
+      await this.#supervisor.replaced(changing);
+      dispatch.lineup = this.#lineupOf(name);
+    }
+    const [input = given] = await this.#run(dispatch, 'before', 'filter', given);
+    const replaced = await this.#run(dispatch, 'instead', 'answer', input);
+    const output: unknown = replaced.length > 0 ? replaced[0] : await fn(input);
+    const [result = output] = await this.#run(dispatch, 'after', 'filter', output, { input });
+    return result;
+  }
+
+  async #run(
+    { lineup, lineage, details }: Dispatch,
+    place: HookPlace,
+    mode: Mode,
+    input: unknown,
+    fields?: CallFields,
+  ): Promise<unknown[]> {
+    const { hook, target, limits } = lineup;
+    const plugins = lineup[place];
+    if (plugins.length === 0) return [];
+    const chain: Chain = {
+      plugins,
+      target,
+      mode,
+      limits,
+      lineage,
+      fields,
+      schema: hook.kind === 'around' && place === 'before' ? hook.inputSchema : hook.schema,
+      suits: (successor) => placeOf(successor, lineup.name, hook) === place,
+      onFailure: (error, absent) => {
+        if (absent && !failsHook(hook, error)) return;
+        if (hook.onError === 'fail') throw error;
+        details.errors.push(error);
+        this.#notifications.emit('pluginError', error);
+      },
+    };
+    const end = await runChain(this.#supervisor, chain, input);
+    details.stoppedBy ??= end.stoppedBy;
+    return end.values;
+  }
+
+  #lineupOf(name: string): Lineup {
+    return this.#lineups.get(name) ?? this.#lineUp(name);
+  }
+
+  #lineUp(name: string): Lineup {
+    const hook = this.#hooks.get(name);
+    if (!hook) throw new PlugpenError('UNKNOWN_HOOK', `The application has no hook "${name}".`);
+    const lineup = lineUp(
+      name,
+      hook,
+      this.#catalog.all().map(({ plugin }) => plugin),
+    );
+    this.#lineups.set(name, lineup);
+
+    const known = this.#reported.get(name);
+    this.#reported.set(name, new Set(lineup.problems.map((problem) => problem.message)));
+    for (const problem of lineup.problems) {
+      if (!known?.has(problem.message)) this.#notifications.emit('warning', problem);
+    }
+    return lineup;
+  }
+}

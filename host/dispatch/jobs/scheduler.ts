@@ -1,0 +1,157 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { PlugpenError } from '../../../sdk/errors.ts';
+import { targetOf } from '../../../sdk/wire/messages.ts';
+import type { Catalog } from '../../catalog/catalog.ts';
+import type { Notifications } from '../../ground/notifications.ts';
+import type { Work } from '../../ground/work.ts';
+import type { Plugin } from '../../sandbox/plugin.ts';
+import type { Supervisor } from '../../sandbox/supervisor/supervisor.ts';
+import {
+  claimJob,
+  deleteJob,
+  extendLease,
+  isLeased,
+  type Job,
+  postponeJob,
+  readDue,
+} from '../../store/jobs.ts';
+import type { Database, Sql } from '../../store/sql/database.ts';
+import { nextRun } from './cron.ts';
+
+const POLL_MS = 250;
+/** If a host dies, another takes its job after this long. */
+const LEASE_MS = 8000;
+const MAX_RUNNING = 32;
+const MAX_RUNNING_OF_ONE = 8;
+/** For a job that failed because the store did. Any other failure is final. */
+const MAX_ATTEMPTS = 5;
+const RETRY_MS = 1000;
+
+interface Needs {
+  database: Database;
+  catalog: Catalog;
+  supervisor: Supervisor;
+  notifications: Notifications;
+  work: Work;
+}
+
+/** Runs due jobs. The store says which are due and who is running them, so any host may. */
+export class Scheduler {
+  /** How far the test kit has moved the clock ahead. */
+  skewMs = 0;
+  readonly #needs: Needs;
+  /** By plugin and job name. */
+  readonly #running = new Map<string, Promise<number>>();
+  #started = false;
+
+  constructor(needs: Needs) {
+    this.#needs = needs;
+  }
+
+  now(): number {
+    return Date.now() + this.skewMs;
+  }
+
+  start(): void {
+    this.#started = true;
+    this.#needs.work.repeat(POLL_MS, async () => void (await this.#look()));
+  }
+
+  /** Runs a job that is due soon on time, and not only at the next poll. */
+  wakeAt(time: number): void {
+    const delay = Math.max(0, time - this.now());
+    if (!this.#started || delay > POLL_MS) return;
+    setTimeout(() => this.#needs.work.run(() => this.#look()).catch(() => {}), delay + 1).unref();
+  }
+
+  /** Runs every job that is due now, and gives how many that was. */
+  async runDue(): Promise<number> {
+    const until = this.now();
+    let total = 0;
+    for (;;) {
+      await this.#look(until);
+      const ran = (await Promise.all(this.#running.values())).reduce(
+        (sum, count) => sum + count,
+        0,
+      );
+      if (ran === 0) return total;
+      total += ran;
+    }
+  }
+
+  async #look(until?: number): Promise<void> {
+    const { database, catalog, work } = this.#needs;
+    const due = await readDue(database, until ?? this.now());
+    for (const { plugin: owner, name } of due.sort((a, b) => a.dueAt - b.dueAt)) {
+      const key = `${owner} ${name}`;
+      if (this.#running.size >= MAX_RUNNING) return;
+      if (this.#running.has(key) || catalog.find(owner)?.status.state !== 'enabled') continue;
+      const own = [...this.#running.keys()].filter((other) => other.startsWith(`${owner} `));
+      if (own.length >= MAX_RUNNING_OF_ONE) continue;
+      // A job that cannot be claimed or settled now is still in the store for the next look.
+      const running = work.run(() => this.#runAll(owner, name, until)).catch(() => 0);
+      this.#running.set(
+        key,
+        running.finally(() => this.#running.delete(key)),
+      );
+    }
+  }
+
+  /** One after another, so that a job never overlaps itself. */
+  async #runAll(owner: string, name: string, until: number | undefined): Promise<number> {
+    const { database, catalog, work } = this.#needs;
+    const due = until ?? this.now();
+    for (let ran = 0; ; ran++) {
+      const plugin = catalog.find(owner)?.plugin;
+      if (!plugin || plugin.refusal || plugin.successor || work.closed) return ran;
+      const { space } = plugin.program;
+      const now = Date.now();
+      if (await isLeased(database, space, name, now)) return ran;
+      const job = await database.transaction((sql) =>
+        claimJob(sql, space, name, { due, now, leaseUntil: now + LEASE_MS }),
+      );
+      if (!job) return ran;
+      await this.#run(plugin, job, job.data);
+    }
+  }
+
+  async #run(plugin: Plugin, job: Job, data: Parameters<Supervisor['trip']>[2]): Promise<void> {
+    const { database, supervisor, notifications } = this.#needs;
+    const renew = (): Promise<void> =>
+      database.transaction((sql) => extendLease(sql, job.id, Date.now() + LEASE_MS));
+    const renewing = setInterval(() => renew().catch(() => {}), LEASE_MS / 4).unref();
+    const { error, absent } = await supervisor
+      .trip([plugin], 0, data, { target: targetOf('jobs', job.name), mode: 'notify' })
+      .catch((thrown: unknown) => ({ error: thrown, absent: true }))
+      .finally(() => clearInterval(renewing));
+    if (error instanceof PlugpenError && !(absent && error.code !== 'RUNTIME_UNAVAILABLE'))
+      notifications.emit('pluginError', error);
+
+    const now = this.now();
+    const retry =
+      error instanceof PlugpenError &&
+      error.code === 'STORE_FAILED' &&
+      job.attempts + 1 < MAX_ATTEMPTS;
+    // Counted from now, so that the times that were missed make one run and not many.
+    const next =
+      job.cron === null ? undefined : nextRun(plugin.program.manifest.plugpen.jobs[job.name], now);
+    await this.#settle((sql) => {
+      if (absent) return postponeJob(sql, job.id, now + RETRY_MS, job.attempts);
+      if (retry)
+        return postponeJob(sql, job.id, now + RETRY_MS * 2 ** job.attempts, job.attempts + 1);
+      return next === undefined ? deleteJob(sql, job.id) : postponeJob(sql, job.id, next, 0);
+    });
+  }
+
+  /** Outlasts a short absence of the store, since a job that is not settled runs again. */
+  async #settle(outcome: (sql: Sql) => Promise<void>): Promise<void> {
+    const { database, work } = this.#needs;
+    for (const end = performance.now() + LEASE_MS / 2; ; await sleep(POLL_MS)) {
+      try {
+        return await database.transaction(outcome);
+      } catch (error) {
+        if (work.closed || performance.now() > end) throw error;
+      }
+    }
+  }
+}

@@ -1,0 +1,199 @@
+import { randomUUID } from 'node:crypto';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
+import ipaddr from 'ipaddr.js';
+import { z } from 'zod';
+import { sourcePolicyShape } from '../../../registry/policy/policy.ts';
+import type { Hook, Schema } from '../../../sdk/api/hooks.ts';
+import type { Service } from '../../../sdk/api/services.ts';
+import type { Settings } from '../../../sdk/api/settings.ts';
+import type { ValueLimits } from '../../../sdk/codec/encoded.ts';
+import { defaultLimits, envelopeLimits, type Limits } from '../../../sdk/limits.ts';
+import { handlerNameSchema, packageNameSchema, versionSchema } from '../../../sdk/parsing/names.ts';
+import { functionSchema, parseOrThrow } from '../../../sdk/parsing/parse.ts';
+import { basePathSchema } from './base-path.ts';
+import { callerRightsSchema } from './rights.ts';
+import { runtimeOptionsSchema } from './runtime.ts';
+
+const count = z.int().positive();
+const milliseconds = count.max(2 ** 31 - 1);
+
+const limitsSchema = z
+  .strictObject({
+    memoryMb: count.min(16).max(16_384),
+    cpuMs: milliseconds,
+    backgroundCpuPercent: z.number().positive().max(100),
+    timeoutMs: milliseconds,
+    storageMb: z.number().positive(),
+    storageKeys: count,
+    valueMb: z.number().min(0.001).max(64),
+    valueDepth: count.max(1000),
+    hostCalls: count,
+    timers: count,
+    logKbPerSecond: z.number().min(4),
+    concurrentCalls: count,
+    queuedCalls: count,
+    callDepth: count.max(100),
+    eventsPerSecond: z.number().min(0.1),
+    jobs: count,
+    fetches: count,
+    fetchMb: z.number().positive(),
+    fetchTimeoutMs: milliseconds,
+  } satisfies Record<keyof Limits, z.ZodType>)
+  .partial();
+
+const standardSchema = z.custom<Schema>(
+  (value) => typeof Object(value)['~standard']?.validate === 'function',
+  'expected a Standard Schema, such as one from zod or valibot',
+);
+
+const hookSchema: z.ZodType<Hook> = z.strictObject(
+  {
+    kind: z.enum(['filter', 'first', 'collect', 'notify', 'around', 'display']),
+    onError: z.enum(['skip', 'fail']),
+    schema: standardSchema.optional(),
+    inputSchema: standardSchema.optional(),
+    basePath: basePathSchema.optional(),
+    deprecated: z.union([z.boolean(), handlerNameSchema]).optional(),
+  },
+  {
+    error: (issue) =>
+      issue.code === 'invalid_type' ? 'expected a hook, as from hook.filter()' : undefined,
+  },
+);
+
+const serviceSchema: z.ZodType<Service> = z.strictObject({
+  description: z.string().optional(),
+  input: standardSchema,
+  hooks: z.array(z.string()).optional(),
+  run: functionSchema<Service['run']>(),
+});
+
+const folderSchema = z
+  .string()
+  .min(1)
+  .transform((dir) => path.resolve(dir));
+
+export const storeUrlSchema = z.url({
+  protocol: /^postgres(ql)?$/,
+  error: 'expected a postgres:// URL',
+});
+
+/** An address, or a range such as `10.0.0.0/8`. */
+const addressRangeSchema = z
+  .string()
+  .refine(
+    (range) => ipaddr.isValid(range) || ipaddr.isValidCIDR(range),
+    'expected an IP address or a CIDR range',
+  );
+
+/** `process` gives a plugin a runner of its own. The default is `shared`. */
+export type Isolation = 'shared' | 'process';
+
+const isolationSchema = z.enum(['shared', 'process']);
+
+/** `HostOptions` says what each field means. */
+export const optionsSchema = z.strictObject({
+  dir: folderSchema.optional(),
+  store: storeUrlSchema.optional(),
+  app: z
+    .strictObject({
+      name: z.string().min(1),
+      version: versionSchema,
+      frontend: z.string().optional(),
+    })
+    .optional(),
+  hooks: z.record(handlerNameSchema, hookSchema).default({}),
+  services: z.record(handlerNameSchema, serviceSchema).default({}),
+  policy: z
+    .strictObject({
+      ...sourcePolicyShape,
+      privateNetworks: z.array(addressRangeSchema).default([]),
+      callers: z.record(z.string(), callerRightsSchema).default({}),
+    })
+    .prefault({}),
+  limits: limitsSchema.default({}),
+  isolation: isolationSchema.default('shared'),
+  plugins: z
+    .record(
+      packageNameSchema,
+      z.strictObject({
+        limits: limitsSchema.optional(),
+        isolation: isolationSchema.optional(),
+        settings: z.record(z.string(), z.json()).optional(),
+      }),
+    )
+    .default({}),
+  pluginDirs: z.array(z.strictObject({ path: folderSchema, caller: z.string() })).default([]),
+  maxResident: count.optional(),
+  background: z.boolean().default(true),
+  quarantine: z
+    .strictObject({ breaches: count.default(5), windowMs: count.default(600_000) })
+    .prefault({}),
+  secretKey: z.string().min(32).optional(),
+  runtime: runtimeOptionsSchema,
+});
+
+const placedOptionsSchema = optionsSchema.refine(
+  ({ dir, store }) => dir !== undefined || store !== undefined,
+  {
+    path: ['dir'],
+    error: 'expected a folder, or else a `store`',
+  },
+);
+
+export type Options = z.output<typeof optionsSchema> & {
+  dir: string;
+  /** Whether `dir` is the host's own, to remove when it closes. */
+  temporaryDir: boolean;
+};
+
+export function parseOptions(options: unknown): Options {
+  const parsed = parseOrThrow(
+    placedOptionsSchema,
+    options,
+    'OPTIONS_INVALID',
+    'The host configuration',
+  );
+  const dir = parsed.dir ?? path.join(tmpdir(), `plugpen-${randomUUID()}`);
+  return { ...parsed, dir, temporaryDir: parsed.dir === undefined };
+}
+
+/** The limits and isolation of one plugin, or with no name, of any that has no overrides. */
+export function confinementOf(
+  options: Options,
+  name = '',
+): { limits: Limits; isolation: Isolation } {
+  const own = Object.hasOwn(options.plugins, name) ? options.plugins[name] : undefined;
+  const given = [options.limits, own?.limits ?? {}].flatMap((limits) => Object.entries(limits));
+  return {
+    limits: {
+      ...defaultLimits,
+      ...Object.fromEntries(given.filter(([, value]) => value !== undefined)),
+    },
+    isolation: own?.isolation ?? options.isolation,
+  };
+}
+
+export function suppliedSettings(options: Options, name: string): Settings {
+  return (Object.hasOwn(options.plugins, name) && options.plugins[name]?.settings) || {};
+}
+
+/** Room for the largest value of any plugin. */
+export function largestValue(options: Options): ValueLimits {
+  const all = ['', ...Object.keys(options.plugins)].map((name) =>
+    envelopeLimits(confinementOf(options, name).limits),
+  );
+  return {
+    size: Math.max(...all.map(({ size }) => size)),
+    depth: Math.max(...all.map(({ depth }) => depth)),
+  };
+}
+
+export function downloadsDir(options: Options): string {
+  return path.join(options.dir, 'downloads');
+}
+
+export function stagingDir(options: Options): string {
+  return path.join(options.dir, 'staging');
+}

@@ -1,0 +1,27 @@
+import { joinBytes } from '../../sdk/codec/join-bytes.ts';
+
+/** All the bytes, or `undefined` as soon as there are more than `limit`. */
+export async function readAtMost(
+  source: AsyncIterable<Uint8Array>,
+  limit: number,
+): Promise<Uint8Array<ArrayBuffer> | undefined> {
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of source) {
+    size += chunk.length;
+    if (size > limit) return undefined;
+    chunks.push(chunk);
+  }
+  return joinBytes(chunks);
+}
+
+/** The bytes are counted as they come, whatever length was declared. */
+export async function bodyAtMost(
+  request: Request,
+  limit: number,
+): Promise<Uint8Array<ArrayBuffer> | undefined> {
+  if (Number(request.headers.get('content-length')) > limit) return undefined;
+  // Cancelling the body would drop the connection before the refusal is sent.
+  const chunks = request.body?.values({ preventCancel: true });
+  return chunks ? readAtMost(chunks, limit) : new Uint8Array();
+}

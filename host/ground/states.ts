@@ -1,0 +1,3 @@
+export type StoredState = 'enabled' | 'disabled' | 'quarantined';
+
+export type PluginState = StoredState | 'inactive';

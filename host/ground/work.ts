@@ -1,0 +1,57 @@
+import { waitAtMost } from './deadline.ts';
+import { hostClosed } from './errors.ts';
+
+/** How long `close` lets calls run on, and then how long it lets them unwind. */
+const GRACE_MS = 2000;
+
+/** Counts what the application has asked of the host, so that closing can wait for it. */
+export class Work {
+  /** Whether new work is refused. */
+  closed = false;
+  readonly #closing = new AbortController();
+  readonly #timers = new Set<NodeJS.Timeout>();
+  #running = 0;
+  #onIdle: (() => void) | undefined;
+
+  /** Aborts when the host stops waiting for work. */
+  get closing(): AbortSignal {
+    return this.#closing.signal;
+  }
+
+  async run<T>(task: () => T | Promise<T>): Promise<T> {
+    if (this.closed) throw hostClosed();
+    this.#running++;
+    try {
+      return await task();
+    } finally {
+      if (--this.#running === 0) this.#onIdle?.();
+    }
+  }
+
+  /** Runs a chore after a delay, unless the host closes first. Nobody hears if it fails. */
+  later(delayMs: number, chore: () => Promise<unknown>): void {
+    if (this.closed) return;
+    const timer = setTimeout(() => {
+      this.#timers.delete(timer);
+      this.run(chore).catch(() => {});
+    }, delayMs);
+    this.#timers.add(timer.unref());
+  }
+
+  /** Runs a chore at intervals until the host closes. One that fails is simply tried again. */
+  repeat(intervalMs: number, chore: () => Promise<void>): void {
+    this.later(intervalMs, () => chore().finally(() => this.repeat(intervalMs, chore)));
+  }
+
+  /** Refuses new work, gives running work and `other` a moment, and has `cutOff` end the rest. */
+  async finish(other: () => Promise<void>, cutOff: () => Promise<void>): Promise<void> {
+    this.closed = true;
+    for (const timer of this.#timers) clearTimeout(timer);
+    const idle = new Promise<void>((resolve) => (this.#onIdle = resolve));
+    if (this.#running === 0) this.#onIdle?.();
+    await waitAtMost(GRACE_MS, idle.then(other));
+    this.#closing.abort(hostClosed());
+    await cutOff();
+    await waitAtMost(GRACE_MS, idle);
+  }
+}

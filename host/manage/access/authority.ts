@@ -1,0 +1,103 @@
+import { realpathSync } from 'node:fs';
+import path from 'node:path';
+import type { Source } from '../../../registry/formats/source.ts';
+import { PlugpenError } from '../../../sdk/errors.ts';
+import { matchesName } from '../../../sdk/parsing/patterns.ts';
+import { type CallerRights, type OperationName, operations } from '../../ground/options/rights.ts';
+
+/** What policy lets one named caller do. A name that policy does not know may do nothing. */
+export class Authority {
+  readonly caller: string;
+  readonly #rights: CallerRights | undefined;
+  readonly #isOverHttp: boolean;
+
+  constructor(caller: string, callers: Record<string, CallerRights>, via?: 'http') {
+    this.#isOverHttp = via === 'http';
+    this.caller = caller;
+    this.#rights = Object.hasOwn(callers, caller) ? callers[caller] : undefined;
+  }
+
+  get isKnown(): boolean {
+    return this.#rights !== undefined;
+  }
+
+  mayUse(operation: OperationName): boolean {
+    return anyMatch(this.#rights?.can, operation);
+  }
+
+  requireOperation(operation: OperationName): void {
+    if (!this.#rights) throw this.#denied('is not named in the policy');
+    if (!this.mayUse(operation)) throw this.#denied(`may not use ${operation}`);
+  }
+
+  requireSource(source: Source): void {
+    if (source.kind === 'path' && this.#isOverHttp && !this.#rights?.pathsOverHttp) {
+      throw this.#denied(
+        'may not install from a path on the server over HTTP',
+        'Use a registry or the command line, or give the caller pathsOverHttp under policy.callers.',
+      );
+    }
+    const from = this.#rights?.from ?? [];
+    if (from.includes('*') || from.includes(source.kind)) return;
+    if (source.kind === 'registry') throw this.#denied('may not install from a registry');
+    if (from.some((folder) => path.isAbsolute(folder) && isWithin(folder, source.path))) return;
+    throw this.#denied('may not install from that path');
+  }
+
+  mayManage(plugin: string): boolean {
+    return anyMatch(this.#rights?.plugins, plugin);
+  }
+
+  requirePlugin(plugin: string): void {
+    if (!this.mayManage(plugin)) throw this.#denied(`may not manage the plugin "${plugin}"`);
+  }
+
+  mayGrant(grant: string): boolean {
+    return anyMatch(this.#rights?.grant, grant);
+  }
+
+  requireGrant(grant: string): void {
+    if (!this.mayGrant(grant)) throw this.#denied(`may not grant ${grant}`);
+  }
+
+  /** Whether the other may do nothing that this one may not. A `*` is covered only by a `*`. */
+  covers(other: Authority): boolean {
+    const [mine, theirs] = [this.#rights, other.#rights];
+    if (!mine || !theirs) return mine !== undefined;
+    return (
+      operations.every((name) => this.mayUse(name) || !other.mayUse(name)) &&
+      theirs.from.every((source) => coversSource(mine.from, source)) &&
+      theirs.plugins.every((pattern) => this.mayManage(pattern)) &&
+      theirs.grant.every((pattern) => this.mayGrant(pattern))
+    );
+  }
+
+  requireCover(other: Authority): void {
+    if (!this.covers(other)) throw this.#denied(`lacks some rights of "${other.caller}"`);
+  }
+
+  #denied(why: string, hint?: string): PlugpenError {
+    return new PlugpenError('CALLER_DENIED', `The caller "${this.caller}" ${why}.`, { hint });
+  }
+}
+
+function anyMatch(list: readonly string[] | undefined, name: string): boolean {
+  return list?.some((pattern) => matchesName(pattern, name)) ?? false;
+}
+
+function coversSource(from: readonly string[], source: string): boolean {
+  if (from.includes('*') || from.includes(source)) return true;
+  if (source === '*') return from.includes('registry') && from.includes('path');
+  if (!path.isAbsolute(source)) return false;
+  return from.some((own) => own === 'path' || (path.isAbsolute(own) && isWithin(own, source)));
+}
+
+/** By real paths, so that a link in the folder cannot lead out of it. */
+function isWithin(folder: string, target: string): boolean {
+  try {
+    const route = path.relative(realpathSync(folder), realpathSync(target));
+    return route.split(path.sep)[0] !== '..' && !path.isAbsolute(route);
+  } catch {
+    return false;
+  }
+}

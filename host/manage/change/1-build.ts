@@ -1,0 +1,114 @@
+/** From a source to the additions that would install it. Nothing here changes a plugin or runs its code. */
+import { isDeepStrictEqual } from 'node:util';
+import type { Artifact, Lock } from '../../../registry/formats/artifact.ts';
+import type { Source } from '../../../registry/formats/source.ts';
+import { PlugpenError } from '../../../sdk/errors.ts';
+import { SCRIPT_NAME } from '../../../sdk/parsing/names.ts';
+import { hashOf } from '../../ground/hash.ts';
+import { downloadsDir, stagingDir } from '../../ground/options/options.ts';
+import { readAssets } from '../../store/assets.ts';
+import { readBundleFacts, readCode, readMap } from '../../store/bundles.ts';
+import { setUnswept } from '../../store/meta.ts';
+import { readKept } from '../../store/spaces.ts';
+import type { Operation } from '../access/operation.ts';
+import { type Addition, sourceOf } from './addition.ts';
+
+const MAX_REQUIREMENTS = 50;
+
+export async function build(
+  operation: Operation,
+  source: Source,
+  how: { dryRun?: boolean | undefined; lock?: Lock },
+): Promise<Artifact> {
+  const { managed, authority, signal, onProgress } = operation;
+  const { options, store } = managed;
+  authority.requireSource(source);
+  if (source.kind === 'registry') authority.requirePlugin(source.name);
+  if (!how.dryRun) await store.database.transaction((sql) => setUnswept(sql, true));
+
+  // pacote and esbuild are slow to load, and most hosts never install anything.
+  const { buildArtifact } = await import('../../../registry/index.ts');
+  const folders = { downloadsDir: downloadsDir(options), stagingDir: stagingDir(options) };
+  const artifact = await buildArtifact(source, {
+    ...how,
+    ...folders,
+    policy: options.policy,
+    signal,
+    onProgress,
+  });
+  authority.requirePlugin(artifact.manifest.name);
+  if (artifact.manifest.name !== SCRIPT_NAME) return artifact;
+  throw new PlugpenError('MANIFEST_INVALID', `The name "${SCRIPT_NAME}" is kept for scripts.`, {
+    hint: 'Give the plugin another name.',
+  });
+}
+
+export async function storedArtifact({ managed }: Operation, bundle: string): Promise<Artifact> {
+  const { manifest, origin, lock, builder } = await readBundleFacts(managed.database, bundle);
+  return {
+    manifest,
+    origin,
+    lock,
+    builder,
+    code: await readCode(managed.database, bundle),
+    map: await readMap(managed.database, bundle),
+    assets: await readAssets(managed.database, bundle),
+  };
+}
+
+export async function additionFor(
+  { managed }: Operation,
+  artifact: Artifact,
+  automatic: boolean,
+): Promise<Addition> {
+  const { name } = artifact.manifest;
+  const kept = (await readKept(managed.database)).get(name);
+  return { artifact, installed: managed.catalog.find(name)?.record, kept, automatic };
+}
+
+/** Whether an addition would leave the plugin's code, manifest and source as they are. */
+export async function keepsCode(
+  { managed }: Operation,
+  { artifact, installed }: Addition,
+): Promise<boolean> {
+  if (!installed || sourceOf(installed.origin) !== sourceOf(artifact.origin)) return false;
+  const { hash, manifest, lock } = await readBundleFacts(managed.database, installed.bundle);
+  const asStored: unknown = JSON.parse(JSON.stringify([artifact.manifest, artifact.lock]));
+  return hash === hashOf(artifact.code) && isDeepStrictEqual([manifest, lock], asStored);
+}
+
+/**
+ * Additions for the plugins that `root` requires and that are not installed, each after its own
+ * requirements. One that the registry does not have is left out, and leaves `root` inactive.
+ */
+export async function missingRequirements(
+  operation: Operation,
+  root: Artifact,
+  dryRun: boolean | undefined,
+): Promise<Addition[]> {
+  const additions: Addition[] = [];
+  const visited = new Set([root.manifest.name]);
+  const visit = async ({ manifest }: Artifact): Promise<void> => {
+    for (const [name, range] of Object.entries(manifest.plugpen.requires)) {
+      if (visited.has(name) || operation.managed.catalog.find(name)) continue;
+      if (visited.add(name).size > MAX_REQUIREMENTS + 1) throw tooMany(root);
+      const artifact = await build(operation, { kind: 'registry', name, range }, { dryRun }).catch(
+        unlessMissing,
+      );
+      if (!artifact) continue;
+      await visit(artifact);
+      additions.push(await additionFor(operation, artifact, true));
+    }
+  };
+  await visit(root);
+  return additions;
+}
+
+function unlessMissing(error: unknown): undefined {
+  if (!(error instanceof PlugpenError) || error.code !== 'PACKAGE_NOT_FOUND') throw error;
+}
+
+function tooMany({ manifest }: Artifact): PlugpenError {
+  const message = `"${manifest.name}" would bring in more than ${MAX_REQUIREMENTS} other plugins.`;
+  return new PlugpenError('PACKAGE_TOO_LARGE', message, { hint: 'Install some of them first.' });
+}

@@ -1,0 +1,118 @@
+import type { Grant } from '../../../sdk/capabilities/declare.ts';
+import { dependencyTree } from '../../catalog/dependency-tree.ts';
+import { misfitsOf } from '../../catalog/fit.ts';
+import { grantsOf } from '../../catalog/grants.ts';
+import { fits, type Standing, statusReader } from '../../catalog/status.ts';
+import { parseSettings } from '../../store/settings.ts';
+import type { Managed } from '../access/operation.ts';
+import { type Addition, sourceOf } from './addition.ts';
+import type { Plan } from './types.ts';
+
+/** The plan of one addition, as it would turn out if all of `together` were done. */
+export function planOf(managed: Managed, addition: Addition, together: Addition[]): Plan {
+  const { manifest, origin, lock } = addition.artifact;
+  const granted = new Set(
+    addition.installed && grantsOf(addition.installed.manifest).map(({ id }) => id),
+  );
+  return structuredClone({
+    change: addition.installed ? 'update' : 'install',
+    name: manifest.name,
+    version: manifest.version,
+    previousVersion: addition.installed?.manifest.version,
+    title: manifest.plugpen.title,
+    description: manifest.description,
+    author: manifest.author,
+    kind: manifest.plugpen.kind,
+    frontends: manifest.plugpen.frontends,
+    origin,
+    dependencies: dependencyTree(lock),
+    hooks: Object.keys(manifest.plugpen.hooks),
+    permissions: manifest.plugpen.permissions,
+    grants: [
+      ...grantsOf(manifest, managed.options.services),
+      ...consequencesOf(managed, addition, together),
+    ].map((grant) => ({
+      ...grant,
+      isNew: !granted.has(grant.id),
+    })),
+    requirements: [],
+    warnings: warningsOf(managed, addition, together),
+  });
+}
+
+/** What needs consent although no manifest asks for it. */
+function consequencesOf({ catalog }: Managed, addition: Addition, together: Addition[]): Grant[] {
+  const { manifest, origin } = addition.artifact;
+  const grants: Grant[] = [];
+  const earlier = addition.installed ? sourceOf(addition.installed.origin) : addition.kept?.source;
+  if (earlier !== undefined && !addition.rollback && earlier !== sourceOf(origin)) {
+    grants.push({
+      id: 'takeover',
+      description: `take over the data of the "${manifest.name}" from ${earlier}`,
+    });
+  }
+  if (addition.automatic && !addition.installed) {
+    grants.push({
+      id: 'requirement',
+      description: 'be installed because another plugin requires it',
+    });
+  }
+  const others = catalog
+    .all()
+    .map(({ record }) => record.manifest)
+    .filter(({ name }) => !together.some((other) => other.artifact.manifest.name === name));
+  const broken = others.filter(({ plugpen }) => {
+    const range = Object.hasOwn(plugpen.requires, manifest.name)
+      ? plugpen.requires[manifest.name]
+      : undefined;
+    return (
+      range !== undefined &&
+      addition.installed &&
+      fits(addition.installed.manifest.version, range) &&
+      !fits(manifest.version, range)
+    );
+  });
+  if (broken.length > 0) {
+    grants.push({
+      id: 'breakage',
+      description: `make inactive: ${broken.map(({ name }) => name).join(', ')}`,
+    });
+  }
+  return grants;
+}
+
+function warningsOf(
+  { catalog, options }: Managed,
+  addition: Addition,
+  together: Addition[],
+): string[] {
+  const standingOf = ({
+    artifact: { manifest },
+    installed,
+    kept,
+    settings,
+  }: Addition): Standing => {
+    return {
+      name: manifest.name,
+      manifest,
+      state: !installed && manifest.plugpen.disabledByDefault ? 'disabled' : 'enabled',
+      reason: null,
+      settings: settings ?? installed?.settings ?? parseSettings(kept?.settings ?? '{}'),
+    };
+  };
+  const planned = (name: string): Standing | undefined => {
+    const other = together.find(({ artifact }) => artifact.manifest.name === name);
+    return other ? standingOf(other) : catalog.find(name)?.record;
+  };
+  const { manifest } = addition.artifact;
+  const { state, reason = 'its manifest says so' } = statusReader(
+    planned,
+    options,
+  )(standingOf(addition));
+  const idle = state === 'enabled' ? [] : [`"${manifest.name}" will be ${state}: ${reason}.`];
+  return [
+    ...idle,
+    ...misfitsOf(manifest, options),
+    ...(addition.warning ? [addition.warning] : []),
+  ];
+}

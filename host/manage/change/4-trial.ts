@@ -1,0 +1,84 @@
+/** A trial is a short run of a plugin's code, under its limits, that serves no calls. */
+import type { Settings } from '../../../sdk/api/settings.ts';
+import { PlugpenError } from '../../../sdk/errors.ts';
+import { declaredIn } from '../../../sdk/manifest/manifest.ts';
+import { escapeControls } from '../../../sdk/parsing/text.ts';
+import { handlerGroups, type LifecycleName, targetOf } from '../../../sdk/wire/messages.ts';
+import { callPlugin } from '../../dispatch/chains/chain.ts';
+import { waitAtMost } from '../../ground/deadline.ts';
+import { confinementOf, suppliedSettings } from '../../ground/options/options.ts';
+import { handlerName } from '../../sandbox/errors.ts';
+import { Plugin, type Program } from '../../sandbox/plugin.ts';
+import type { Operation } from '../access/operation.ts';
+
+type Subject = Pick<Program, 'manifest' | 'space' | 'readCode' | 'readMap'> & {
+  saved?: Settings | undefined;
+};
+
+/** Gives the code's handlers, and fails unless they are exactly those that the manifest declares. */
+export async function checkExports(
+  operation: Operation,
+  subject: Omit<Subject, 'space'>,
+): Promise<string[]> {
+  const { name } = subject.manifest;
+  // Top-level code has no ctx, and so needs no space.
+  const exported = await withTrial(operation, { ...subject, space: '' }, (plugin) =>
+    operation.managed.supervisor.start(plugin),
+  );
+  const declared = handlerGroups.flatMap((group) =>
+    declaredIn(subject.manifest, group).map((key) => targetOf(group, key)),
+  );
+  const undeclared = [...exported].filter(
+    (target) => !declared.includes(target) && !target.startsWith(targetOf('lifecycle', '')),
+  );
+  const problems = [
+    ...declared
+      .filter((target) => !exported.has(target))
+      .map((target) => `${handlerName(target)} is declared but not exported`),
+    ...undeclared.map((target) => `${handlerName(target)} is exported but not declared`),
+  ];
+  if (problems.length === 0) return [...exported];
+  const message = `The code of "${name}" does not match its manifest: ${problems.slice(0, 10).join('; ')}.`;
+  throw new PlugpenError('EXPORTS_MISMATCH', escapeControls(message), { plugin: name });
+}
+
+export async function runLifecycle(
+  operation: Operation,
+  subject: Subject,
+  name: LifecycleName,
+  input?: unknown,
+): Promise<void> {
+  const call = { target: targetOf('lifecycle', name), mode: 'notify' } as const;
+  await withTrial(operation, subject, (plugin) =>
+    callPlugin(operation.managed.supervisor, plugin, call, input),
+  );
+}
+
+export async function withTrial<T>(
+  operation: Operation,
+  subject: Subject,
+  work: (plugin: Plugin) => Promise<T>,
+): Promise<T> {
+  const { options, supervisor } = operation.managed;
+  const plugin = new Plugin({
+    ...confinementOf(options, subject.manifest.name),
+    ...subject,
+    settings: {
+      supplied: suppliedSettings(options, subject.manifest.name),
+      saved: subject.saved ?? {},
+    },
+    trial: true,
+  });
+  const running = work(plugin);
+  await waitAtMost(
+    Infinity,
+    running.catch(() => {}),
+    operation.signal,
+  );
+  plugin.suspend();
+  plugin.passOn(undefined);
+  const removed = supervisor.remove(plugin);
+  operation.stopIfAborted();
+  await removed;
+  return running;
+}

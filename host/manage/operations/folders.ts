@@ -1,0 +1,99 @@
+import { existsSync } from 'node:fs';
+import { lstat, readdir, stat } from 'node:fs/promises';
+import path from 'node:path';
+import { isLeftOut } from '../../../registry/contents/left-out.ts';
+import { messageOf, PlugpenError } from '../../../sdk/errors.ts';
+import { Authority } from '../access/authority.ts';
+import { type Managed, Operation } from '../access/operation.ts';
+import { sourceOf } from '../change/addition.ts';
+import type { Approve, Plan } from '../change/types.ts';
+import { install, update } from './install.ts';
+
+/** Installs or updates each folder and .tgz in the `pluginDirs`. A failure is reported, and stops no other. */
+export async function installFolders(managed: Managed): Promise<void> {
+  const report = (where: string, error: unknown): void => {
+    const {
+      code = 'PACKAGE_NOT_FOUND' as const,
+      hint,
+      plugin,
+    } = error instanceof PlugpenError ? error : {};
+    managed.notifications.emit(
+      'pluginError',
+      new PlugpenError(code, `${where}: ${messageOf(error)}`, { hint, plugin, cause: error }),
+    );
+  };
+  for (const { path: dir, caller } of managed.options.pluginDirs) {
+    const authority = new Authority(caller, managed.options.policy.callers);
+    const sources = await sourcesIn(dir).catch((error: unknown) => (report(dir, error), []));
+    // Requirements are not fetched, since they may be further down in the same folder.
+    for (const source of sources)
+      await installOne(managed, authority, dir, source).catch((error: unknown) =>
+        report(source, error),
+      );
+  }
+}
+
+async function installOne(
+  managed: Managed,
+  authority: Authority,
+  dir: string,
+  source: string,
+): Promise<void> {
+  const records = managed.catalog.all().map(({ record }) => record);
+  const known = records.find(({ origin }) => sourceOf(origin) === source);
+  if (known && (await lastChange(source)) < known.builtAt) return;
+
+  /** Whether it came from here, or from a file here that is gone, as when a .tgz has a new version. */
+  const isReplaced = (name: string): boolean => {
+    const origin = managed.catalog.find(name)?.record.origin;
+    if (origin?.kind !== 'path' || !origin.path.startsWith(dir + path.sep)) return false;
+    return origin.path === source || !existsSync(origin.path);
+  };
+  // Putting a plugin in the folder is the consent, within the caller's rights.
+  const approve: Approve = ({ name, grants }) => {
+    const refused = grants.find(
+      ({ id }) => id === 'breakage' || (id === 'takeover' && !isReplaced(name)),
+    );
+    if (!refused) return true;
+    throw new PlugpenError('APPROVAL_REQUIRED', `"${name}" would ${refused.description}.`, {
+      hint: 'Install or update it yourself, and approve the plan.',
+    });
+  };
+  const perform = (name: 'install' | 'update'): Promise<Plan> =>
+    new Operation(managed, authority, name, {}).perform(source, (it) =>
+      ({ install, update })[name](it, source, { approve, requirements: false }),
+    );
+  if (known) return void (await perform('update'));
+  await perform('install').catch((error: unknown) => {
+    // From another path, or by a host that started at the same time.
+    if (!(error instanceof PlugpenError) || error.code !== 'ALREADY_INSTALLED') throw error;
+    return perform('update');
+  });
+}
+
+async function sourcesIn(dir: string): Promise<string[]> {
+  const sources: string[] = [];
+  for (const name of (await readdir(dir)).filter(isVisible).sort()) {
+    const source = path.join(dir, name);
+    const isFolder = await stat(source).then(
+      (found) => found.isDirectory(),
+      () => false,
+    );
+    if (isFolder && name.startsWith('@'))
+      sources.push(...(await sourcesIn(source).catch(() => [source])));
+    else if (isFolder || name.endsWith('.tgz')) sources.push(source);
+  }
+  return sources;
+}
+
+/** By ctime, which a copy cannot carry over from an older file. */
+async function lastChange(file: string, look = stat): Promise<number> {
+  const found = await look(file);
+  const names = found.isDirectory() ? (await readdir(file)).filter(isVisible) : [];
+  const inner = await Promise.all(names.map((name) => lastChange(path.join(file, name), lstat)));
+  return inner.reduce((latest, time) => Math.max(latest, time), found.ctimeMs);
+}
+
+function isVisible(name: string): boolean {
+  return !isLeftOut(name);
+}

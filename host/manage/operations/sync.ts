@@ -1,0 +1,152 @@
+/** Makes a host match an exported set. */
+import { isDeepStrictEqual } from 'node:util';
+import type { Lock } from '../../../registry/formats/artifact.ts';
+import type { Source } from '../../../registry/formats/source.ts';
+import { PlugpenError } from '../../../sdk/errors.ts';
+import type { Manifest } from '../../../sdk/manifest/manifest.ts';
+import { withDependants } from '../../catalog/requirements.ts';
+import { basisOf, changedSettings } from '../../dispatch/settings.ts';
+import { hashOf } from '../../ground/hash.ts';
+import { readBundleFacts } from '../../store/bundles.ts';
+import { readRecords, updatePlugin } from '../../store/plugins.ts';
+import { saveSettings } from '../../store/settings.ts';
+import type { Sql } from '../../store/sql/database.ts';
+import type { Operation } from '../access/operation.ts';
+import { additionFor, build, keepsCode, storedArtifact } from '../change/1-build.ts';
+import { planOf } from '../change/2-plan.ts';
+import { requireApproval, requireRights } from '../change/3-consent.ts';
+import { commit } from '../change/5-commit.ts';
+import type { Addition } from '../change/addition.ts';
+import type { ChangeOptions, Plan } from '../change/types.ts';
+import { parseSet, type PluginSetEntry as Entry } from './plugin-set.ts';
+
+/** All or nothing. Plugins that the set lacks are uninstalled, and their data kept. */
+export function sync(operation: Operation, set: unknown, options: ChangeOptions): Promise<Plan[]> {
+  const { managed, authority } = operation;
+  const { plugins } = parseSet(set);
+  return managed.sweeper.afterFailureOf(async () => {
+    const additions: Addition[] = [];
+    for (const entry of plugins) {
+      authority.requirePlugin(entry.name);
+      const addition = (await isInstalled(operation, entry))
+        ? undefined
+        : await additionTo(operation, entry, options);
+      const { manifest } = addition?.artifact ?? operation.target(entry.name).record;
+      await checkSettings(operation, manifest, entry);
+      if (addition) additions.push({ ...addition, settings: entry.settings });
+    }
+    const listed = new Set(plugins.map(({ name }) => name));
+    const surplus = managed.catalog
+      .all()
+      .map(({ record }) => record)
+      .filter(({ name }) => !listed.has(name) && authority.mayManage(name));
+
+    const plans = additions.map((addition) => planOf(managed, addition, additions));
+    for (const { bundle } of surplus) {
+      const addition = await additionFor(operation, await storedArtifact(operation, bundle), false);
+      plans.push({ ...planOf(managed, addition, []), change: 'uninstall', warnings: [] });
+    }
+    for (const plan of plans) requireRights(operation, plan);
+    if (options.dryRun) return plans;
+    for (const plan of plans) await requireApproval(plan, options.approve);
+
+    const names = additions.map(({ artifact }) => artifact.manifest.name);
+    const order = withDependants(
+      names,
+      additions.map(({ artifact }) => artifact.manifest),
+    ).reverse();
+    await commit(operation, {
+      additions: order.flatMap((name) => additions[names.indexOf(name)] ?? []),
+      removals: () =>
+        surplus.map(({ name }) => ({ record: operation.target(name).record, keepData: true })),
+      keepsRequirements: true,
+      also: (sql) => arrange(operation, sql, plugins),
+    });
+    await managed.follower.catchUp();
+    return plans;
+  });
+}
+
+async function isInstalled({ managed }: Operation, entry: Entry): Promise<boolean> {
+  const record = managed.catalog.find(entry.name)?.record;
+  if (record?.manifest.version !== entry.version) return false;
+  const { hash, lock } = await readBundleFacts(managed.database, record.bundle);
+  return hash === entry.hash && isSamePackage(lock, entry.lock);
+}
+
+/** In what its bundle's hash does not cover. */
+function isSamePackage(one: Lock, other: Lock): boolean {
+  return one.manifest === other.manifest && one.assets === other.assets;
+}
+
+/** Nothing, if the rebuilt code is what is installed. */
+async function additionTo(
+  operation: Operation,
+  entry: Entry,
+  { dryRun }: ChangeOptions,
+): Promise<Addition | undefined> {
+  const { name, version, origin, lock } = entry;
+  const source: Source =
+    origin.kind === 'path' ? origin : { kind: 'registry', name, range: version };
+  const artifact = await build(operation, source, { dryRun, lock });
+  const { manifest, code } = artifact;
+  // Other tools make other bytes of the same packages. The lock has pinned those by their hashes.
+  const isComparable = artifact.builder === entry.builder;
+  const same = (!isComparable || hashOf(code) === entry.hash) && isSamePackage(artifact.lock, lock);
+  if (manifest.name !== name || manifest.version !== version || !same) {
+    throw new PlugpenError(
+      'INTEGRITY_MISMATCH',
+      `The bundle of ${name} is not the one that was exported.`,
+      {
+        hint: 'Use the same files on both hosts for a plugin from a path, or export the set again.',
+      },
+    );
+  }
+  if (artifact.origin.kind === 'registry' && origin.kind === 'registry')
+    artifact.origin.range = origin.range;
+  const addition = await additionFor(operation, artifact, entry.automatic);
+  if (await keepsCode(operation, addition)) return undefined;
+  if (!isComparable && origin.kind === 'path')
+    addition.warning = `"${name}" was exported from a build by other tools, so its code cannot be compared.`;
+  return addition;
+}
+
+async function checkSettings(
+  { managed }: Operation,
+  manifest: Manifest,
+  { name, settings = {} }: Entry,
+): Promise<void> {
+  if (Object.keys(settings).length === 0) return;
+  const basis = basisOf(managed.options, manifest);
+  // Required ones that are missing only make a plugin inactive, as they did on the other host.
+  const schema = basis.schema && { ...basis.schema, required: [] };
+  await changedSettings(managed.supervisor, { ...basis, schema }, {}, settings).catch(
+    (error: unknown) => {
+      if (!(error instanceof PlugpenError) || error.code !== 'SETTINGS_INVALID') throw error;
+      throw new PlugpenError(error.code, `${name}: ${error.message}`, { plugin: name });
+    },
+  );
+}
+
+/** Gives the plugins the order, the settings and the states of the set. A quarantine is not lifted. */
+async function arrange(operation: Operation, sql: Sql, plugins: Entry[]): Promise<void> {
+  const all = new Map((await readRecords(sql)).map((record) => [record.name, record]));
+  const records = plugins.map(({ name }) => all.get(name));
+  const positions = records.map((record) => record?.position ?? 0).sort((a, b) => a - b);
+  for (const [index, { name, enabled, automatic, settings }] of plugins.entries()) {
+    const record = records[index];
+    const position = positions[index] ?? 0;
+    if (!record) continue;
+    if (record.position !== position || record.automatic !== automatic)
+      await updatePlugin(sql, name, { position, automatic });
+    if (settings && !isDeepStrictEqual(settings, record.settings)) {
+      await saveSettings(sql, record.space, { used: settings });
+      await updatePlugin(sql, name, {});
+      await operation.audit(sql, name, 'settings');
+    }
+    if (enabled === (record.state !== 'disabled')) continue;
+    const state = enabled ? 'enabled' : 'disabled';
+    await updatePlugin(sql, name, { state, reason: null, stateUntilRestart: null });
+    await operation.audit(sql, name, state);
+  }
+}

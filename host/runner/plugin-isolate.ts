@@ -1,0 +1,241 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type Encoded, joinEncoded } from '../../sdk/codec/encoded.ts';
+import type { Limits } from '../../sdk/limits.ts';
+import { type Deliver, FromGuest, ToGuest } from '../../sdk/wire/messages.ts';
+import type { Load, RunnerFailure, Unloaded, Usage } from '../../sdk/wire/protocol.ts';
+import { BackgroundFlag } from './background.ts';
+import { CpuMeter } from './cpu-meter.ts';
+import type { HostPort } from './host-port.ts';
+import { GuestIsolate, type Message } from './isolate.ts';
+import { OpenCalls, type Outcome } from './open-calls.ts';
+import { NativeCalls, unitSource } from './platform.ts';
+import { failureFromGuest, failureFromThrown, Reporter } from './reporter.ts';
+import { Requests } from './requests.ts';
+import { Timers } from './timers.ts';
+import { Turns } from './turns.ts';
+import { watch, type Watched } from './watchdog.ts';
+
+/** How long a disposed isolate may take to stop before it counts as stuck. */
+const DISPOSE_GRACE_MS = 500;
+
+/** One plugin's isolate under its limits. Every turn is charged to a call or to the background. */
+export class PluginIsolate implements Watched {
+  readonly limits: Limits;
+  readonly #instance: number;
+  readonly #host: HostPort;
+  readonly #isolate: GuestIsolate;
+  readonly #turns: Turns;
+  readonly #calls: OpenCalls;
+  readonly #cpu: CpuMeter;
+  readonly #timers: Timers;
+  readonly #reporter: Reporter;
+  readonly #natives: NativeCalls;
+  readonly #requests: Requests;
+  readonly #background: BackgroundFlag;
+  #memoryBytes = 0;
+  #onIdle: (() => void) | undefined;
+  #ended: Promise<Unloaded> | undefined;
+
+  constructor({ instance, limits, alone }: Load, host: HostPort) {
+    this.limits = limits;
+    this.#instance = instance;
+    this.#host = host;
+    this.#calls = new OpenCalls(limits);
+    this.#cpu = new CpuMeter(limits, this.#calls);
+    this.#reporter = new Reporter(instance, limits, host);
+    this.#background = new BackgroundFlag(instance, host);
+    this.#timers = new Timers(limits.timers, (id, call) => this.#send(ToGuest.timer, id, call));
+    this.#natives = new NativeCalls(limits, (call, ms) => {
+      this.#enforce(this.#cpu.add(ms, call, true));
+      return this.alive;
+    });
+    this.#requests = new Requests(instance, limits, host, this.#natives);
+    this.#isolate = new GuestIsolate({
+      memoryMb: limits.memoryMb,
+      alone,
+      onMessage: this.#receive,
+      onStray: (thrown) => this.#ended ?? this.#reporter.stray(failureFromThrown(thrown)),
+      onCatastrophe: () => this.#outOfMemory(),
+    });
+    this.#turns = new Turns(this.#isolate, alone, {
+      starting: (batch) => this.#turnStarting(batch),
+      directBudgetMs: () => (this.#calls.size <= 1 ? limits.cpuMs : undefined),
+      ended: (taken) => this.#turnEnded(taken),
+      failed: () => this.#outOfMemory(),
+    });
+  }
+
+  get running(): boolean {
+    return this.#turns.current !== undefined;
+  }
+
+  get alive(): boolean {
+    return !this.#ended;
+  }
+
+  load(call: number, code: string, setup: string): Promise<Outcome> {
+    const outcome = this.#calls.open(call);
+    const first = { kind: ToGuest.load, id: 0, call, name: '', value: '' };
+    this.#turns.open(this.#isolate.boot(code, setup), first).catch((thrown: unknown) => {
+      if (this.#isolate.disposed) this.#outOfMemory();
+      else this.#calls.settle(call, { failure: failureFromThrown(thrown) });
+    });
+    return outcome;
+  }
+
+  call(
+    call: number,
+    target: string,
+    wanted: number,
+    value: Encoded,
+    context?: Encoded,
+  ): Promise<Outcome> {
+    const outcome = this.#calls.open(call);
+    if (context !== undefined) this.#send(ToGuest.context, 0, call, '', context);
+    this.#send(ToGuest.call, wanted, call, target, value);
+    return outcome;
+  }
+
+  unload(): Promise<Unloaded> {
+    return this.#end({ code: 'INTERRUPTED', message: 'was stopped during the call' });
+  }
+
+  async usage(): Promise<Usage> {
+    // A running isolate would keep the question waiting, so its last answer stands.
+    if (this.alive && !this.running)
+      this.#memoryBytes = await this.#isolate.memoryBytes().catch(() => 0);
+    return { instance: this.#instance, cpuMs: this.#cpu.totalMs, memoryBytes: this.#memoryBytes };
+  }
+
+  check(now: number): boolean {
+    const batch = this.#turns.current;
+    if (this.#ended) return false;
+    if (batch) this.#charge(batch.slice(0, this.#isolate.taken));
+    else this.#background.lowerIfQuiet(now);
+    for (let id = this.#calls.overdue(now); id && this.alive; id = this.#calls.overdue(now))
+      this.#timeOut(id, now);
+    return this.running || this.#calls.size > 0 || this.#background.raised;
+  }
+
+  #timeOut(call: number, now: number): void {
+    const { timeoutMs } = this.limits;
+    const message = `did not answer within ${timeoutMs} ms`;
+    // A slow server, service or application fails the call, but is not the plugin's breach.
+    if (this.#requests.longestWaitMs(now) < timeoutMs / 2) return this.#breach('TIMEOUT', message);
+    this.#calls.settle(call, {
+      failure: { code: 'TIMEOUT', message: `${message}, while it waited for the host` },
+    });
+    this.#background.raise();
+  }
+
+  #send(kind: number, id: number, call: number, name = '', value: Encoded = ''): void {
+    if (this.alive) this.#turns.send({ kind, id, call, name, value });
+  }
+
+  #turnStarting(batch: Message[]): void {
+    for (const message of batch) if (!this.#calls.has(message.call)) message.call = 0;
+    if (batch.some(({ call }) => call === 0)) this.#background.raise();
+    watch(this);
+  }
+
+  #turnEnded(taken: Message[]): void {
+    if (this.#ended) return this.#onIdle?.();
+    if (taken.length > 0) this.#charge(taken);
+    if (this.#ended) return;
+    if (taken.some(({ call }) => call === 0)) this.#background.raise();
+    if (taken[0]?.kind === ToGuest.timer) this.#timers.fired();
+    this.#calls.release();
+  }
+
+  /** A handler's own run is its call's. The microtasks after it may be any open call's. */
+  #charge(taken: Message[]): void {
+    for (const { call } of taken) this.#calls.begin(call);
+    this.#enforce(
+      this.#cpu.charge(this.#isolate.cpuMs, taken.at(-1)?.call, !this.#isolate.handling),
+    );
+  }
+
+  #enforce(cpuExcess: string | undefined): void {
+    if (cpuExcess) this.#breach('CPU_LIMIT', cpuExcess);
+  }
+
+  readonly #receive: Deliver = (kind, id, claimedCall, name, text, buffer) => {
+    if (this.#ended) return;
+    const call = this.#calls.has(claimedCall) ? claimedCall : 0;
+    const value = joinEncoded(text, buffer && new Uint8Array(buffer));
+    switch (kind) {
+      case FromGuest.result:
+        return this.#calls.answer(call, { value, stopped: id === 1 });
+      case FromGuest.failure:
+        return this.#receiveFailure(call, failureFromGuest(name, text));
+      case FromGuest.request:
+        return void this.#request(id, call, name, value);
+      case FromGuest.log:
+        return this.#reporter.log(name, text);
+      case FromGuest.setTimer:
+        if (this.#timers.set(id, call, Number(text))) return;
+        return this.#breach('QUOTA_EXCEEDED', 'set too many timers (limits.timers)');
+      case FromGuest.clearTimer:
+        return this.#timers.clear(id);
+      case FromGuest.native:
+        return this.#natives.run(
+          this.#turns.current?.[this.#isolate.taken - 1]?.call ?? 0,
+          name,
+          value,
+        );
+      case FromGuest.unit:
+        return unitSource(name);
+      case FromGuest.outOfMemory:
+        return this.#outOfMemory();
+    }
+  };
+
+  #receiveFailure(call: number, failure: RunnerFailure): void {
+    if (failure.code === 'MEMORY_LIMIT') this.#outOfMemory();
+    else if (call === 0) this.#reporter.stray(failure);
+    else this.#calls.answer(call, { failure });
+  }
+
+  async #request(id: number, call: number, method: string, args: Encoded): Promise<void> {
+    if (!this.#requests.admits(args)) {
+      return this.#breach('QUOTA_EXCEEDED', 'made too many requests at once (limits.hostCalls)');
+    }
+    const { head: failure, values } = await this.#requests.send(call, method, args);
+    if (failure) this.#send(ToGuest.reply, id, call, 'failure', JSON.stringify(failure));
+    else this.#send(ToGuest.reply, id, call, '', values[0]);
+  }
+
+  #outOfMemory(): void {
+    this.#breach('MEMORY_LIMIT', `needed more than ${this.limits.memoryMb} MB of memory`);
+  }
+
+  #breach(code: RunnerFailure['code'], message: string): void {
+    if (this.#ended) return;
+    const failure = { code, message };
+    this.#host.notice({
+      type: 'breach',
+      instance: this.#instance,
+      failure,
+      inCall: this.#calls.size > 0,
+    });
+    this.#host.flush();
+    void this.#end(failure);
+  }
+
+  #end(failure: RunnerFailure): Promise<Unloaded> {
+    return (this.#ended ??= this.#dispose().then((stuck) => {
+      this.#calls.failAll(failure);
+      return { stuck, cpuMs: this.#cpu.totalMs };
+    }));
+  }
+
+  /** Says whether the isolate is stuck in code that V8 cannot interrupt. */
+  async #dispose(): Promise<boolean> {
+    this.#timers.clearAll();
+    this.#turns.stop();
+    this.#isolate.dispose();
+    if (!this.running) return false;
+    const idle = new Promise<boolean>((resolve) => (this.#onIdle = () => resolve(false)));
+    return Promise.race([idle, sleep(DISPOSE_GRACE_MS, true)]);
+  }
+}

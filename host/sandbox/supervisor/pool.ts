@@ -1,0 +1,95 @@
+import { hostClosed } from '../../ground/errors.ts';
+import type { Observer } from '../observer.ts';
+import type { Plugin } from '../plugin.ts';
+import type { Serve } from '../request.ts';
+import { nextId } from '../runners/instance.ts';
+import { Runner } from '../runners/runner.ts';
+import type { Runtime } from '../runtime/types.ts';
+
+/** Suspects are spread over at most this many runners. Another crash splits its group again. */
+const MAX_GROUPS = 6;
+const SUSPICION_MS = 60_000;
+
+export interface PoolOptions {
+  locateRuntime(): Promise<Runtime>;
+  valueSize: number;
+  serve: Serve;
+  observer: Observer;
+}
+
+/** Decides which runner a plugin goes into, and starts runners as they are needed. */
+export class Pool {
+  readonly #options: PoolOptions;
+  readonly #runners = new Map<string, Runner>();
+  readonly #suspects = new WeakMap<Plugin, { group: string; until: number }>();
+  #runtime: Promise<Runtime> | undefined;
+  #closed = false;
+
+  constructor(options: PoolOptions) {
+    this.#options = options;
+  }
+
+  get runners(): Runner[] {
+    return [...this.#runners.values()];
+  }
+
+  async runnerFor(plugin: Plugin): Promise<Runner> {
+    const runtime = await (this.#runtime ??= this.#options.locateRuntime()).catch(
+      (error: unknown) => {
+        this.#runtime = undefined;
+        throw error;
+      },
+    );
+    for (;;) {
+      if (this.#closed) throw hostClosed();
+      const place = this.#placeOf(plugin);
+      const runner = this.#runners.get(place) ?? this.#start(place, runtime);
+      if (!runner.doomed) return runner;
+      await runner.process.gone();
+    }
+  }
+
+  /** Whether a plugin is being kept apart for a suspicion that has run out. */
+  cleared(plugin: Plugin): boolean {
+    const until = this.#suspects.get(plugin)?.until ?? Infinity;
+    return performance.now() > until && this.#suspects.delete(plugin);
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+    const { runners } = this;
+    for (const { process } of runners) process.kill('closed', 'the host closed');
+    await Promise.all(runners.map(({ process }) => process.death));
+  }
+
+  #placeOf(plugin: Plugin): string {
+    const { isolation, trial } = plugin.program;
+    if (isolation === 'process') {
+      return `${trial ? 'trial of' : 'own'} ${plugin.name}`;
+    }
+    return this.#suspects.get(plugin)?.group ?? (trial ? 'trials' : 'shared');
+  }
+
+  #start(place: string, runtime: Runtime): Runner {
+    const runner = new Runner({
+      ...this.#options,
+      runtime,
+      alone: place.startsWith('own '),
+      temporary: place !== 'shared',
+      onGone: (suspects) => {
+        this.#runners.delete(place);
+        this.#separate(suspects);
+      },
+    });
+    this.#runners.set(place, runner);
+    return runner;
+  }
+
+  #separate(plugins: Plugin[]): void {
+    const inquiry = nextId();
+    const until = performance.now() + SUSPICION_MS;
+    for (const [index, plugin] of plugins.entries()) {
+      this.#suspects.set(plugin, { group: `suspects ${inquiry}.${index % MAX_GROUPS}`, until });
+    }
+  }
+}

@@ -1,0 +1,107 @@
+import { version as esbuildVersion } from 'esbuild';
+import { MB } from '../../sdk/limits.ts';
+import { parseManifest } from '../../sdk/manifest/manifest.ts';
+import { parseOrThrow } from '../../sdk/parsing/parse.ts';
+import { bundle } from '../bundle/bundle.ts';
+import { assetsIn, hashOfAssets } from '../contents/assets.ts';
+import { checkBundled } from '../contents/bundled.ts';
+import type { PackageFiles } from '../contents/files.ts';
+import { readLocal } from '../contents/local.ts';
+import { readPublished } from '../contents/published.ts';
+import { runSession } from '../fetch/session.ts';
+import type { Artifact, Lock, Origin, Progress } from '../formats/artifact.ts';
+import { integrityOf } from '../formats/integrity.ts';
+import { decodePackageJson, dependencyFieldsSchema } from '../formats/package-json.ts';
+import type { Source } from '../formats/source.ts';
+import { printable } from '../formats/text.ts';
+import { version as ownVersion } from '../own-version.ts';
+import type { SourcePolicy } from '../policy/policy.ts';
+import { denial } from '../policy/rules.ts';
+import { edgesOf } from '../tree/edges.ts';
+import { LockedTree } from '../tree/locked.ts';
+import { keyOf, lockOf, type TreeNode } from '../tree/node.ts';
+import { resolveTree, type TreeContext } from '../tree/resolve.ts';
+
+const BUILDER = `plugpen ${ownVersion}, esbuild ${esbuildVersion}`;
+
+/** A package that lies nowhere, such as a script's. */
+interface InMemory {
+  kind: 'files';
+  files: PackageFiles;
+}
+
+export interface BuildOptions {
+  policy: SourcePolicy;
+  /** The download cache. It is written to only when the build succeeds. */
+  downloadsDir: string;
+  /** The build makes its own folder under this one, and removes it. */
+  stagingDir: string;
+  /** Builds exactly this tree. The lock is not trusted: policy still applies to each package. */
+  lock?: Lock | undefined;
+  /** Writes nothing to the download cache. */
+  dryRun?: boolean | undefined;
+  signal?: AbortSignal | undefined;
+  onProgress?: ((progress: Progress) => void) | undefined;
+}
+
+/** Fetches, verifies and bundles a plugin with its dependencies. None of their code runs. */
+export function buildArtifact(source: Source | InMemory, options: BuildOptions): Promise<Artifact> {
+  const { policy, downloadsDir, stagingDir, onProgress = (): void => undefined } = options;
+  const limits = policy.installLimits;
+  return runSession({ policy, limits, downloadsDir, signal: options.signal }, async (session) => {
+    const { client, budget, signal } = session;
+    const locked = options.lock && new LockedTree(options.lock);
+    const context = { ...session, policy, locked, onProgress };
+
+    const { files, origin, ...hash } = await readPlugin(source, context);
+    const json = decodePackageJson(files.get('package.json'), 'MANIFEST_INVALID', 'package.json');
+    const manifest = parseManifest(json);
+    const { name, version } = manifest;
+    const subject = keyOf(manifest);
+    const denied = denial(manifest, policy);
+    if (denied) throw denied;
+    checkBundled(files, subject, policy);
+    const folder = manifest.plugpen.assets;
+    const assets = folder === undefined ? undefined : assetsIn(files, folder, subject);
+    const fields = parseOrThrow(dependencyFieldsSchema, json, 'MANIFEST_INVALID', 'package.json');
+    // A folder is read without its node_modules, so what it would bundle has to be fetched.
+    if (![...files.keys()].some((file) => file.startsWith('node_modules/'))) {
+      fields.bundleDependencies = false;
+    }
+    const edges = edgesOf(fields, subject);
+    const root: TreeNode = { name, version, files, edges, links: new Map() };
+    await resolveTree(root, context);
+    signal.throwIfAborted();
+
+    onProgress({ step: 'bundle', subject });
+    const { code, map } = await bundle(root, stagingDir, signal);
+    budget.spend('bundleMb', Buffer.byteLength(code) / MB, subject);
+    if (!options.dryRun) await client.saveDownloads();
+    const lock = {
+      ...hash,
+      manifest: integrityOf(Buffer.from(JSON.stringify(json)), 'sha256'),
+      ...(assets && { assets: hashOfAssets(assets) }),
+      ...lockOf(root),
+    };
+    return { manifest, origin, lock, builder: BUILDER, code, map, assets };
+  });
+}
+
+async function readPlugin(
+  source: Source | InMemory,
+  context: TreeContext,
+): Promise<{ files: PackageFiles; origin: Origin; integrity?: string }> {
+  if (source.kind === 'files') return { files: source.files, origin: { kind: 'path', path: '' } };
+  if (source.kind === 'path') {
+    const subject = printable(source.path);
+    context.onProgress({ step: 'resolve', subject });
+    return { files: await readLocal(source.path, { ...context, subject }), origin: source };
+  }
+  const { name, range } = source;
+  context.onProgress({ step: 'resolve', subject: `${name}@${range}` });
+  const release = await context.client.release(name, range);
+  const origin: Origin = { kind: 'registry', registry: release.registry, range };
+  const { files, integrity } = await readPublished(release, context);
+  context.locked?.checkPluginHash(keyOf(release), integrity);
+  return { files, integrity, origin };
+}

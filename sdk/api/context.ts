@@ -1,0 +1,102 @@
+import type { Emit } from './events.ts';
+import type { ServiceFunctions } from './services.ts';
+import type { Settings } from './settings.ts';
+
+/** The last argument of every handler. `A` is the application's `Api`, and `O` the plugin's own types. */
+export interface Context<A = object, O = object> {
+  readonly plugin: { readonly name: string; readonly version: string };
+  /** With their defaults. A change restarts the plugin. */
+  readonly settings: O extends { settings: infer S } ? S : Settings;
+  /** Needs the `storage` permission. */
+  readonly storage: Storage;
+  /** Present if the call was made for a user. */
+  readonly user: User<O extends { userSettings: infer S } ? S : Settings> | undefined;
+  readonly log: Log;
+  /** Aborts when the plugin is being stopped. */
+  readonly signal: AbortSignal;
+  /** The plugin's prefix is put before a name that lacks it. */
+  readonly emit: Emit;
+  readonly schedule: Schedule;
+  /** Each needs its name in the `services` permission. */
+  readonly services: A extends { services: infer S }
+    ? ServiceFunctions<S>
+    : Record<string, (input?: unknown) => Promise<unknown>>;
+  /** Needs the plugin's name in the `plugins` permission. */
+  readonly plugins: { run(plugin: string, action: string, input?: unknown): Promise<unknown> };
+  /** Shared with other plugins and the application. Needs the `variables` permission. */
+  readonly variables: Storage;
+}
+
+export interface HookContext<A = object, O = object> extends Context<A, O> {
+  /** Makes this handler the last one of the call. Its result still counts. */
+  stopChain(): void;
+}
+
+export interface RouteContext<A = object, O = object> extends Context<A, O> {
+  /** The decoded values of the route's `:name` parts. */
+  readonly params: Record<string, string>;
+}
+
+/** What an `after` handler's context also has. */
+export interface AfterContext<In> {
+  /** The input that led to the result. */
+  readonly input: In;
+}
+
+export interface User<S = Settings> {
+  readonly id: string;
+  readonly settings: S;
+  /** Private to this plugin and this user, and open until the call ends. */
+  readonly storage: Storage;
+}
+
+/** Runs one of the manifest's jobs later, even after a restart. Each gives an id. */
+export interface Schedule {
+  after(delayMs: number, job: string, data?: unknown): Promise<string>;
+  /** A time in the past runs it at once. */
+  at(time: Date | number | string, job: string, data?: unknown): Promise<string>;
+  /** False if it has begun or was cancelled before. */
+  cancel(id: string): Promise<boolean>;
+}
+
+export const logLevels = ['debug', 'info', 'warn', 'error'] as const;
+export type LogLevel = (typeof logLevels)[number];
+
+type LogFunction = (...parts: unknown[]) => void;
+
+/** Calling it logs at the `info` level. */
+export type Log = LogFunction & Record<LogLevel, LogFunction>;
+
+/** Keys and values that only this plugin sees. A write that has resolved is on disk. */
+export interface Storage {
+  get<T = unknown>(key: string): Promise<T | undefined>;
+  /** Setting `undefined` deletes the key. */
+  set(key: string, value: unknown): Promise<void>;
+  delete(key: string): Promise<void>;
+  /** One page of entries, in the order of the keys' code points. */
+  list<T = unknown>(options?: ListOptions): Promise<Page<T>>;
+  /**
+   * Replaces a value with what `change` makes of it, atomically, and gives the new value. `change`
+   * runs again if someone else wrote in between, so it should have no other effect.
+   */
+  update<T>(key: string, change: (value: T | undefined) => T | Promise<T>): Promise<T>;
+  /** The same for several keys: all of them change, or none. */
+  update<T extends unknown[]>(
+    keys: { readonly [I in keyof T]: string },
+    change: (values: { [I in keyof T]: T[I] | undefined }) => [...T] | Promise<[...T]>,
+  ): Promise<T>;
+}
+
+export interface ListOptions {
+  prefix?: string | undefined;
+  /** The `cursor` of the page before. */
+  cursor?: string | undefined;
+  /** At most this many entries: 100 by default, 1,000 at most. Large values make pages shorter. */
+  limit?: number | undefined;
+}
+
+export interface Page<T> {
+  entries: { key: string; value: T }[];
+  /** Present when there are more entries. */
+  cursor?: string;
+}

@@ -1,0 +1,97 @@
+/** The schemas of the entries in a manifest. Their descriptions are what an editor shows. */
+import { z } from 'zod';
+import { OPENING } from '../api/settings.ts';
+import { checkBounds } from '../codec/bounds.ts';
+import { description, MAX_ENTRIES, succeeds, title } from '../parsing/fields.ts';
+import { hostPatternSchema, RESERVED_HEADER } from '../parsing/hosts.ts';
+import { eventPatternSchema, handlerNameSchema, packageNameSchema } from '../parsing/names.ts';
+import { boundedArray } from '../parsing/parse.ts';
+
+const JSON_LIMITS = { size: 65_536, depth: 32 };
+const SHAPING = ['type', 'properties', 'additionalProperties', ...OPENING];
+
+const neighbours = boundedArray(z.union([z.literal('*'), packageNameSchema]), MAX_ENTRIES);
+
+const boundedJson = z
+  .unknown()
+  .refine(isWithinBounds, `expected at most 64 KB of JSON, ${JSON_LIMITS.depth} levels deep`);
+const jsonSchema = z
+  .record(z.string(), z.unknown())
+  .refine((schema) => boundedJson.safeParse(schema).success, {
+    error: `expected a schema of at most 64 KB, ${JSON_LIMITS.depth} levels deep`,
+  });
+export const settingsSchema = jsonSchema
+  .refine(({ type = 'object' }) => type === 'object', 'expected a schema of type "object"')
+  .refine(
+    // A bare map of settings is a schema too, but one that says nothing.
+    (schema) => Object.keys(schema).length === 0 || SHAPING.some((keyword) => keyword in schema),
+    'expected a JSON Schema, with the settings under "properties"',
+  );
+
+export const hookSchema = z.strictObject({
+  before: neighbours.optional().describe('Plugins to run before. "*" is all others.'),
+  after: neighbours.optional().describe('Plugins to run after. "*" is all others.'),
+  at: z.enum(['before', 'after', 'instead']).optional().describe('Where to join an around hook.'),
+});
+
+export const actionSchema = z.strictObject({
+  title: title.optional(),
+  description: description.optional(),
+  input: jsonSchema.optional().describe('A JSON Schema that the input must pass.'),
+  group: boundedArray(title, 8)
+    .optional()
+    .describe('The groups that it is listed under, outermost first.'),
+});
+
+export const menuEntrySchema = z.strictObject({
+  label: title,
+  action: handlerNameSchema,
+  input: boundedJson.optional(),
+  menu: boundedArray(title, 8).optional().describe('The menu and submenus that it goes in.'),
+  accelerator: z
+    .string()
+    .regex(
+      /^(?:(?:Ctrl|Alt|Shift|Meta)\+){0,4}(?:[!-~]|[A-Z][A-Za-z\d]{1,15})$/,
+      'expected a key such as "Ctrl+Shift+S" or "F5"',
+    )
+    .optional(),
+});
+
+export const eventsSchema = boundedArray(eventPatternSchema, MAX_ENTRIES);
+
+export const routesSchema = boundedArray(
+  z
+    .string()
+    .max(200)
+    .regex(
+      /^(?:GET|POST|PUT|PATCH|DELETE) (?:\/|(?:\/(?::[A-Za-z]\w*|\w[\w.-]*))+)$/,
+      'expected a route such as "GET /" or "DELETE /notes/:id"',
+    ),
+  MAX_ENTRIES,
+);
+
+export const assetsSchema = z
+  .string()
+  .max(200)
+  .regex(
+    /^(?:\.\/)?\w[\w.-]*(?:\/\w[\w.-]*)*\/?$/,
+    'expected a folder within the package, such as "assets"',
+  );
+
+export const secretSchema = z.strictObject({
+  host: hostPatternSchema.refine((host) => !host.includes('*'), 'expected one host, with no "*"'),
+  header: z
+    .string()
+    .regex(/^[A-Za-z][\w-]{0,127}$/, 'expected the name of a header')
+    .refine((header) => !RESERVED_HEADER.test(header), 'expected a header that a request may set'),
+  prefix: z
+    .string()
+    .regex(/^[ -~]{0,64}$/, 'expected up to 64 printable ASCII characters')
+    .optional()
+    .describe('Goes before the secret, as "Bearer " does.'),
+  description: description.optional(),
+});
+
+function isWithinBounds(value: unknown): boolean {
+  return succeeds(() => checkBounds(JSON.stringify(value), JSON_LIMITS));
+}

@@ -1,0 +1,120 @@
+/** What a runner and the guest code inside an isolate say to each other. */
+import type { EventHead } from '../api/events.ts';
+import type { JsonSchema, Settings } from '../api/settings.ts';
+import type { Encoded } from '../codec/encoded.ts';
+import type { Limits } from '../limits.ts';
+
+/** Only primitives and a buffer cross, so a plugin never holds an object of the runner's. */
+export type Deliver = (
+  kind: number,
+  id: number,
+  call: number,
+  name: string,
+  text: string,
+  bytes: ArrayBuffer | undefined,
+) => Encoded | void;
+
+/** Several messages as one flat list: the arguments of `Deliver`, over and over. */
+export type Mail = Parameters<Deliver>[number][];
+export const MAIL_FIELDS = 6;
+
+/** Places in the shared buffer by which a runner sees how far a turn is. */
+export const Gauge = { taken: 0, handling: 1 } as const;
+
+/** What a runner writes to its standard error before it kills itself over a runaway turn. */
+export const CPU_VERDICT = 'plugpen: CPU limit';
+
+/** What a chain does with a handler's result. `answer` is for one handler, and keeps `undefined`. */
+export type Mode = 'filter' | 'first' | 'answer' | 'collect' | 'notify';
+
+export const ToGuest = {
+  /** Runs the handler `name` on the value. `id` is a `Wanted`. */
+  call: 1,
+  /** The value holds the `CallFields` of `call`, which comes next. */
+  context: 2,
+  /** Answers request `id`: with a value, or with a `Failure` if `name` is set. */
+  reply: 3,
+  timer: 4,
+  /** Evaluates the bundle, and answers `call` with its handlers. */
+  load: 5,
+} as const;
+
+/** Which result a call should send back. */
+export const Wanted = { nothing: 0, result: 1, resultOrArgument: 2 } as const;
+
+export const FromGuest = {
+  /** `call` succeeded with the value. `id` is 1 if it stopped the chain. */
+  result: 1,
+  /** `call`, or no call if that is 0, failed. `name` is the code, `text` a message and a stack. */
+  failure: 2,
+  /** Request `id` asks for the capability method `name`. */
+  request: 3,
+  /** `name` is the level. */
+  log: 4,
+  /** `text` is the delay in milliseconds. */
+  setTimer: 5,
+  clearTimer: 6,
+  /** Memory that isolated-vm does not count went past the limit. */
+  outOfMemory: 7,
+  /** Asks for the result of the native `name`, as a `NativeResult`. */
+  native: 8,
+  /** Asks for the code of the platform's unit `name`. */
+  unit: 9,
+} as const;
+
+/** A request whose method starts with this is for an asynchronous native, not for the host. */
+export const NATIVE_PREFIX = 'native:';
+export type NativeResult<T> = { value: T } | { error: Error; code: string | undefined };
+
+/** How one unit names another in `require`, and the name under which it finds the guest's core. */
+export const UNIT_PREFIX = 'unit:';
+export const CORE_UNIT = 'core';
+
+/** Parts the message from the stack in the text of a failure. */
+export const STACK_MARK = '\0';
+
+export const lifecycleNames = ['install', 'migrate', 'start', 'stop', 'uninstall'] as const;
+export type LifecycleName = (typeof lifecycleNames)[number];
+
+/** The groups of named handlers in a plugin's default export, and in its manifest. */
+export const handlerGroups = ['hooks', 'actions', 'events', 'jobs', 'routes'] as const;
+export type HandlerGroup = (typeof handlerGroups)[number];
+
+export function targetOf(group: HandlerGroup | 'lifecycle', name: string): string {
+  return `${group}:${name}`;
+}
+
+/** What a guest is told before its plugin loads. */
+export interface GuestSetup {
+  name: string;
+  version: string;
+  limits: Limits;
+  /** Unless `strict`, wrong ones are passed on. A trial may have to run before they can be mended. */
+  settings: {
+    schema: JsonSchema | undefined;
+    supplied: Settings;
+    saved: Settings;
+    strict: boolean;
+  };
+  userSettings: JsonSchema | undefined;
+  /** The schemas of the actions that have one. */
+  inputs: Record<string, JsonSchema>;
+}
+
+/** What a guest is told of a call besides its input. */
+export interface CallFields {
+  /** For an `after` handler. */
+  input?: unknown;
+  event?: EventHead;
+  user?: string | undefined;
+  userSettings?: Settings | undefined;
+  /** How many plugin calls it is nested in. */
+  depth?: number | undefined;
+}
+
+/** The handlers that every isolate has. */
+export const SDK_TARGETS = {
+  /** From a JSON Schema and a value to its problems. */
+  check: 'sdk:check',
+  endEvent: 'sdk:endEvent',
+} as const;
