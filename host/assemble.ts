@@ -101,10 +101,10 @@ function connect(options: Options, store: Store, transport: Transport | undefine
   const follower = new Follower(database, catalog, peers);
   const lock = new ManagementLock({ store, catalog, follower, peers });
   const sweeper = new Sweeper({ options, store });
-  const quarantine = new Quarantine(options.quarantine, database, catalog, notifications);
+  const quarantine = new Quarantine({ rule: options.quarantine, database, catalog, notifications });
   const activation = new Activation({ catalog, supervisor, notifications, work });
 
-  const dispatcher = new Dispatcher(options.hooks, catalog, supervisor, notifications);
+  const dispatcher = new Dispatcher(options.hooks, { catalog, supervisor, notifications });
   const bus = new Bus({ catalog, supervisor, notifications, limits });
   const scheduler = new Scheduler({ database, catalog, supervisor, notifications, work });
 

@@ -80,3 +80,7 @@ export class PlugpenError extends Error {
 export function messageOf(thrown: unknown): string {
   return thrown instanceof Error ? thrown.message : String(thrown);
 }
+
+export function hasCode(thrown: unknown, ...codes: ErrorCode[]): thrown is PlugpenError {
+  return thrown instanceof PlugpenError && codes.includes(thrown.code);
+}

@@ -1,6 +1,6 @@
 import { copyFile } from 'node:fs/promises';
 import path from 'node:path';
-import { PlugpenError } from '../../sdk/errors.ts';
+import { hasCode, PlugpenError } from '../../sdk/errors.ts';
 import type { Options } from '../ground/options/options.ts';
 import type { OperationOptions } from '../manage/access/operation.ts';
 import { withScratch } from './scratch.ts';
@@ -24,12 +24,9 @@ export async function packPlugin(
 }
 
 function blameFileList(error: unknown): never {
-  if (!(error instanceof PlugpenError) || error.code !== 'BUILD_FAILED') throw error;
-  throw new PlugpenError(
-    error.code,
-    `The folder builds, but its tarball does not. ${error.message}`,
-    {
-      hint: 'Add what is missing to "files" in package.json, or take it out of .npmignore or .gitignore.',
-    },
-  );
+  if (!hasCode(error, 'BUILD_FAILED')) throw error;
+  const message = `The folder builds, but its tarball does not. ${error.message}`;
+  throw new PlugpenError(error.code, message, {
+    hint: 'Add what is missing to "files" in package.json, or take it out of .npmignore or .gitignore.',
+  });
 }

@@ -38,7 +38,7 @@ export function validatePlugin(
       const operation = new Operation(assembly, authority, 'install', how);
       const artifact = await build(operation, { kind: 'path', path }, {});
       const { manifest, code } = artifact;
-      await checkExports(operation, { manifest, readCode: () => Promise.resolve(code) });
+      await checkExports(operation, { manifest, space: '', readCode: async () => code });
       const addition = await additionFor(operation, artifact, false);
       const { name, version, warnings } = planOf(assembly, addition, [addition]);
       return { name, version, warnings };

@@ -1,6 +1,6 @@
-import { PlugpenError } from '../../sdk/errors.ts';
 import { TokenBucket } from '../../sdk/wire/token-bucket.ts';
 import type { Bus } from '../dispatch/events/bus.ts';
+import { overLimit } from '../ground/errors.ts';
 import type { Plugin } from '../sandbox/plugin.ts';
 import type { PluginRequest } from '../sandbox/request.ts';
 import { type Handlers, perIsolate, reply } from './handlers.ts';
@@ -18,10 +18,7 @@ export function eventHandlers(bus: Bus): Handlers<'events.'> {
       budgets.get(plugin) ?? new TokenBucket(eventsPerSecond * BURST_SECONDS, eventsPerSecond);
     budgets.set(plugin, budget);
     if (budget.take(1, performance.now())) return;
-    throw new PlugpenError(
-      'QUOTA_EXCEEDED',
-      `More than ${eventsPerSecond} events a second (limits.eventsPerSecond).`,
-    );
+    throw overLimit(plugin.program.limits, 'eventsPerSecond', 'events a second');
   }
 
   return {
@@ -42,12 +39,7 @@ export function eventHandlers(bus: Bus): Handlers<'events.'> {
       }
 
       const open = enduringOf(request);
-      if (open.size >= limits.timers) {
-        throw new PlugpenError(
-          'QUOTA_EXCEEDED',
-          `More than ${limits.timers} enduring events (limits.timers).`,
-        );
-      }
+      if (open.size >= limits.timers) throw overLimit(limits, 'timers', 'enduring events');
       const { id, end } = bus.begin(emission);
       open.set(id, end);
       return reply(id);

@@ -24,12 +24,9 @@ export function jobHandlers(database: Database, scheduler: Scheduler): Handlers<
     },
 
     async 'jobs.cancel'({ id }, request) {
+      const { space } = request.plugin.program;
       request.noteEffect();
-      return reply(
-        await database.transaction((sql) =>
-          cancelJob(sql, request.plugin.program.space, id, Date.now()),
-        ),
-      );
+      return reply(await database.transaction((sql) => cancelJob(sql, space, id, Date.now())));
     },
   };
 }

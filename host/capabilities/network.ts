@@ -3,6 +3,7 @@ import type { Parsed } from '../../sdk/capabilities/index.ts';
 import { namesHost, type ResponseHead } from '../../sdk/capabilities/network.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import { RESERVED_HEADER } from '../../sdk/parsing/hosts.ts';
+import { overLimit } from '../ground/errors.ts';
 import { isPublic, isWithin } from '../network/addresses.ts';
 import { Client } from '../network/client.ts';
 import { Exchange } from '../network/exchange.ts';
@@ -50,12 +51,8 @@ export class Network {
     const { manifest, limits } = request.plugin.program;
     const { url, body } = args;
     const exchanges = this.#exchangesOf(request);
-    if (exchanges.size >= limits.fetches || exchanges.has(args.id)) {
-      throw new PlugpenError(
-        'QUOTA_EXCEEDED',
-        `More than ${limits.fetches} requests at once (limits.fetches).`,
-      );
-    }
+    if (exchanges.size >= limits.fetches || exchanges.has(args.id))
+      throw overLimit(limits, 'fetches', 'requests at once');
     const exchange = new Exchange(limits);
     exchanges.set(args.id, exchange);
     request.noteEffect();

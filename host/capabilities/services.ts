@@ -31,20 +31,15 @@ export function serviceHandlers(
         : undefined;
       if (offered.hooks && !offered.hooks.some((allowed) => allowed === hook)) {
         const hint = `Call it while handling ${offered.hooks.join(' or ')}, through that handler's ctx.`;
-        throw new PlugpenError(
-          'PERMISSION_DENIED',
-          `The service "${name}" is limited to certain hooks.`,
-          { hint },
-        );
+        const message = `The service "${name}" is limited to certain hooks.`;
+        throw new PlugpenError('PERMISSION_DENIED', message, { hint });
       }
       // Before anything is awaited, since the call may end meanwhile and its user be forgotten.
       const lineage = request.nested();
       const checked = await validate(offered.input, input);
       if ('problem' in checked) {
-        throw new PlugpenError(
-          'ARGUMENT_INVALID',
-          `The input of "${name}" is not valid: ${checked.problem}`,
-        );
+        const message = `The input of "${name}" is not valid: ${checked.problem}`;
+        throw new PlugpenError('ARGUMENT_INVALID', message);
       }
 
       const ctx = { plugin: plugin.name, user: lineage.user, hook, signal: life };

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import { PlugpenError } from '../../sdk/errors.ts';
+import { hasCode } from '../../sdk/errors.ts';
+import type { Manifest } from '../../sdk/manifest/manifest.ts';
 import { notInstalled } from '../ground/errors.ts';
 import { confinementOf, type Options, suppliedSettings } from '../ground/options/options.ts';
 import { Plugin, type Program } from '../sandbox/plugin.ts';
@@ -65,12 +66,18 @@ export class Catalog {
     return [...this.#installed.values()].sort((a, b) => a.record.position - b.record.position);
   }
 
+  manifests(): Manifest[] {
+    return this.all().map(({ record }) => record.manifest);
+  }
+
+  records(): PluginRecord[] {
+    return this.all().map(({ record }) => record);
+  }
+
   /** `names` and the plugins that require them, in the order in which to stop them. */
   withDependants(names: string[]): string[] {
-    return withDependants(
-      names,
-      [...this.#installed.values()].map(({ record }) => record.manifest),
-    );
+    const manifests = [...this.#installed.values()].map(({ record }) => record.manifest);
+    return withDependants(names, manifests);
   }
 
   /** Whether another host says that it is changing a plugin. */
@@ -140,9 +147,7 @@ export class Catalog {
       return await work();
     } finally {
       const records = new Map<string, PluginRecord | undefined>();
-      for (const name of names) {
-        records.set(name, await this.#read(name));
-      }
+      for (const name of names) records.set(name, await this.#read(name));
       this.#adopt(records);
       await this.#holdCode();
     }
@@ -153,13 +158,13 @@ export class Catalog {
     try {
       return await readRecord(this.#database, name);
     } catch (error) {
-      if (error instanceof PlugpenError && error.code === 'STORE_FAILED') this.#unread.add(name);
+      if (hasCode(error, 'STORE_FAILED')) this.#unread.add(name);
       return this.#installed.get(name)?.record;
     }
   }
 
   #holdCode(): Promise<void> {
-    return this.#codes.holdOnly(() => this.all().map(({ record }) => record.bundle));
+    return this.#codes.holdOnly(() => this.records().map(({ bundle }) => bundle));
   }
 
   /** A change to one plugin can make those that require it active or inactive. */

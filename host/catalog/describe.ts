@@ -10,6 +10,7 @@ import type {
 import { type JsonSchema, type Settings, settingsFrom } from '../../sdk/api/settings.ts';
 import type { Grant } from '../../sdk/capabilities/declare.ts';
 import type { Limits } from '../../sdk/limits.ts';
+import type { Manifest } from '../../sdk/manifest/manifest.ts';
 import { type Isolation, type Options, suppliedSettings } from '../ground/options/options.ts';
 import type { PluginState } from '../ground/states.ts';
 import type { Vault } from '../network/vault.ts';
@@ -85,6 +86,8 @@ export interface PluginInfo extends PluginSummary {
   warnings: string[];
 }
 
+type Caption = Pick<PluginSummary, 'title' | 'description' | 'author' | 'kind' | 'frontends'>;
+
 interface Needs {
   options: Options;
   database: Database;
@@ -94,23 +97,16 @@ interface Needs {
   meter: Meter;
 }
 
-export function summarize({ record, status }: Installed): PluginSummary {
-  const { name, version, description, author, plugpen } = record.manifest;
+/** What a package says of itself. */
+export function captionOf({ description, author, plugpen }: Manifest): Caption {
   const { title, kind, frontends } = plugpen;
-  const { state, reason } = status;
+  return { title, description, author, kind, frontends: frontends?.slice() };
+}
+
+export function summarize({ record, status: { state, reason } }: Installed): PluginSummary {
+  const { name, version } = record.manifest;
   const untilRestart = record.stateUntilRestart !== null;
-  return {
-    name,
-    version,
-    title,
-    description,
-    author,
-    kind,
-    frontends: frontends?.slice(),
-    state,
-    reason,
-    untilRestart,
-  };
+  return { name, version, ...captionOf(record.manifest), state, reason, untilRestart };
 }
 
 /** `warnings` are those that the catalog cannot know of. */
@@ -154,10 +150,7 @@ export async function describe(
       const version = catalog.find(other)?.record.manifest.version;
       return { name: other, range, fits: version !== undefined && fits(version, range) };
     }),
-    requiredBy: dependantsOf(
-      name,
-      catalog.all().map((other) => other.record.manifest),
-    ),
+    requiredBy: dependantsOf(name, catalog.manifests()),
     automatic: record.automatic,
     previousVersion: previous?.manifest.version,
     bundle: { hash, bytes: size },

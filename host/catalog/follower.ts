@@ -24,8 +24,7 @@ export class Follower {
 
   async start(): Promise<void> {
     this.#seen = this.#settled = (await readMeta(this.#database)).revision;
-    // So that the store stays readable on a full disk. The next change is reported all the same.
-    await this.#peers.report(this.#seen, this.#settled).catch(() => {});
+    await this.#report();
     await this.#catalog.load(this.#seen);
   }
 
@@ -73,6 +72,7 @@ export class Follower {
     await this.#peers.leave().catch(() => {});
   }
 
+  /** Never rejects, so that a full disk leaves the store readable. The next change is reported. */
   #report(): Promise<void> {
     return this.#peers.report(this.#seen, this.#settled).catch(() => {});
   }

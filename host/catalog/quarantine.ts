@@ -7,6 +7,13 @@ import { readRecord, updatePlugin } from '../store/plugins.ts';
 import type { Database } from '../store/sql/database.ts';
 import type { Catalog } from './catalog.ts';
 
+interface Needs {
+  rule: Options['quarantine'];
+  database: Database;
+  catalog: Catalog;
+  notifications: Notifications;
+}
+
 interface Charges {
   breaches: PlugpenError[];
   broughtDown: boolean;
@@ -14,22 +21,11 @@ interface Charges {
 
 /** What follows for a plugin that breaks limits. Its next call waits until that is on record. */
 export class Quarantine {
-  readonly #rule: Options['quarantine'];
-  readonly #database: Database;
-  readonly #catalog: Catalog;
-  readonly #notifications: Notifications;
+  readonly #needs: Needs;
   readonly #unrecorded = new Map<Plugin, Charges>();
 
-  constructor(
-    rule: Options['quarantine'],
-    database: Database,
-    catalog: Catalog,
-    notifications: Notifications,
-  ) {
-    this.#rule = rule;
-    this.#database = database;
-    this.#catalog = catalog;
-    this.#notifications = notifications;
+  constructor(needs: Needs) {
+    this.#needs = needs;
   }
 
   breached(plugin: Plugin, error: PlugpenError): void {
@@ -48,11 +44,11 @@ export class Quarantine {
     const charges: Charges = { breaches: [], broughtDown: false };
     this.#unrecorded.set(plugin, charges);
     // This waits for the isolate to end, by when it is known whether that took its runner too.
-    this.#catalog
+    this.#needs.catalog
       .change([plugin.name], () => this.#record(plugin, charges))
       .catch((error: unknown) => {
         const message = `A breach by the plugin "${plugin.name}" went unrecorded: ${messageOf(error)}`;
-        this.#notifications.emit('warning', { plugin: plugin.name, message });
+        this.#needs.notifications.emit('warning', { plugin: plugin.name, message });
       });
     return charges;
   }
@@ -60,14 +56,14 @@ export class Quarantine {
   #record(plugin: Plugin, charges: Charges): Promise<void> {
     this.#unrecorded.delete(plugin);
     const { name } = plugin;
-    return this.#database.transaction(async (sql) => {
+    return this.#needs.database.transaction(async (sql) => {
       const record = await readRecord(sql, name);
       // A new version does not answer for the old one.
       if (record?.manifest.version !== plugin.program.manifest.version) return;
       if (charges.broughtDown) await updatePlugin(sql, name, { ownRunner: true });
       for (const breach of charges.breaches) {
-        const count = await addBreach(sql, name, this.#rule.windowMs);
-        if (count < this.#rule.breaches) continue;
+        const count = await addBreach(sql, name, this.#needs.rule.windowMs);
+        if (count < this.#needs.rule.breaches) continue;
         const reason = `${count} breaches of its limits, the last of them ${breach.code}`;
         await updatePlugin(sql, name, { state: 'quarantined', reason, stateUntilRestart: null });
       }

@@ -3,6 +3,7 @@ import { version } from '../../registry/own-version.ts';
 import { requiredBy, settingsFrom } from '../../sdk/api/settings.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import type { Manifest } from '../../sdk/manifest/manifest.ts';
+import { own } from '../../sdk/parsing/own.ts';
 import { escapeControls } from '../../sdk/parsing/text.ts';
 import { type Options, suppliedSettings } from '../ground/options/options.ts';
 import type { PluginState } from '../ground/states.ts';
@@ -71,7 +72,7 @@ function unfitFor(
     return `it supports the front ends ${frontends.join(', ') || 'none'}, and this is ${app.frontend}`;
   }
   for (const engine of [{ name: 'plugpen', version }, ...(app ? [app] : [])]) {
-    const range = Object.hasOwn(engines, engine.name) ? engines[engine.name] : undefined;
+    const range = own(engines, engine.name);
     if (range === undefined || fits(engine.version, range)) continue;
     return `it needs ${engine.name} ${escapeControls(range)}, and this is ${engine.version}`;
   }

@@ -57,8 +57,3 @@ export function prefixLines(prefix: string, text: string): string {
     .map((line) => prefix + line)
     .join('\n');
 }
-
-/** The end of a command's help. */
-export function examples(...commands: string[]): string {
-  return `\nExamples:\n${prefixLines('  ', commands.join('\n'))}`;
-}

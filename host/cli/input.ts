@@ -1,6 +1,5 @@
 import { createReadStream } from 'node:fs';
 import { addAbortSignal, type Readable } from 'node:stream';
-import type { Command } from 'commander';
 import { decodeText } from '../../registry/formats/text.ts';
 import { messageOf, PlugpenError } from '../../sdk/errors.ts';
 import { MB } from '../../sdk/limits.ts';
@@ -11,13 +10,6 @@ const MAX_INPUT_MB = 64;
 
 export interface InputFlags {
   text?: boolean;
-}
-
-/** Gives a command the argument and the option that `readInput` takes. */
-export function withInput(command: Command, name = '[input]'): Command {
-  return command
-    .argument(name, 'JSON, @file for a file, or - for standard input')
-    .option('--text', 'pass the input as a string, without parsing it');
 }
 
 /** Collects the values of an option that may be given many times. */

@@ -1,13 +1,11 @@
-import { Command, CommanderError } from 'commander';
+import { CommanderError } from 'commander';
 import { version } from '../../registry/own-version.ts';
 import { PlugpenError } from '../index.ts';
+import { Command } from './command.ts';
 import { addActions } from './commands/actions.ts';
-import { addAudit } from './commands/audit.ts';
 import { addCall } from './commands/call.ts';
 import { addConfigure } from './commands/configure.ts';
-import { addCopyStore } from './commands/copy-store.ts';
 import { addDev } from './commands/dev.ts';
-import { addDoctor } from './commands/doctor.ts';
 import { addEmit } from './commands/emit.ts';
 import { addEval } from './commands/eval.ts';
 import { addInfo } from './commands/info.ts';
@@ -17,16 +15,15 @@ import { addKit } from './commands/kit.ts';
 import { addList } from './commands/list.ts';
 import { addOutdated } from './commands/outdated.ts';
 import { addRun } from './commands/run.ts';
-import { addRuntime } from './commands/runtime.ts';
 import { addSecret } from './commands/secret.ts';
 import { addServe } from './commands/serve.ts';
 import { addStates } from './commands/states.ts';
 import { addSync } from './commands/sync.ts';
 import { addToken } from './commands/token.ts';
 import { addUninstall } from './commands/uninstall.ts';
+import { addUpkeep } from './commands/upkeep.ts';
 import { addVariables } from './commands/variables.ts';
 import { failureOf, failureText } from './failure.ts';
-import { examples } from './format.ts';
 import type { Output } from './output.ts';
 import { type Flags, Session } from './session.ts';
 
@@ -49,10 +46,7 @@ const COMMANDS = [
   addSync,
   addServe,
   addToken,
-  addCopyStore,
-  addAudit,
-  addDoctor,
-  addRuntime,
+  addUpkeep,
   addKit,
   addDev,
 ];
@@ -107,13 +101,10 @@ function rootCommand(output: Output): Command {
       outputError() {},
     })
     .exitOverride()
-    .addHelpText(
-      'after',
-      examples(
-        'plugpen install ./my-plugin',
-        `plugpen run my-plugin greet '{"name":"world"}'`,
-        'plugpen uninstall my-plugin',
-      ),
+    .examples(
+      'plugpen install ./my-plugin',
+      `plugpen run my-plugin greet '{"name":"world"}'`,
+      'plugpen uninstall my-plugin',
     );
 }
 

@@ -1,18 +1,12 @@
 import { printable } from '../../registry/formats/text.ts';
 import type { Progress } from '../index.ts';
-import { sizeText } from '../manage/wording.ts';
+import { PROGRESS_VERBS, sizeText } from '../manage/wording.ts';
 import type { Output } from './output.ts';
 
 const REDRAW_MS = 100;
 const PLAIN_LINE_MS = 5000;
 
-const VERBS: Record<Progress['step'], string> = {
-  resolve: 'Resolving',
-  download: 'Downloading',
-  bundle: 'Bundling',
-  check: 'Checking',
-  runtime: 'Fetching the runtime:',
-};
+const VERBS = { ...PROGRESS_VERBS, runtime: 'Fetching the runtime:' };
 
 /** Shows each step when it begins, and from then on only now and again. */
 export class ProgressDisplay {

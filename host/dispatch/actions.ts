@@ -42,12 +42,8 @@ export function runAction(
         hint: known.length > 0 ? `Its actions are: ${known.join(', ')}.` : 'It has no actions.',
       });
     }
-    return callPlugin(
-      supervisor,
-      plugin,
-      { target: targetOf('actions', action), mode: 'answer', lineage },
-      input,
-    );
+    const call = { target: targetOf('actions', action), mode: 'answer', lineage } as const;
+    return callPlugin(supervisor, plugin, call, input);
   });
 }
 

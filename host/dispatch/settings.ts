@@ -95,29 +95,19 @@ async function problemsOf(
 ): Promise<SchemaProblem[]> {
   if (!schema) return [];
   const checker = new Plugin(EMPTY_PROGRAM);
+  const call = { target: SDK_TARGETS.check, mode: 'answer' } as const;
   try {
-    return problemsSchema.parse(
-      await callPlugin(supervisor, checker, { target: SDK_TARGETS.check, mode: 'answer' }, [
-        schema,
-        value,
-      ]),
-    );
+    return problemsSchema.parse(await callPlugin(supervisor, checker, call, [schema, value]));
   } catch (error) {
     if (!(error instanceof PlugpenError) || error.plugin === undefined) throw error;
-    return [
-      {
-        path: [],
-        message: `the plugin's schema could not check them within limits (${error.code}).`,
-      },
-    ];
+    const message = `the plugin's schema could not check them within limits (${error.code}).`;
+    return [{ path: [], message }];
   } finally {
     await supervisor.remove(checker);
   }
 }
 
 function invalid(why: string): PlugpenError {
-  return new PlugpenError(
-    'SETTINGS_INVALID',
-    escapeControls(`The settings are not valid: ${why.slice(0, 2000)}`),
-  );
+  const message = escapeControls(`The settings are not valid: ${why.slice(0, 2000)}`);
+  return new PlugpenError('SETTINGS_INVALID', message);
 }

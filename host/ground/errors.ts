@@ -1,4 +1,5 @@
 import { PlugpenError } from '../../sdk/errors.ts';
+import type { Limits } from '../../sdk/limits.ts';
 
 export function hostClosed(): PlugpenError {
   return new PlugpenError('HOST_CLOSED', 'The host is closed.');
@@ -13,4 +14,8 @@ export function tooDeep(callDepth: number): PlugpenError {
   return new PlugpenError('QUOTA_EXCEEDED', message, {
     hint: 'Look for a loop among the plugins and listeners.',
   });
+}
+
+export function overLimit(limits: Limits, name: keyof Limits, what: string): PlugpenError {
+  return new PlugpenError('QUOTA_EXCEEDED', `More than ${limits[name]} ${what} (limits.${name}).`);
 }

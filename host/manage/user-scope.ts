@@ -66,7 +66,7 @@ export class UserScope<H extends Hooks = Hooks> extends Calls<H> {
     const { plugin } = catalog.require(name);
     const { space, limits } = plugin.program;
     const { basis, saved, version } = await this.#read(plugin.program);
-    const next = await changedSettings(this.#needs.supervisor, basis, saved, changes);
+    const next = await changedSettings(supervisor, basis, saved, changes);
     // Like a call, it waits for an update, which may be working on a copy of the data.
     await supervisor.replaced([plugin]);
     if (catalog.require(name).plugin !== plugin) return false;

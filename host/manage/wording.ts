@@ -1,8 +1,16 @@
 /** How the command line and the console word the same things. A browser loads it too. */
-import type { Origin } from '../../registry/formats/artifact.ts';
+import type { Origin, Progress } from '../../registry/formats/artifact.ts';
 import type { PluginSummary } from '../catalog/describe.ts';
 import type { StorageUsage } from '../store/usage.ts';
 import type { UninstallReport } from './change/removal.ts';
+
+export const PROGRESS_VERBS: Record<Progress['step'], string> = {
+  resolve: 'Resolving',
+  download: 'Downloading',
+  bundle: 'Bundling',
+  check: 'Checking',
+  runtime: 'Fetching',
+};
 
 export function usageText({ keys, bytes }: StorageUsage): string {
   return `${countText(keys, 'key')}, ${sizeText(bytes)}`;

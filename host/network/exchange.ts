@@ -76,10 +76,8 @@ export class Exchange {
   #checkSize(bytes: number): void {
     const { fetchMb } = this.#limits;
     if (bytes <= fetchMb * MB) return;
-    const error = new PlugpenError(
-      'QUOTA_EXCEEDED',
-      `A body is larger than ${fetchMb} MB (limits.fetchMb).`,
-    );
+    const message = `A body is larger than ${fetchMb} MB (limits.fetchMb).`;
+    const error = new PlugpenError('QUOTA_EXCEEDED', message);
     this.end(error);
     throw error;
   }
@@ -99,10 +97,8 @@ export class Exchange {
       const cause: unknown = thrown instanceof Error && thrown.cause ? thrown.cause : thrown;
       if (cause instanceof PlugpenError) throw cause;
       const { code } = Object(cause) as { code?: unknown };
-      throw new PlugpenError(
-        'NETWORK_FAILED',
-        `The request failed${typeof code === 'string' ? ` (${code})` : ''}.`,
-      );
+      const message = `The request failed${typeof code === 'string' ? ` (${code})` : ''}.`;
+      throw new PlugpenError('NETWORK_FAILED', message);
     } finally {
       signal.removeEventListener('abort', onAbort);
     }

@@ -3,6 +3,7 @@ import type { SecretDeclaration } from '../../sdk/api/declarations.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import type { Manifest } from '../../sdk/manifest/manifest.ts';
 import { matchesHost } from '../../sdk/parsing/hosts.ts';
+import { own } from '../../sdk/parsing/own.ts';
 import { readSecrets, type SealedSecret } from '../store/secrets.ts';
 import type { Reader } from '../store/sql/database.ts';
 
@@ -37,9 +38,7 @@ export class Vault {
     plugpen,
   }: Manifest): Promise<(SealedSecret & { use: SecretDeclaration })[]> {
     return (await readSecrets(this.#database, name)).flatMap((secret) => {
-      const use = Object.hasOwn(plugpen.secrets, secret.name)
-        ? plugpen.secrets[secret.name]
-        : undefined;
+      const use = own(plugpen.secrets, secret.name);
       return use && targetOf(use) === secret.target ? [{ ...secret, use }] : [];
     });
   }
@@ -69,10 +68,8 @@ export class Vault {
         decipher.final(),
       ]).toString();
     } catch {
-      throw new PlugpenError(
-        'SECRET_UNAVAILABLE',
-        `The secret "${secret.name}" was set under another key.`,
-      );
+      const message = `The secret "${secret.name}" was set under another key.`;
+      throw new PlugpenError('SECRET_UNAVAILABLE', message);
     }
   }
 

@@ -61,19 +61,10 @@ export function route<Line extends string, Query extends z.ZodObject, Body exten
   ) => unknown,
 ): Route {
   const [method = '', path = ''] = line.split(' ');
+  const { query: querySchema = NOTHING, body: bodySchema = NOTHING } = description;
   const handle: Route['handle'] = async (visit, raw) => {
-    const query = parseOrThrow(
-      description.query ?? NOTHING,
-      raw.query,
-      'ARGUMENT_INVALID',
-      'The query',
-    );
-    const body = parseOrThrow(
-      description.body ?? NOTHING,
-      raw.body,
-      'ARGUMENT_INVALID',
-      'The body',
-    );
+    const query = parseOrThrow(querySchema, raw.query, 'ARGUMENT_INVALID', 'The query');
+    const body = parseOrThrow(bodySchema, raw.body, 'ARGUMENT_INVALID', 'The body');
     return answer(visit, { ...raw.params, query, body } as Parameters<typeof answer>[1]);
   };
   return { ...description, method, path, handle };

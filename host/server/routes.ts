@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { summarize } from '../catalog/describe.ts';
 import { pageLink } from '../dispatch/pages/serve.ts';
 import { operations } from '../ground/options/rights.ts';
+import type { Host } from '../host.ts';
 import { describeApi } from './openapi.ts';
 import { planRequestSchema } from './plans.ts';
 import { perform, type Route, route, type Visit } from './route.ts';
@@ -22,36 +23,11 @@ export const routes: Route[] = [
     }),
   ),
 
-  listing(
-    'plugins',
-    'PluginSummary[]',
-    ({ host }) => host.list(),
-    (row) => row.name,
-  ),
-  listing(
-    'stats',
-    'PluginStats[]',
-    ({ host }) => host.stats(),
-    (row) => row.name,
-  ),
-  listing(
-    'menu',
-    'MenuEntry[]',
-    ({ host }) => host.menu(),
-    (row) => row.plugin,
-  ),
-  listing(
-    'actions',
-    'ActionInfo[]',
-    ({ host }) => host.actions(),
-    (row) => row.plugin,
-  ),
-  listing(
-    'jobs',
-    'JobInfo[]',
-    ({ host }) => host.jobs(),
-    (row) => row.plugin,
-  ),
+  listing('plugins', 'PluginSummary[]', (host) => host.list(), 'name'),
+  listing('stats', 'PluginStats[]', (host) => host.stats(), 'name'),
+  listing('menu', 'MenuEntry[]', (host) => host.menu(), 'plugin'),
+  listing('actions', 'ActionInfo[]', (host) => host.actions(), 'plugin'),
+  listing('jobs', 'JobInfo[]', (host) => host.jobs(), 'plugin'),
   route(
     'GET /plugins/:name',
     { summary: 'Describe a plugin', gives: 'PluginInfo' },
@@ -59,10 +35,8 @@ export const routes: Route[] = [
       perform(visit, 'view', name, async (operation) => {
         operation.target(name);
         const info = await visit.host.info(name);
-        return {
-          ...info,
-          requiredBy: info.requiredBy.filter((other) => visit.authority.mayManage(other)),
-        };
+        const requiredBy = info.requiredBy.filter((other) => visit.authority.mayManage(other));
+        return { ...info, requiredBy };
       }),
   ),
   route(
@@ -219,15 +193,15 @@ export const routes: Route[] = [
 ];
 
 /** A list, less the rows of plugins that the caller's patterns do not cover. */
-function listing<Row>(
+function listing<Key extends string>(
   name: string,
   gives: string,
-  read: (visit: Visit) => Promise<Row[]>,
-  pluginOf: (row: Row) => string,
+  read: (host: Host) => Promise<Record<NoInfer<Key>, string>[]>,
+  pluginKey: Key,
 ): Route {
   return route(`GET /${name}`, { summary: `List the ${name}`, gives }, (visit) =>
     perform(visit, 'view', '', async () =>
-      (await read(visit)).filter((row) => visit.authority.mayManage(pluginOf(row))),
+      (await read(visit.host)).filter((row) => visit.authority.mayManage(row[pluginKey])),
     ),
   );
 }

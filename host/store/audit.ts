@@ -23,16 +23,8 @@ export async function addAuditEntry(
   const [row] = await sql.all<{ id: number }>('SELECT COALESCE(MAX(id), 0) + 1 AS id FROM audit');
   const id = row?.id ?? 1;
   const { caller, operation, subject, outcome, detail } = entry;
-  await sql.run(
-    'INSERT INTO audit VALUES (?, ?, ?, ?, ?, ?, ?)',
-    id,
-    Date.now(),
-    caller,
-    operation,
-    subject,
-    outcome,
-    detail,
-  );
+  const values = [id, Date.now(), caller, operation, subject, outcome, detail];
+  await sql.run('INSERT INTO audit VALUES (?, ?, ?, ?, ?, ?, ?)', ...values);
   await sql.run(`DELETE FROM audit WHERE id = ? AND outcome <> 'done'`, id - MAX_UNDONE);
 }
 

@@ -41,13 +41,10 @@ async function copyTables(from: Reader, to: Sql): Promise<Record<string, number>
   const counts: Record<string, number> = {};
   for (const { name } of await from.all<{ name: string }>(TABLES)) {
     if ((await to.run(`DELETE FROM ${name}`)) > Number(SEEDED.has(name))) {
-      throw new PlugpenError(
-        'ARGUMENT_INVALID',
-        'The PostgreSQL store is in use already. Nothing was copied.',
-        {
-          hint: 'Name an empty database, or a new schema with `?schema=name`.',
-        },
-      );
+      const message = 'The PostgreSQL store is in use already. Nothing was copied.';
+      throw new PlugpenError('ARGUMENT_INVALID', message, {
+        hint: 'Name an empty database, or a new schema with `?schema=name`.',
+      });
     }
     counts[name] = await copyRows(from, to, name);
   }

@@ -80,22 +80,16 @@ export async function listEntries(
     'FROM entries WHERE space = ? AND owner = ? AND key >= ? AND key < ? ORDER BY key LIMIT ?';
 
   const bounds = [space, owner, from.length > 0 ? from : Buffer.of(0), until] as const;
-  const sizes = await sql.all<{ size: number }>(
-    `SELECT size ${within}`,
-    ...bounds,
-    range.limit + 1,
-  );
+  const read = <Row>(columns: string, limit: number): Promise<Row[]> =>
+    sql.all<Row>(`SELECT ${columns} ${within}`, ...bounds, limit);
+  const sizes = await read<{ size: number }>('size', range.limit + 1);
   let count = 0;
   let bytes = 0;
   for (const { size } of sizes.slice(0, range.limit)) {
     if ((bytes += size) > range.maxBytes && count > 0) break;
     count++;
   }
-  const rows = await sql.all<EntryRow>(
-    `SELECT key, version, text, bytes ${within}`,
-    ...bounds,
-    count,
-  );
+  const rows = await read<EntryRow>('key, version, text, bytes', count);
   if (rows.length === 0 && !(await readSpace(sql, space))) throw spaceGone();
   const entries = rows.map((row) => ({
     key: utf8(row.key),
@@ -143,23 +137,15 @@ async function applyWrite(sql: Sql, space: Space, write: Write): Promise<WriteRe
 
   Object.assign(space, after, { version: space.version + 1 });
   for (const { key, value, size } of rows) {
-    if (!value)
-      await sql.run('DELETE FROM entries WHERE space = ? AND owner = ? AND key = ?', ...place, key);
+    const entry = [...place, key];
+    if (!value) await sql.run(DELETE, ...entry);
     else
-      await sql.run(
-        UPSERT,
-        ...place,
-        key,
-        write.writer,
-        space.version,
-        size,
-        value.text,
-        value.bytes,
-      );
+      await sql.run(UPSERT, ...entry, write.writer, space.version, size, value.text, value.bytes);
   }
   return true;
 }
 
+const DELETE = 'DELETE FROM entries WHERE space = ? AND owner = ? AND key = ?';
 const UPSERT = `INSERT INTO entries (space, owner, key, writer, version, size, text, bytes)
   VALUES (?, ?, ?, ?, ?, ?, ?, ?)
   ON CONFLICT (space, owner, key) DO UPDATE SET writer = excluded.writer,

@@ -115,11 +115,8 @@ export async function updatePlugin(
 }
 
 export async function releaseHolds(sql: Sql): Promise<void> {
-  for (const { name } of await sql.all<{ name: string }>(
-    'SELECT name FROM plugins WHERE held = 1',
-  )) {
-    await updatePlugin(sql, name, { held: false });
-  }
+  const held = await sql.all<{ name: string }>('SELECT name FROM plugins WHERE held = 1');
+  for (const { name } of held) await updatePlugin(sql, name, { held: false });
 }
 
 export async function deletePlugin(sql: Sql, name: string): Promise<void> {

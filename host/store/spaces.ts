@@ -98,18 +98,14 @@ export async function forgetKept(sql: Sql, plugin: string): Promise<void> {
   await sql.run('DELETE FROM kept WHERE plugin = ?', plugin);
 }
 
-async function unusedSpaces(sql: Reader): Promise<string[]> {
-  const rows = await sql.all<{ id: string }>(
-    `SELECT id FROM spaces WHERE plugin <> ''
-     AND id NOT IN (SELECT space FROM plugins UNION SELECT space FROM kept)`,
-  );
-  return rows.map((row) => row.id);
-}
-
 /** Only for the holder of the store's exclusive lock, since another's trial has such a space. */
 export async function dropUnusedSpaces(sql: Sql): Promise<void> {
   await deleteOrphanedVariables(sql);
-  for (const id of await unusedSpaces(sql)) {
+  const unused = await sql.all<{ id: string }>(
+    `SELECT id FROM spaces WHERE plugin <> ''
+     AND id NOT IN (SELECT space FROM plugins UNION SELECT space FROM kept)`,
+  );
+  for (const { id } of unused) {
     for (const table of Object.keys(CONTENTS))
       await sql.run(`DELETE FROM ${table} WHERE space = ?`, id);
     await sql.run('DELETE FROM spaces WHERE id = ?', id);

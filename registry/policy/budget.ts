@@ -8,7 +8,7 @@ const RATIO_FREE_MB = 16;
 type Limits = Omit<InstallLimits, 'timeoutMs'>;
 type Resource = Exclude<keyof Limits, 'compressionRatio'>;
 
-/** What is left of one install's limits. All of its parallel steps draw on the same budget. */
+/** What is left of one install's limits. All of its parallel tasks draw on the same budget. */
 export class Budget {
   readonly #limits: Limits;
   readonly #spent = new Map<Resource, number>();

@@ -25,7 +25,7 @@ import { resolveTree, type TreeContext } from '../tree/resolve.ts';
 const BUILDER = `plugpen ${ownVersion}, esbuild ${esbuildVersion}`;
 
 /** A package that lies nowhere, such as a script's. */
-interface InMemory {
+export interface InMemory {
   kind: 'files';
   files: PackageFiles;
 }

@@ -68,13 +68,10 @@ function parseScript(source: string): Program {
       allowReturnOutsideFunction: true,
     });
   } catch (error) {
-    throw new PlugpenError(
-      'BUILD_FAILED',
-      `The script is not valid JavaScript: ${printable(messageOf(error))}`,
-      {
-        hint: 'Correct the script at that line and column.',
-      },
-    );
+    const message = `The script is not valid JavaScript: ${printable(messageOf(error))}`;
+    throw new PlugpenError('BUILD_FAILED', message, {
+      hint: 'Correct the script at that line and column.',
+    });
   }
 }
 

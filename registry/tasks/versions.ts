@@ -1,4 +1,4 @@
-import { PlugpenError } from '../../sdk/errors.ts';
+import { hasCode, PlugpenError } from '../../sdk/errors.ts';
 import { runSession } from '../fetch/session.ts';
 import { printable } from '../formats/text.ts';
 import type { SourcePolicy } from '../policy/policy.ts';
@@ -26,6 +26,6 @@ export async function lookUpVersions(
 }
 
 function ignoreUnavailable(error: unknown): undefined {
-  const notFound = error instanceof PlugpenError && error.code === 'PACKAGE_NOT_FOUND';
+  const notFound = hasCode(error, 'PACKAGE_NOT_FOUND');
   if (!notFound && !(error instanceof RuledOut)) throw error;
 }

@@ -1,5 +1,6 @@
 import semver from 'semver';
 import { PlugpenError } from '../../sdk/errors.ts';
+import { own } from '../../sdk/parsing/own.ts';
 import { parseOrThrow } from '../../sdk/parsing/parse.ts';
 import { fitsRange } from '../fetch/packument.ts';
 import { type Lock, lockSchema } from '../formats/artifact.ts';
@@ -88,10 +89,6 @@ function fits({ name, version }: Target, edge: Edge): boolean {
 
 function rootOf(node: TreeNode): TreeNode {
   return node.parent ? rootOf(node.parent) : node;
-}
-
-function own<Value>(record: Record<string, Value>, key: string): Value | undefined {
-  return Object.hasOwn(record, key) ? record[key] : undefined;
 }
 
 function compareHashes(subject: string, actual: string, locked: string | undefined): void {

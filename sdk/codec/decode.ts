@@ -145,13 +145,10 @@ function takeBytes(claimed: unknown, source: Source): ArrayBuffer {
 function spend(source: Source, cost: number): void {
   source.budget -= cost;
   if (source.budget >= 0) return;
-  throw new PlugpenError(
-    'VALUE_TOO_LARGE',
-    'The value holds too many patterns, errors or buffers.',
-    {
-      hint: 'Pass fewer of them at a time, or pass them as text.',
-    },
-  );
+  const message = 'The value holds too many patterns, errors or buffers.';
+  throw new PlugpenError('VALUE_TOO_LARGE', message, {
+    hint: 'Pass fewer of them at a time, or pass them as text.',
+  });
 }
 
 function asText(value: unknown): string {

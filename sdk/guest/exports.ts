@@ -36,10 +36,8 @@ export function exportedHandlers(namespace: unknown): Map<string, Handler> {
     const named = plugin[group] ?? {};
     if (!isObject(named)) throw mismatch(`The exported "${group}" must be an object.`);
     for (const name of Object.keys(named)) {
-      handlers.set(
-        targetOf(group, name),
-        adapt(group, name, bind(named, name, `${group}.${name}`)),
-      );
+      const run = bind(named, name, `${group}.${name}`);
+      handlers.set(targetOf(group, name), adapt(group, name, run));
     }
   }
   return handlers;

@@ -28,13 +28,8 @@ export async function loadPlugin(call: number, bundle: Bundle): Promise<void> {
       ...exported,
       ...builtInHandlers(exported.get(targetOf('lifecycle', 'stop'))),
     ]);
-    send(
-      FromGuest.result,
-      0,
-      call,
-      '',
-      encode([...exported.keys()], envelopeLimits(session.setup.limits)),
-    );
+    const targets = encode([...exported.keys()], envelopeLimits(session.setup.limits));
+    send(FromGuest.result, 0, call, '', targets);
   } catch (thrown) {
     sendFailure(call, thrown);
   }

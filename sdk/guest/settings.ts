@@ -26,10 +26,8 @@ export function settle({ schema, supplied, saved, strict }: GuestSetup['settings
   const problems = problemsOf(schema, settings);
   if (problems.length === 0) return settings;
   if (!strict) return settingsFrom(schema, supplied, fitting(schema, saved, problems));
-  throw new PlugpenError(
-    'SETTINGS_INVALID',
-    `Its settings are not valid: ${describeProblems(problems)}`,
-  );
+  const message = `Its settings are not valid: ${describeProblems(problems)}`;
+  throw new PlugpenError('SETTINGS_INVALID', message);
 }
 
 /** An action's input with its defaults. */
@@ -37,8 +35,6 @@ export function checkedInput(schema: JsonSchema, given: unknown): unknown {
   const input = withDefaults(schema, given === undefined && schema.type === 'object' ? {} : given);
   const problems = problemsOf(schema, input);
   if (problems.length === 0) return input;
-  throw new PlugpenError(
-    'ARGUMENT_INVALID',
-    `The input is not valid: ${describeProblems(problems)}`,
-  );
+  const message = `The input is not valid: ${describeProblems(problems)}`;
+  throw new PlugpenError('ARGUMENT_INVALID', message);
 }

@@ -93,10 +93,8 @@ async function compareAndSet(keys: readonly string[], updates: Update[]): Promis
       try {
         const changed = await change(values.map((value) => unpack(value)) as never);
         if (!Array.isArray(changed) || changed.length !== keys.length) {
-          throw new PlugpenError(
-            'ARGUMENT_INVALID',
-            'The update must return one value for each key.',
-          );
+          const message = 'The update must return one value for each key.';
+          throw new PlugpenError('ARGUMENT_INVALID', message);
         }
         values = Array.from(changed, (value) => pack(value));
         outcomes.push(() => resolve(changed));

@@ -1,6 +1,6 @@
-import type { Command } from 'commander';
 import type { ActionInfo, Host, MenuEntry } from '../../index.ts';
-import { examples, stateWithReason, table } from '../format.ts';
+import type { Command } from '../command.ts';
+import { stateWithReason, table } from '../format.ts';
 import type { Session } from '../session.ts';
 
 export function addActions(program: Command, session: Session): void {
@@ -8,7 +8,7 @@ export function addActions(program: Command, session: Session): void {
     .command('actions')
     .description('list the actions of the enabled plugins, by group')
     .argument('[plugin]', 'only those of this plugin')
-    .addHelpText('after', examples('plugpen actions', 'plugpen actions my-plugin --json'))
+    .examples('plugpen actions', 'plugpen actions my-plugin --json')
     .action(async (name: string | undefined) => {
       const actions = await (name === undefined
         ? session.look((host) => host.actions())
@@ -19,7 +19,7 @@ export function addActions(program: Command, session: Session): void {
   program
     .command('menu')
     .description('list the menu entries of the enabled plugins')
-    .addHelpText('after', examples('plugpen menu', 'plugpen menu --json'))
+    .examples('plugpen menu', 'plugpen menu --json')
     .action(async () => {
       const entries = await session.look((host) => host.menu());
       session.report(entries, entries.length > 0 ? menuText(entries) : 'No menu entries');

@@ -1,11 +1,12 @@
-import { type Command, Option } from 'commander';
+import { Option } from 'commander';
 import type { HookKind, Hooks } from '../../../sdk/api/hooks.ts';
 import { handlerNameSchema } from '../../../sdk/parsing/names.ts';
+import { own } from '../../../sdk/parsing/own.ts';
 import { parseOrThrow } from '../../../sdk/parsing/parse.ts';
 import type { Calls } from '../../dispatch/calls.ts';
 import { hook, type Host, PlugpenError } from '../../index.ts';
-import { examples } from '../format.ts';
-import { type InputFlags, readInput, withInput } from '../input.ts';
+import type { Command } from '../command.ts';
+import { type InputFlags, readInput } from '../input.ts';
 import type { Session } from '../session.ts';
 import { scopeOf, USER, type UserFlags } from '../user.ts';
 
@@ -14,11 +15,11 @@ interface CallFlags extends InputFlags, UserFlags {
 }
 
 export function addCall(program: Command, session: Session): void {
-  const command = program
+  program
     .command('call')
     .description('call a hook on all plugins and print its result as JSON')
-    .argument('<hook>', 'a hook that the configuration or an installed plugin declares');
-  withInput(command)
+    .argument('<hook>', 'a hook that the configuration or an installed plugin declares')
+    .input()
     .option(...USER)
     .addOption(
       new Option(
@@ -26,12 +27,9 @@ export function addCall(program: Command, session: Session): void {
         'the kind of a hook that is not configured, if not filter',
       ).choices(Object.keys(hook)),
     )
-    .addHelpText(
-      'after',
-      examples(
-        `plugpen call article.seen '{"title":"Hello"}'`,
-        'plugpen call menu.items --kind collect',
-      ),
+    .examples(
+      `plugpen call article.seen '{"title":"Hello"}'`,
+      'plugpen call menu.items --kind collect',
     )
     .action((name: string, given: string | undefined, flags: CallFlags) =>
       call(session, name, given, flags),
@@ -64,7 +62,7 @@ async function call(
 
 function hooksWith(configured: Hooks, name: string, kind: HookKind | undefined): Hooks {
   parseOrThrow(handlerNameSchema, name, 'ARGUMENT_INVALID', "The hook's name");
-  const known = Object.hasOwn(configured, name) ? configured[name] : undefined;
+  const known = own(configured, name);
   if (!known) return { ...configured, [name]: { kind: kind ?? 'filter', onError: 'skip' } };
   if (kind === undefined || kind === known.kind) return configured;
   throw new PlugpenError('ARGUMENT_INVALID', `"${name}" is configured as a ${known.kind} hook.`, {

@@ -1,7 +1,7 @@
-import type { Command } from 'commander';
 import type { Settings } from '../../../sdk/api/settings.ts';
 import { usageText } from '../../manage/wording.ts';
-import { examples, stateWithReason } from '../format.ts';
+import type { Command } from '../command.ts';
+import { stateWithReason } from '../format.ts';
 import { repeated } from '../input.ts';
 import type { Session } from '../session.ts';
 import { changesOf, readChanges } from '../settings-input.ts';
@@ -19,14 +19,11 @@ export function addConfigure(program: Command, session: Session): void {
     .argument('[changes...]', 'key=value, a JSON object, @file, or - for standard input')
     .option('--reset <key>', 'return a setting to its default (repeatable)', repeated)
     .option(USER[0], "this user's settings, and not the plugin's own")
-    .addHelpText(
-      'after',
-      examples(
-        'plugpen configure my-plugin',
-        `plugpen configure my-plugin '{"wpm":250}'`,
-        'plugpen configure my-plugin wpm=250 language=de --reset theme',
-        'plugpen configure my-plugin theme=dark --user 42',
-      ),
+    .examples(
+      'plugpen configure my-plugin',
+      `plugpen configure my-plugin '{"wpm":250}'`,
+      'plugpen configure my-plugin wpm=250 language=de --reset theme',
+      'plugpen configure my-plugin theme=dark --user 42',
     )
     .action(async (name: string, words: string[], flags: ConfigureFlags) =>
       session.output.json(await configure(session, name, words, flags)),
@@ -36,7 +33,7 @@ export function addConfigure(program: Command, session: Session): void {
     .command('erase-user')
     .description('delete the settings and data that all plugins hold for one user')
     .argument('<id>', "the application's id for the user")
-    .addHelpText('after', examples('plugpen erase-user 42'))
+    .examples('plugpen erase-user 42')
     .action(async (id: string) => {
       const erased = await session.withHost((host) => host.forUser(id).erase());
       session.report(erased, `Erased the data of the user ${id}: ${usageText(erased)}`);

@@ -1,13 +1,13 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
-import type { Command } from 'commander';
+import { hasCode } from '../../../sdk/errors.ts';
 import type { Assembly } from '../../assemble.ts';
 import { edits } from '../../authoring/watch.ts';
 import { type Caller, type InstallOptions, type Plan, PlugpenError } from '../../index.ts';
 import { newGrants } from '../../manage/change/types.ts';
+import type { Command } from '../command.ts';
 import { askConsent } from '../consent.ts';
 import { failureOf, failureText } from '../failure.ts';
-import { examples } from '../format.ts';
 import type { Session } from '../session.ts';
 import { changeOptions } from './install.ts';
 import { FOLDER } from './kit.ts';
@@ -17,7 +17,7 @@ export function addDev(program: Command, session: Session): void {
     .command('dev')
     .description('run a plugin, swap it at each edit with its data kept, and show its logs')
     .argument(...FOLDER)
-    .addHelpText('after', examples('plugpen dev ./my-plugin --yes'))
+    .examples('plugpen dev ./my-plugin --yes')
     .action(async (given: string) => {
       const dir = path.resolve(given);
       if (!existsSync(path.join(dir, 'package.json'))) {
@@ -69,7 +69,7 @@ async function swapIn(dir: string, caller: Caller, options: InstallOptions): Pro
   try {
     return await caller.update(dir, options);
   } catch (error) {
-    if (!(error instanceof PlugpenError) || error.code !== 'NOT_INSTALLED') throw error;
+    if (!hasCode(error, 'NOT_INSTALLED')) throw error;
     return caller.install(dir, options);
   }
 }

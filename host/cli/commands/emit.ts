@@ -1,6 +1,5 @@
-import type { Command } from 'commander';
-import { examples } from '../format.ts';
-import { type InputFlags, readInput, withInput } from '../input.ts';
+import type { Command } from '../command.ts';
+import { type InputFlags, readInput } from '../input.ts';
 import type { Session } from '../session.ts';
 
 interface EmitFlags extends InputFlags {
@@ -8,18 +7,15 @@ interface EmitFlags extends InputFlags {
 }
 
 export function addEmit(program: Command, session: Session): void {
-  const command = program
+  program
     .command('emit')
     .description('emit an event and wait for its handlers, which run here, not in an application')
-    .argument('<event>', 'a dotted name, such as Remote.Volume.Up');
-  withInput(command)
+    .argument('<event>', 'a dotted name, such as Remote.Volume.Up')
+    .input()
     .option('--immediate', 'print the payload as the handlers left it, as JSON')
-    .addHelpText(
-      'after',
-      examples(
-        `plugpen emit Feed.Updated '{"id":7}'`,
-        'plugpen emit Mail.Sending @mail.json --immediate',
-      ),
+    .examples(
+      `plugpen emit Feed.Updated '{"id":7}'`,
+      'plugpen emit Mail.Sending @mail.json --immediate',
     )
     .action(async (name: string, given: string | undefined, flags: EmitFlags) => {
       const payload = await readInput(given, flags, session.signal);

@@ -1,6 +1,5 @@
-import type { Command } from 'commander';
 import { splitRule } from '../../../sdk/parsing/patterns.ts';
-import { examples } from '../format.ts';
+import type { Command } from '../command.ts';
 import { readText, repeated } from '../input.ts';
 import type { Session } from '../session.ts';
 
@@ -14,12 +13,9 @@ export function addEval(program: Command, session: Session): void {
       'the version of a package it imports (repeatable)',
       repeated,
     )
-    .addHelpText(
-      'after',
-      examples(
-        `plugpen eval 'ctx.plugins.run("my-plugin", "stats")'`,
-        'plugpen eval @report.js --dependency marked@^18',
-      ),
+    .examples(
+      `plugpen eval 'ctx.plugins.run("my-plugin", "stats")'`,
+      'plugpen eval @report.js --dependency marked@^18',
     )
     .action(async (given: string, flags: { dependency?: string[] }) => {
       const { signal, progress } = session;

@@ -1,8 +1,8 @@
-import type { Command } from 'commander';
 import type { JsonSchema } from '../../../sdk/api/settings.ts';
 import type { PluginInfo } from '../../index.ts';
 import { originText, sizeText, usageText } from '../../manage/wording.ts';
-import { examples, fields, optional, stateWithReason, treeLines, valueText } from '../format.ts';
+import type { Command } from '../command.ts';
+import { fields, optional, stateWithReason, treeLines, valueText } from '../format.ts';
 import type { Session } from '../session.ts';
 
 /** The grants that have a field of their own. */
@@ -13,7 +13,7 @@ export function addInfo(program: Command, session: Session): void {
     .command('info')
     .description("show a plugin's handlers, settings, permissions, dependencies, limits and usage")
     .argument('<plugin>', 'the name of an installed plugin')
-    .addHelpText('after', examples('plugpen info my-plugin', 'plugpen info my-plugin --json'))
+    .examples('plugpen info my-plugin', 'plugpen info my-plugin --json')
     .action(async (name: string) => {
       const info = await session.withHost((host) => host.info(name));
       for (const warning of info.warnings) session.warn(warning);

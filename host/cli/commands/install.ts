@@ -1,7 +1,6 @@
-import type { Command } from 'commander';
 import type { InstallOptions, Plan } from '../../index.ts';
+import type { Command } from '../command.ts';
 import { askConsent, planText } from '../consent.ts';
-import { examples } from '../format.ts';
 import type { Session } from '../session.ts';
 
 export interface ChangeFlags {
@@ -19,10 +18,7 @@ export function addInstall(program: Command, session: Session): void {
     .argument('<spec>', 'name, name@range, ./folder or ./file.tgz')
     .option(...DRY_RUN)
     .option(...NO_REQUIREMENTS)
-    .addHelpText(
-      'after',
-      examples('plugpen install my-plugin@^1', 'plugpen install ./my-plugin --yes'),
-    )
+    .examples('plugpen install my-plugin@^1', 'plugpen install ./my-plugin --yes')
     .action(async (spec: string, flags: ChangeFlags) => {
       const plan = await session.withHost((_host, caller) =>
         caller.install(spec, changeOptions(session, flags)),
@@ -36,17 +32,15 @@ export function addInstall(program: Command, session: Session): void {
     .argument('[spec]', 'an installed name; or name@range, ./folder or ./file.tgz to move it there')
     .option(...DRY_RUN)
     .option(...NO_REQUIREMENTS)
-    .addHelpText('after', examples('plugpen update', 'plugpen update my-plugin@2 --dry-run'))
+    .examples('plugpen update', 'plugpen update my-plugin@2 --dry-run')
     .action(async (spec: string | undefined, flags: ChangeFlags) => {
       const plans = await session.withHost(async (_host, caller) => {
         const behind = spec === undefined ? await caller.outdated({ signal: session.signal }) : [];
         for (const { name, problem } of behind) if (problem) session.warn(`${name}: ${problem}`);
+        const updatable = behind.filter(({ wanted }) => wanted).map(({ name }) => name);
         const done: Plan[] = [];
-        for (const one of spec === undefined
-          ? behind.flatMap(({ name, wanted }) => (wanted ? [name] : []))
-          : [spec]) {
+        for (const one of spec === undefined ? updatable : [spec])
           done.push(await caller.update(one, changeOptions(session, flags)));
-        }
         return done;
       });
       session.report(spec === undefined ? plans : plans[0], outcomeText(plans, flags));
@@ -57,7 +51,7 @@ export function addInstall(program: Command, session: Session): void {
     .description('go back to the code from before the last update, leaving the data as it is')
     .argument('<plugin>', 'the name of an installed plugin')
     .option(...DRY_RUN)
-    .addHelpText('after', examples('plugpen rollback my-plugin'))
+    .examples('plugpen rollback my-plugin')
     .action(async (name: string, flags: ChangeFlags) => {
       const plan = await session.withHost((_host, caller) =>
         caller.rollback(name, changeOptions(session, flags)),

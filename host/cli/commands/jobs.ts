@@ -1,7 +1,7 @@
-import type { Command } from 'commander';
 import type { JobInfo } from '../../index.ts';
 import { countText } from '../../manage/wording.ts';
-import { examples, table } from '../format.ts';
+import type { Command } from '../command.ts';
+import { table } from '../format.ts';
 import type { Session } from '../session.ts';
 
 export function addJobs(program: Command, session: Session): void {
@@ -10,7 +10,7 @@ export function addJobs(program: Command, session: Session): void {
     .description('list the pending jobs, soonest first, or run those that are due')
     .argument('[plugin]', 'list only those of this plugin')
     .option('--run', 'run the due jobs of all plugins')
-    .addHelpText('after', examples('plugpen jobs', 'plugpen jobs my-plugin', 'plugpen jobs --run'))
+    .examples('plugpen jobs', 'plugpen jobs my-plugin', 'plugpen jobs --run')
     .action(async (name: string | undefined, { run }: { run?: boolean }, command: Command) => {
       if (!run) return list(session, name);
       if (name !== undefined) command.error('--run is for all plugins, so it takes no name.');

@@ -1,7 +1,7 @@
 import path from 'node:path';
-import type { Command } from 'commander';
 import { countText } from '../../manage/wording.ts';
-import { examples, fields } from '../format.ts';
+import type { Command } from '../command.ts';
+import { fields } from '../format.ts';
 import type { Session } from '../session.ts';
 
 export const FOLDER = ['[dir]', "the plugin's folder", '.'] as const;
@@ -14,7 +14,7 @@ export function addKit(program: Command, session: Session): void {
     .command('create')
     .description('write a new plugin, with types and a test')
     .argument('<dir>', 'a new or empty folder, which gives the plugin its name')
-    .addHelpText('after', examples('plugpen create my-plugin'))
+    .examples('plugpen create my-plugin')
     .action(async (dir: string) => {
       const { createPlugin } = await import('../../authoring/create.ts');
       const created = await createPlugin(path.resolve(dir));
@@ -29,7 +29,7 @@ export function addKit(program: Command, session: Session): void {
     .command('validate')
     .description("check a plugin's manifest, build and exports, without installing it")
     .argument(...FOLDER)
-    .addHelpText('after', examples('plugpen validate ./my-plugin'))
+    .examples('plugpen validate ./my-plugin')
     .action(async (dir: string) => {
       const { validatePlugin } = await import('../../authoring/validate.ts');
       const valid = await validatePlugin(path.resolve(dir), await session.options(), how);
@@ -41,7 +41,7 @@ export function addKit(program: Command, session: Session): void {
     .command('pack')
     .description('validate a plugin, and write its tarball into the working folder')
     .argument(...FOLDER)
-    .addHelpText('after', examples('plugpen pack ./my-plugin'))
+    .examples('plugpen pack ./my-plugin')
     .action(async (dir: string) => {
       const { packPlugin } = await import('../../authoring/pack.ts');
       const packed = await packPlugin(path.resolve(dir), await session.options(), how);

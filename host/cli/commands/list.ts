@@ -1,6 +1,6 @@
-import type { Command } from 'commander';
 import type { PluginSummary } from '../../index.ts';
-import { examples, stateWithReason, table } from '../format.ts';
+import type { Command } from '../command.ts';
+import { stateWithReason, table } from '../format.ts';
 import type { Session } from '../session.ts';
 
 export function addList(program: Command, session: Session): void {
@@ -8,7 +8,7 @@ export function addList(program: Command, session: Session): void {
     .command('list')
     .alias('ls')
     .description('list the installed plugins')
-    .addHelpText('after', examples('plugpen list', 'plugpen list --json'))
+    .examples('plugpen list', 'plugpen list --json')
     .action(async () => {
       const { dir, store } = await session.options();
       const none = `No plugins in ${store ? 'the database' : dir}`;

@@ -1,26 +1,22 @@
-import type { Command } from 'commander';
-import { examples } from '../format.ts';
-import { type InputFlags, readInput, withInput } from '../input.ts';
+import type { Command } from '../command.ts';
+import { type InputFlags, readInput } from '../input.ts';
 import type { Session } from '../session.ts';
 import { scopeOf, USER, type UserFlags } from '../user.ts';
 
 type RunFlags = InputFlags & UserFlags;
 
 export function addRun(program: Command, session: Session): void {
-  const command = program
+  program
     .command('run')
     .description('run an action of one plugin and print its result as JSON')
     .argument('<plugin>', 'the name of an installed plugin')
-    .argument('<action>', 'one of the actions that `plugpen actions` lists');
-  withInput(command)
+    .argument('<action>', 'one of the actions that `plugpen actions` lists')
+    .input()
     .option(...USER)
-    .addHelpText(
-      'after',
-      examples(
-        `plugpen run my-plugin greet '{"name":"world"}'`,
-        'plugpen run my-plugin import @data.json',
-        'cat notes.md | plugpen run plugpen-markdown render - --text',
-      ),
+    .examples(
+      `plugpen run my-plugin greet '{"name":"world"}'`,
+      'plugpen run my-plugin import @data.json',
+      'cat notes.md | plugpen run plugpen-markdown render - --text',
     )
     .action(async (name: string, action: string, given: string | undefined, flags: RunFlags) => {
       const input = await readInput(given, flags, session.signal);

@@ -1,5 +1,4 @@
-import type { Command } from 'commander';
-import { examples } from '../format.ts';
+import type { Command } from '../command.ts';
 import { readText } from '../input.ts';
 import type { Session } from '../session.ts';
 
@@ -12,7 +11,7 @@ export function addSecret(program: Command, session: Session): void {
     .argument('<plugin>', 'the name of an installed plugin')
     .argument('<name>', 'a secret that its manifest names')
     .option('--remove', 'remove it instead')
-    .addHelpText('after', examples('plugpen secret my-plugin apiKey < key.txt'))
+    .examples('plugpen secret my-plugin apiKey < key.txt')
     .action(async (plugin: string, name: string, { remove }: { remove?: boolean }) => {
       if (!remove && process.stdin.isTTY)
         session.output.note('Enter the secret, then press Ctrl-D:');

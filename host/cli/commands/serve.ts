@@ -1,13 +1,13 @@
 import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
 import { type AddressInfo, isIPv6 } from 'node:net';
-import { type Command, InvalidArgumentError } from 'commander';
+import { InvalidArgumentError } from 'commander';
 import { messageOf, PlugpenError } from '../../../sdk/errors.ts';
 import { hashOf } from '../../ground/hash.ts';
 import type { Host } from '../../host.ts';
 import { randomToken } from '../../manage/operations/tokens.ts';
+import type { Command } from '../command.ts';
 import { CALLER } from '../config.ts';
-import { examples } from '../format.ts';
 import { repeated } from '../input.ts';
 import type { Session } from '../session.ts';
 
@@ -24,7 +24,7 @@ export function addServe(program: Command, session: Session): void {
     .option('--port <number>', 'the port; 0 picks a free one', parsePort, 7584)
     .option('--host <address>', 'the address to listen on', '127.0.0.1')
     .option('--allow-host <name>', 'another host name to answer to (repeatable)', repeated)
-    .addHelpText('after', examples('plugpen serve', 'plugpen serve --port 0'))
+    .examples('plugpen serve', 'plugpen serve --port 0')
     .action((flags: ServeFlags) =>
       session.withHost((host) => serve(host, flags, session), { background: true }),
     );

@@ -1,5 +1,4 @@
-import type { Command } from 'commander';
-import { examples } from '../format.ts';
+import type { Command } from '../command.ts';
 import { readInput } from '../input.ts';
 import type { Session } from '../session.ts';
 import { type ChangeFlags, changeOptions, DRY_RUN, outcomeText } from './install.ts';
@@ -8,7 +7,7 @@ export function addSync(program: Command, session: Session): void {
   program
     .command('export')
     .description('print the installed plugins with their locks, as JSON')
-    .addHelpText('after', examples('plugpen export > plugins.json'))
+    .examples('plugpen export > plugins.json')
     .action(async () =>
       session.output.json(await session.withHost((_host, caller) => caller.export())),
     );
@@ -18,7 +17,7 @@ export function addSync(program: Command, session: Session): void {
     .description('make the installed plugins match an export')
     .argument('<file>', 'what `plugpen export` printed, or - for standard input')
     .option(...DRY_RUN)
-    .addHelpText('after', examples('plugpen sync plugins.json --yes'))
+    .examples('plugpen sync plugins.json --yes')
     .action(async (file: string, flags: ChangeFlags) => {
       const set = await readInput(file === '-' ? file : `@${file}`, {}, session.signal);
       const plans = await session.withHost((_host, caller) =>

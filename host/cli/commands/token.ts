@@ -1,6 +1,7 @@
-import { type Command, InvalidArgumentError } from 'commander';
+import { InvalidArgumentError } from 'commander';
+import type { Command } from '../command.ts';
 import { CALLER } from '../config.ts';
-import { examples, table } from '../format.ts';
+import { table } from '../format.ts';
 import type { Session } from '../session.ts';
 
 const UNIT_MS: Record<string, number> = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
@@ -9,7 +10,7 @@ export function addToken(program: Command, session: Session): void {
   const command = program
     .command('token')
     .description('create, list and revoke tokens for the HTTP API')
-    .addHelpText('after', examples('plugpen token create ops --expires 30d', 'plugpen token list'));
+    .examples('plugpen token create ops --expires 30d', 'plugpen token list');
 
   command
     .command('create')

@@ -1,7 +1,7 @@
-import type { Command } from 'commander';
 import type { UninstallReport } from '../../index.ts';
 import { removalFacts, usageText } from '../../manage/wording.ts';
-import { examples, fields } from '../format.ts';
+import type { Command } from '../command.ts';
+import { fields } from '../format.ts';
 import type { Session } from '../session.ts';
 
 export function addUninstall(program: Command, session: Session): void {
@@ -11,7 +11,7 @@ export function addUninstall(program: Command, session: Session): void {
     .argument('<plugin>', 'the name of an installed plugin')
     .option('--keep-data', 'keep its data for a later install, until it is purged')
     .option('--cascade', 'also uninstall the plugins that require it')
-    .addHelpText('after', examples('plugpen uninstall my-plugin'))
+    .examples('plugpen uninstall my-plugin')
     .action(async (name: string, flags: { keepData?: boolean; cascade?: boolean }) => {
       const report = await session.withHost((_host, caller) => caller.uninstall(name, flags));
       const all = [...report.others, report];
@@ -23,7 +23,7 @@ export function addUninstall(program: Command, session: Session): void {
     .command('purge')
     .description('delete the data that an uninstall kept')
     .argument('<plugin>', 'the name that the plugin had')
-    .addHelpText('after', examples('plugpen purge my-plugin'))
+    .examples('plugpen purge my-plugin')
     .action(async (name: string) => {
       const usage = await session.withHost((_host, caller) => caller.purge(name));
       session.report(usage, `Deleted ${usageText(usage)}`);

@@ -1,8 +1,8 @@
-import type { Command } from 'commander';
 import type { Page } from '../../../sdk/api/context.ts';
 import type { Storage } from '../../index.ts';
-import { examples, table, valueText } from '../format.ts';
-import { type InputFlags, readInput, withInput } from '../input.ts';
+import type { Command } from '../command.ts';
+import { table, valueText } from '../format.ts';
+import { type InputFlags, readInput } from '../input.ts';
 import type { Session } from '../session.ts';
 
 const KEY = ['<key>', 'the name of a variable'] as const;
@@ -11,13 +11,13 @@ export function addVariables(program: Command, session: Session): void {
   const variables = program
     .command('variables')
     .description('list, get, set or delete the variables that plugins share')
-    .addHelpText('after', examples('plugpen variables', 'plugpen variables set volume 7'));
+    .examples('plugpen variables', 'plugpen variables set volume 7');
 
   variables
     .command('list', { isDefault: true })
     .description('list them in the order of their keys')
     .option('--prefix <text>', 'only the keys that start with this')
-    .addHelpText('after', examples('plugpen variables list --prefix room. --json'))
+    .examples('plugpen variables list --prefix room. --json')
     .action(async ({ prefix }: { prefix?: string }) => {
       const entries = await session.look((host) => allEntries(host.variables, prefix));
       const rows = entries.map(({ key, value }) => [key, valueText(value)]);
@@ -31,20 +31,17 @@ export function addVariables(program: Command, session: Session): void {
     .command('get')
     .description('print one as JSON, which is null if it is not set')
     .argument(...KEY)
-    .addHelpText('after', examples('plugpen variables get volume'))
+    .examples('plugpen variables get volume')
     .action(async (key: string) =>
       session.output.json(await session.withHost((host) => host.variables.get(key))),
     );
 
-  const set = variables
+  variables
     .command('set')
     .description('set one')
-    .argument(...KEY);
-  withInput(set, '<input>')
-    .addHelpText(
-      'after',
-      examples('plugpen variables set volume 7', 'plugpen variables set room kitchen --text'),
-    )
+    .argument(...KEY)
+    .input('<input>')
+    .examples('plugpen variables set volume 7', 'plugpen variables set room kitchen --text')
     .action(async (key: string, given: string, flags: InputFlags) => {
       const value = await readInput(given, flags, session.signal);
       await session.withHost((host) => host.variables.set(key, value));
@@ -55,7 +52,7 @@ export function addVariables(program: Command, session: Session): void {
     .command('delete')
     .description('delete one')
     .argument(...KEY)
-    .addHelpText('after', examples('plugpen variables delete volume'))
+    .examples('plugpen variables delete volume')
     .action(async (key: string) => {
       await session.withHost((host) => host.variables.delete(key));
       session.report({ key, set: false }, `Deleted ${key}`);

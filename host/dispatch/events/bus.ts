@@ -54,11 +54,8 @@ export class Bus {
     for (const { listener } of this.#listenersOf(name))
       await within(lineage ?? ROOT, () => callListener(name, listener, event));
     for (const { plugin, pattern } of this.#plugins.of(name)) {
-      const values = await this.#plugins.deliver(
-        plugin,
-        { target: targetOf('events', pattern), mode: 'answer', head, lineage },
-        event.payload,
-      );
+      const call = { target: targetOf('events', pattern), mode: 'answer', head, lineage } as const;
+      const values = await this.#plugins.deliver(plugin, call, event.payload);
       if (values.length > 0) event.payload = values[0];
     }
     return event.payload;

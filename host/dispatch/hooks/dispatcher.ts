@@ -10,6 +10,12 @@ import { fragmentSchema } from './display.ts';
 import { failsHook, type Lineup, lineUp, placeOf } from './lineup.ts';
 import type { CallDetails } from './types.ts';
 
+interface Needs {
+  catalog: Catalog;
+  supervisor: Supervisor;
+  notifications: Notifications;
+}
+
 /** One call of a hook while it runs. */
 interface Dispatch {
   lineup: Lineup;
@@ -20,23 +26,14 @@ interface Dispatch {
 /** Gives each kind of hook its meaning. */
 export class Dispatcher {
   readonly #hooks: Map<string, Hook>;
-  readonly #catalog: Catalog;
-  readonly #supervisor: Supervisor;
-  readonly #notifications: Notifications;
+  readonly #needs: Needs;
   readonly #lineups = new Map<string, Lineup>();
   readonly #reported = new Map<string, Set<string>>();
 
-  constructor(
-    hooks: Hooks,
-    catalog: Catalog,
-    supervisor: Supervisor,
-    notifications: Notifications,
-  ) {
+  constructor(hooks: Hooks, needs: Needs) {
     this.#hooks = new Map(Object.entries(hooks));
-    this.#catalog = catalog;
-    this.#supervisor = supervisor;
-    this.#notifications = notifications;
-    catalog.onChange(() => this.#lineups.clear());
+    this.#needs = needs;
+    needs.catalog.onChange(() => this.#lineups.clear());
   }
 
   async call(
@@ -86,16 +83,14 @@ export class Dispatcher {
 
   async #around(dispatch: Dispatch, given: unknown, fn: unknown): Promise<unknown> {
     if (typeof fn !== 'function') {
-      throw new PlugpenError(
-        'ARGUMENT_INVALID',
-        'An around hook needs a function after its input.',
-      );
+      const message = 'An around hook needs a function after its input.';
+      throw new PlugpenError('ARGUMENT_INVALID', message);
     }
     // The next version of a plugin may connect at another place, so line up with that one.
     const { name, before, instead, after } = dispatch.lineup;
     const changing = [...before, ...instead, ...after].filter((plugin) => plugin.successor);
     if (changing.length > 0 && !dispatch.lineage?.instances.length) {
-      await this.#supervisor.replaced(changing);
+      await this.#needs.supervisor.replaced(changing);
       dispatch.lineup = this.#lineupOf(name);
     }
     const [input = given] = await this.#run(dispatch, 'before', 'filter', given);
@@ -128,32 +123,27 @@ export class Dispatcher {
         if (absent && !failsHook(hook, error)) return;
         if (hook.onError === 'fail') throw error;
         details.errors.push(error);
-        this.#notifications.emit('pluginError', error);
+        this.#needs.notifications.emit('pluginError', error);
       },
     };
-    const end = await runChain(this.#supervisor, chain, input);
+    const end = await runChain(this.#needs.supervisor, chain, input);
     details.stoppedBy ??= end.stoppedBy;
     return end.values;
   }
 
   #lineupOf(name: string): Lineup {
-    return this.#lineups.get(name) ?? this.#lineUp(name);
-  }
-
-  #lineUp(name: string): Lineup {
+    const cached = this.#lineups.get(name);
+    if (cached) return cached;
     const hook = this.#hooks.get(name);
     if (!hook) throw new PlugpenError('UNKNOWN_HOOK', `The application has no hook "${name}".`);
-    const lineup = lineUp(
-      name,
-      hook,
-      this.#catalog.all().map(({ plugin }) => plugin),
-    );
+    const plugins = this.#needs.catalog.all().map(({ plugin }) => plugin);
+    const lineup = lineUp(name, hook, plugins);
     this.#lineups.set(name, lineup);
 
     const known = this.#reported.get(name);
     this.#reported.set(name, new Set(lineup.problems.map((problem) => problem.message)));
     for (const problem of lineup.problems) {
-      if (!known?.has(problem.message)) this.#notifications.emit('warning', problem);
+      if (!known?.has(problem.message)) this.#needs.notifications.emit('warning', problem);
     }
     return lineup;
   }

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { PlugpenError } from '../../../sdk/errors.ts';
+import type { Encoded } from '../../../sdk/codec/encoded.ts';
+import { hasCode, PlugpenError } from '../../../sdk/errors.ts';
 import { targetOf } from '../../../sdk/wire/messages.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import type { Notifications } from '../../ground/notifications.ts';
@@ -70,10 +71,8 @@ export class Scheduler {
     let total = 0;
     for (;;) {
       await this.#look(until);
-      const ran = (await Promise.all(this.#running.values())).reduce(
-        (sum, count) => sum + count,
-        0,
-      );
+      const counts = await Promise.all(this.#running.values());
+      const ran = counts.reduce((sum, count) => sum + count, 0);
       if (ran === 0) return total;
       total += ran;
     }
@@ -111,27 +110,24 @@ export class Scheduler {
         claimJob(sql, space, name, { due, now, leaseUntil: now + LEASE_MS }),
       );
       if (!job) return ran;
-      await this.#run(plugin, job, job.data);
+      await this.#run(plugin, job);
     }
   }
 
-  async #run(plugin: Plugin, job: Job, data: Parameters<Supervisor['trip']>[2]): Promise<void> {
+  async #run(plugin: Plugin, job: Job & { data: Encoded }): Promise<void> {
     const { database, supervisor, notifications } = this.#needs;
     const renew = (): Promise<void> =>
       database.transaction((sql) => extendLease(sql, job.id, Date.now() + LEASE_MS));
     const renewing = setInterval(() => renew().catch(() => {}), LEASE_MS / 4).unref();
     const { error, absent } = await supervisor
-      .trip([plugin], 0, data, { target: targetOf('jobs', job.name), mode: 'notify' })
+      .trip([plugin], 0, job.data, { target: targetOf('jobs', job.name), mode: 'notify' })
       .catch((thrown: unknown) => ({ error: thrown, absent: true }))
       .finally(() => clearInterval(renewing));
     if (error instanceof PlugpenError && !(absent && error.code !== 'RUNTIME_UNAVAILABLE'))
       notifications.emit('pluginError', error);
 
     const now = this.now();
-    const retry =
-      error instanceof PlugpenError &&
-      error.code === 'STORE_FAILED' &&
-      job.attempts + 1 < MAX_ATTEMPTS;
+    const retry = hasCode(error, 'STORE_FAILED') && job.attempts + 1 < MAX_ATTEMPTS;
     // Counted from now, so that the times that were missed make one run and not many.
     const next =
       job.cron === null ? undefined : nextRun(plugin.program.manifest.plugpen.jobs[job.name], now);

@@ -15,11 +15,8 @@ export interface TicketNeeds {
 
 export function issueTicket(needs: TicketNeeds, plugin: string, user: string): Promise<string> {
   const id = parseOrThrow(userIdSchema, user, 'ARGUMENT_INVALID', 'The user');
-  return sealed(
-    needs,
-    plugin,
-    `${Date.now() + LIFETIME_MS}.${Buffer.from(id).toString('base64url')}`,
-  );
+  const claim = `${Date.now() + LIFETIME_MS}.${Buffer.from(id).toString('base64url')}`;
+  return sealed(needs, plugin, claim);
 }
 
 /** `undefined` for a ticket that is forged, expired, or for another plugin or installation. */

@@ -10,6 +10,7 @@ import type { Settings } from '../../../sdk/api/settings.ts';
 import type { ValueLimits } from '../../../sdk/codec/encoded.ts';
 import { defaultLimits, envelopeLimits, type Limits } from '../../../sdk/limits.ts';
 import { handlerNameSchema, packageNameSchema, versionSchema } from '../../../sdk/parsing/names.ts';
+import { own } from '../../../sdk/parsing/own.ts';
 import { functionSchema, parseOrThrow } from '../../../sdk/parsing/parse.ts';
 import { basePathSchema } from './base-path.ts';
 import { callerRightsSchema } from './rights.ts';
@@ -164,19 +165,21 @@ export function confinementOf(
   options: Options,
   name = '',
 ): { limits: Limits; isolation: Isolation } {
-  const own = Object.hasOwn(options.plugins, name) ? options.plugins[name] : undefined;
-  const given = [options.limits, own?.limits ?? {}].flatMap((limits) => Object.entries(limits));
+  const overrides = own(options.plugins, name);
+  const given = [options.limits, overrides?.limits ?? {}].flatMap((limits) =>
+    Object.entries(limits),
+  );
   return {
     limits: {
       ...defaultLimits,
       ...Object.fromEntries(given.filter(([, value]) => value !== undefined)),
     },
-    isolation: own?.isolation ?? options.isolation,
+    isolation: overrides?.isolation ?? options.isolation,
   };
 }
 
 export function suppliedSettings(options: Options, name: string): Settings {
-  return (Object.hasOwn(options.plugins, name) && options.plugins[name]?.settings) || {};
+  return own(options.plugins, name)?.settings ?? {};
 }
 
 /** Room for the largest value of any plugin. */

@@ -2,6 +2,7 @@ import { realpathSync } from 'node:fs';
 import path from 'node:path';
 import type { Source } from '../../../registry/formats/source.ts';
 import { PlugpenError } from '../../../sdk/errors.ts';
+import { own } from '../../../sdk/parsing/own.ts';
 import { matchesName } from '../../../sdk/parsing/patterns.ts';
 import { type CallerRights, type OperationName, operations } from '../../ground/options/rights.ts';
 
@@ -14,7 +15,7 @@ export class Authority {
   constructor(caller: string, callers: Record<string, CallerRights>, via?: 'http') {
     this.#isOverHttp = via === 'http';
     this.caller = caller;
-    this.#rights = Object.hasOwn(callers, caller) ? callers[caller] : undefined;
+    this.#rights = own(callers, caller);
   }
 
   get isKnown(): boolean {

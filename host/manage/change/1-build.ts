@@ -1,8 +1,9 @@
 /** From a source to the additions that would install it. Nothing here changes a plugin or runs its code. */
 import { isDeepStrictEqual } from 'node:util';
-import type { Artifact, Lock } from '../../../registry/formats/artifact.ts';
+import type { Artifact } from '../../../registry/formats/artifact.ts';
 import type { Source } from '../../../registry/formats/source.ts';
-import { PlugpenError } from '../../../sdk/errors.ts';
+import type { BuildOptions, InMemory } from '../../../registry/tasks/build.ts';
+import { hasCode, PlugpenError } from '../../../sdk/errors.ts';
 import { SCRIPT_NAME } from '../../../sdk/parsing/names.ts';
 import { hashOf } from '../../ground/hash.ts';
 import { downloadsDir, stagingDir } from '../../ground/options/options.ts';
@@ -15,27 +16,15 @@ import { type Addition, sourceOf } from './addition.ts';
 
 const MAX_REQUIREMENTS = 50;
 
-export async function build(
-  operation: Operation,
-  source: Source,
-  how: { dryRun?: boolean | undefined; lock?: Lock },
-): Promise<Artifact> {
-  const { managed, authority, signal, onProgress } = operation;
-  const { options, store } = managed;
+type How = Pick<BuildOptions, 'dryRun' | 'lock'>;
+
+export async function build(operation: Operation, source: Source, how: How): Promise<Artifact> {
+  const { managed, authority } = operation;
   authority.requireSource(source);
   if (source.kind === 'registry') authority.requirePlugin(source.name);
-  if (!how.dryRun) await store.database.transaction((sql) => setUnswept(sql, true));
+  if (!how.dryRun) await managed.database.transaction((sql) => setUnswept(sql, true));
 
-  // pacote and esbuild are slow to load, and most hosts never install anything.
-  const { buildArtifact } = await import('../../../registry/index.ts');
-  const folders = { downloadsDir: downloadsDir(options), stagingDir: stagingDir(options) };
-  const artifact = await buildArtifact(source, {
-    ...how,
-    ...folders,
-    policy: options.policy,
-    signal,
-    onProgress,
-  });
+  const artifact = await buildFrom(operation, source, how);
   authority.requirePlugin(artifact.manifest.name);
   if (artifact.manifest.name !== SCRIPT_NAME) return artifact;
   throw new PlugpenError('MANIFEST_INVALID', `The name "${SCRIPT_NAME}" is kept for scripts.`, {
@@ -43,17 +32,24 @@ export async function build(
   });
 }
 
+/** Builds under the host's policy and in its folders. It checks none of the caller's rights. */
+export async function buildFrom(
+  { managed: { options }, signal, onProgress }: Operation,
+  source: Source | InMemory,
+  how: How,
+): Promise<Artifact> {
+  // pacote and esbuild are slow to load, and most hosts never install anything.
+  const { buildArtifact } = await import('../../../registry/index.ts');
+  const folders = { downloadsDir: downloadsDir(options), stagingDir: stagingDir(options) };
+  return buildArtifact(source, { ...how, ...folders, policy: options.policy, signal, onProgress });
+}
+
 export async function storedArtifact({ managed }: Operation, bundle: string): Promise<Artifact> {
-  const { manifest, origin, lock, builder } = await readBundleFacts(managed.database, bundle);
-  return {
-    manifest,
-    origin,
-    lock,
-    builder,
-    code: await readCode(managed.database, bundle),
-    map: await readMap(managed.database, bundle),
-    assets: await readAssets(managed.database, bundle),
-  };
+  const { database } = managed;
+  const { manifest, origin, lock, builder } = await readBundleFacts(database, bundle);
+  const code = await readCode(database, bundle);
+  const map = await readMap(database, bundle);
+  return { manifest, origin, lock, builder, code, map, assets: await readAssets(database, bundle) };
 }
 
 export async function additionFor(
@@ -105,7 +101,7 @@ export async function missingRequirements(
 }
 
 function unlessMissing(error: unknown): undefined {
-  if (!(error instanceof PlugpenError) || error.code !== 'PACKAGE_NOT_FOUND') throw error;
+  if (!hasCode(error, 'PACKAGE_NOT_FOUND')) throw error;
 }
 
 function tooMany({ manifest }: Artifact): PlugpenError {

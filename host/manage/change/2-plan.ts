@@ -1,5 +1,7 @@
 import type { Grant } from '../../../sdk/capabilities/declare.ts';
+import { own } from '../../../sdk/parsing/own.ts';
 import { dependencyTree } from '../../catalog/dependency-tree.ts';
+import { captionOf } from '../../catalog/describe.ts';
 import { misfitsOf } from '../../catalog/fit.ts';
 import { grantsOf } from '../../catalog/grants.ts';
 import { fits, type Standing, statusReader } from '../../catalog/status.ts';
@@ -19,11 +21,7 @@ export function planOf(managed: Managed, addition: Addition, together: Addition[
     name: manifest.name,
     version: manifest.version,
     previousVersion: addition.installed?.manifest.version,
-    title: manifest.plugpen.title,
-    description: manifest.description,
-    author: manifest.author,
-    kind: manifest.plugpen.kind,
-    frontends: manifest.plugpen.frontends,
+    ...captionOf(manifest),
     origin,
     dependencies: dependencyTree(lock),
     hooks: Object.keys(manifest.plugpen.hooks),
@@ -31,10 +29,7 @@ export function planOf(managed: Managed, addition: Addition, together: Addition[
     grants: [
       ...grantsOf(manifest, managed.options.services),
       ...consequencesOf(managed, addition, together),
-    ].map((grant) => ({
-      ...grant,
-      isNew: !granted.has(grant.id),
-    })),
+    ].map((grant) => ({ ...grant, isNew: !granted.has(grant.id) })),
     requirements: [],
     warnings: warningsOf(managed, addition, together),
   });
@@ -58,13 +53,10 @@ function consequencesOf({ catalog }: Managed, addition: Addition, together: Addi
     });
   }
   const others = catalog
-    .all()
-    .map(({ record }) => record.manifest)
+    .manifests()
     .filter(({ name }) => !together.some((other) => other.artifact.manifest.name === name));
   const broken = others.filter(({ plugpen }) => {
-    const range = Object.hasOwn(plugpen.requires, manifest.name)
-      ? plugpen.requires[manifest.name]
-      : undefined;
+    const range = own(plugpen.requires, manifest.name);
     return (
       range !== undefined &&
       addition.installed &&
@@ -81,34 +73,28 @@ function consequencesOf({ catalog }: Managed, addition: Addition, together: Addi
   return grants;
 }
 
+function standingOf({ artifact: { manifest }, installed, kept, settings }: Addition): Standing {
+  return {
+    name: manifest.name,
+    manifest,
+    state: !installed && manifest.plugpen.disabledByDefault ? 'disabled' : 'enabled',
+    reason: null,
+    settings: settings ?? installed?.settings ?? parseSettings(kept?.settings ?? '{}'),
+  };
+}
+
 function warningsOf(
   { catalog, options }: Managed,
   addition: Addition,
   together: Addition[],
 ): string[] {
-  const standingOf = ({
-    artifact: { manifest },
-    installed,
-    kept,
-    settings,
-  }: Addition): Standing => {
-    return {
-      name: manifest.name,
-      manifest,
-      state: !installed && manifest.plugpen.disabledByDefault ? 'disabled' : 'enabled',
-      reason: null,
-      settings: settings ?? installed?.settings ?? parseSettings(kept?.settings ?? '{}'),
-    };
-  };
   const planned = (name: string): Standing | undefined => {
     const other = together.find(({ artifact }) => artifact.manifest.name === name);
     return other ? standingOf(other) : catalog.find(name)?.record;
   };
   const { manifest } = addition.artifact;
-  const { state, reason = 'its manifest says so' } = statusReader(
-    planned,
-    options,
-  )(standingOf(addition));
+  const statusOf = statusReader(planned, options);
+  const { state, reason = 'its manifest says so' } = statusOf(standingOf(addition));
   const idle = state === 'enabled' ? [] : [`"${manifest.name}" will be ${state}: ${reason}.`];
   return [
     ...idle,

@@ -1,4 +1,5 @@
 /** A trial is a short run of a plugin's code, under its limits, that serves no calls. */
+import type { Artifact } from '../../../registry/formats/artifact.ts';
 import type { Settings } from '../../../sdk/api/settings.ts';
 import { PlugpenError } from '../../../sdk/errors.ts';
 import { declaredIn } from '../../../sdk/manifest/manifest.ts';
@@ -15,16 +16,16 @@ type Subject = Pick<Program, 'manifest' | 'space' | 'readCode' | 'readMap'> & {
   saved?: Settings | undefined;
 };
 
+/** With no space: top-level code has no ctx, and a script has no storage. */
+export function subjectOf({ manifest, code, map }: Artifact): Subject {
+  return { manifest, space: '', readCode: async () => code, readMap: async () => map };
+}
+
 /** Gives the code's handlers, and fails unless they are exactly those that the manifest declares. */
-export async function checkExports(
-  operation: Operation,
-  subject: Omit<Subject, 'space'>,
-): Promise<string[]> {
+export async function checkExports(operation: Operation, subject: Subject): Promise<string[]> {
   const { name } = subject.manifest;
-  // Top-level code has no ctx, and so needs no space.
-  const exported = await withTrial(operation, { ...subject, space: '' }, (plugin) =>
-    operation.managed.supervisor.start(plugin),
-  );
+  const { supervisor } = operation.managed;
+  const exported = await withTrial(operation, subject, (plugin) => supervisor.start(plugin));
   const declared = handlerGroups.flatMap((group) =>
     declaredIn(subject.manifest, group).map((key) => targetOf(group, key)),
   );
@@ -60,21 +61,16 @@ export async function withTrial<T>(
   work: (plugin: Plugin) => Promise<T>,
 ): Promise<T> {
   const { options, supervisor } = operation.managed;
+  const { name } = subject.manifest;
   const plugin = new Plugin({
-    ...confinementOf(options, subject.manifest.name),
+    ...confinementOf(options, name),
     ...subject,
-    settings: {
-      supplied: suppliedSettings(options, subject.manifest.name),
-      saved: subject.saved ?? {},
-    },
+    settings: { supplied: suppliedSettings(options, name), saved: subject.saved ?? {} },
     trial: true,
   });
   const running = work(plugin);
-  await waitAtMost(
-    Infinity,
-    running.catch(() => {}),
-    operation.signal,
-  );
+  const ended = running.catch(() => {});
+  await waitAtMost(Infinity, ended, operation.signal);
   plugin.suspend();
   plugin.passOn(undefined);
   const removed = supervisor.remove(plugin);

@@ -20,7 +20,7 @@ import {
 } from '../../store/spaces.ts';
 import type { Sql } from '../../store/sql/database.ts';
 import type { Managed, Operation } from '../access/operation.ts';
-import { checkExports, runLifecycle } from './4-trial.ts';
+import { checkExports, runLifecycle, subjectOf } from './4-trial.ts';
 import { type Addition, sourceOf } from './addition.ts';
 import {
   orphanedBy,
@@ -59,17 +59,10 @@ export async function commit(
   // Before the lock, so that a broken version costs the running one no time.
   const handlers = new Map<Addition, string[]>();
   for (const addition of additions) {
-    const { manifest, code } = addition.artifact;
+    const { manifest } = addition.artifact;
     operation.stopIfAborted();
     operation.onProgress({ step: 'check', subject: `${manifest.name}@${manifest.version}` });
-    handlers.set(
-      addition,
-      await checkExports(operation, {
-        manifest,
-        readCode: async () => code,
-        readMap: async () => addition.artifact.map,
-      }),
-    );
+    handlers.set(addition, await checkExports(operation, subjectOf(addition.artifact)));
   }
 
   return managed.lock.hold(async () => {
@@ -111,13 +104,13 @@ export function alreadyInstalled({ name, manifest }: PluginRecord): PlugpenError
 
 /** Consent was given for a plan, and holds only while the plan does. */
 async function requireAsPlanned(
-  { catalog, store }: Managed,
+  { catalog, database }: Managed,
   { artifact, installed, kept }: Addition,
 ): Promise<void> {
   const { name } = artifact.manifest;
   const now = catalog.find(name)?.record;
   if (now && !installed) throw alreadyInstalled(now);
-  const keptNow = (await readKept(store.database)).get(name);
+  const keptNow = (await readKept(database)).get(name);
   if (now?.bundle !== installed?.bundle || keptNow?.space !== kept?.space) throw conflict(name);
 }
 
@@ -127,7 +120,7 @@ async function stage(
   handlers: string[],
 ): Promise<Staged> {
   const { database } = operation.managed;
-  const { manifest, code } = addition.artifact;
+  const { manifest } = addition.artifact;
   const current = addition.installed?.space ?? addition.kept?.space;
   const before = current === undefined ? undefined : await readSpace(database, current);
   const settings = await settingsFor(operation.managed, addition, before?.settings);
@@ -143,13 +136,7 @@ async function stage(
   const space = await database.transaction((sql) =>
     createSpace(sql, manifest.name, manifest.version, current),
   );
-  const subject = {
-    manifest,
-    space,
-    saved: settings.used,
-    readCode: async () => code,
-    readMap: async () => addition.artifact.map,
-  };
+  const subject = { ...subjectOf(addition.artifact), space, saved: settings.used };
   if (migrates) await runLifecycle(operation, subject, 'migrate', { from: before.writtenBy });
   if (installs) await runLifecycle(operation, subject, 'install');
   return before && current
@@ -165,11 +152,8 @@ async function settingsFor(
   if (addition.settings) return { used: addition.settings, unused: {} };
   const before = parseStoredSettings(stored);
   const all = { ...before.unused, ...before.used };
-  const used = await usableSettings(
-    managed.supervisor,
-    basisOf(managed.options, addition.artifact.manifest),
-    all,
-  );
+  const basis = basisOf(managed.options, addition.artifact.manifest);
+  const used = await usableSettings(managed.supervisor, basis, all);
   const unused = Object.entries(all).filter(([key]) => !Object.hasOwn(used, key));
   return { used, unused: Object.fromEntries(unused) };
 }
@@ -209,11 +193,8 @@ async function putInPlace(
 
   const versions = installed ? `${installed.manifest.version} to ${version}` : version;
   const grants = grantsOf(artifact.manifest).map(({ id }) => id);
-  await operation.audit(
-    sql,
-    name,
-    `${versions} from ${sourceOf(artifact.origin)}; grants: ${grants.join(', ') || 'none'}`,
-  );
+  const detail = `${versions} from ${sourceOf(artifact.origin)}`;
+  await operation.audit(sql, name, `${detail}; grants: ${grants.join(', ') || 'none'}`);
 }
 
 function conflict(name: string): PlugpenError {

@@ -8,11 +8,11 @@ export function changeRecords(
   change: (sql: Sql) => Promise<void>,
   detail = '',
 ): Promise<void> {
-  const { catalog, store, lock } = operation.managed;
+  const { catalog, database, lock } = operation.managed;
   return lock.hold(async () => {
     operation.target(name);
     await catalog.change(catalog.withDependants([name]), () =>
-      store.database.transaction(async (sql) => {
+      database.transaction(async (sql) => {
         await change(sql);
         await operation.audit(sql, name, detail);
       }),

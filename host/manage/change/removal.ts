@@ -40,7 +40,7 @@ export function orphanedBy(
   removals: Removal[],
   additions: Addition[],
 ): Removal[] {
-  const after = new Map(managed.catalog.all().map(({ record }) => [record.name, record.manifest]));
+  const after = new Map(managed.catalog.records().map(({ name, manifest }) => [name, manifest]));
   for (const { record } of removals) after.delete(record.name);
   for (const { artifact } of additions) after.set(artifact.manifest.name, artifact.manifest);
 
@@ -91,17 +91,14 @@ export async function prepareRemoval(
     const space = await database.transaction((sql) =>
       createSpace(sql, name, manifest.version, record.space),
     );
-    await runLifecycle(
-      operation,
-      {
-        manifest,
-        space,
-        saved: record.settings,
-        readCode: () => readCode(database, bundle),
-        readMap: () => readMap(database, bundle),
-      },
-      'uninstall',
-    );
+    const subject = {
+      manifest,
+      space,
+      saved: record.settings,
+      readCode: () => readCode(database, bundle),
+      readMap: () => readMap(database, bundle),
+    };
+    await runLifecycle(operation, subject, 'uninstall');
   } catch (error) {
     report.warnings.push(messageOf(error));
   }
@@ -117,9 +114,6 @@ export async function remove(
   await deletePlugin(sql, name);
   await deleteJobsIn(sql, space);
   if (keepData) await keep(sql, { plugin: name, space, source: sourceOf(origin) });
-  await operation.audit(
-    sql,
-    name,
-    `${manifest.version} removed${keepData ? ', its data kept' : ''}`,
-  );
+  const detail = `${manifest.version} removed${keepData ? ', its data kept' : ''}`;
+  await operation.audit(sql, name, detail);
 }

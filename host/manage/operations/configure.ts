@@ -8,17 +8,17 @@ import type { Operation } from '../access/operation.ts';
 /** The new values are saved only once the plugin has started with them, so no call meets bad ones. */
 export function configure(operation: Operation, name: string, changes: Settings): Promise<void> {
   const { managed } = operation;
-  const { catalog, supervisor, store, options } = managed;
+  const { catalog, supervisor, database, options } = managed;
   return managed.lock.hold(async () => {
     const { record } = operation.target(name);
     const basis = basisOf(options, record.manifest);
-    const settings = await changedSettings(managed.supervisor, basis, record.settings, changes);
+    const settings = await changedSettings(supervisor, basis, record.settings, changes);
 
     await managed.lock.whileStopped([name], async () => {
       const candidate = catalog.candidate({ ...record, settings });
       try {
         if (!candidate.refusal) await supervisor.start(candidate).catch(cannotStart);
-        await store.database.transaction(async (sql) => {
+        await database.transaction(async (sql) => {
           await saveSettings(sql, record.space, { used: settings });
           await updatePlugin(sql, name, { held: false });
           // The names alone: a value may be private.

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { parseSource } from '../../../registry/formats/source.ts';
-import { PlugpenError } from '../../../sdk/errors.ts';
+import { hasCode } from '../../../sdk/errors.ts';
 import type { Operation } from '../access/operation.ts';
 import { additionFor, build } from '../change/1-build.ts';
 import { carryOut } from '../change/pipeline.ts';
@@ -25,9 +25,8 @@ export async function ensure(
       return carryOut(operation, addition, options);
     };
     return attempt().catch((error: unknown) => {
-      const overtaken =
-        error instanceof PlugpenError && ['ALREADY_INSTALLED', 'CONFLICT'].includes(error.code);
-      if (!overtaken) throw error;
+      // Another host got there first.
+      if (!hasCode(error, 'ALREADY_INSTALLED', 'CONFLICT')) throw error;
       return attempt();
     });
   });

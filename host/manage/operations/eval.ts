@@ -3,9 +3,9 @@ import { SCRIPT_NAME } from '../../../sdk/parsing/names.ts';
 import { targetOf } from '../../../sdk/wire/messages.ts';
 import { callPlugin } from '../../dispatch/chains/chain.ts';
 import { hashOf } from '../../ground/hash.ts';
-import { downloadsDir, stagingDir } from '../../ground/options/options.ts';
 import type { Operation } from '../access/operation.ts';
-import { withTrial } from '../change/4-trial.ts';
+import { buildFrom } from '../change/1-build.ts';
+import { subjectOf, withTrial } from '../change/4-trial.ts';
 import type { EvalOptions } from './options.ts';
 
 /** Runs a script in an isolate of its own. Only the audit log remembers it, and only by its hash. */
@@ -14,8 +14,8 @@ export async function evaluate(
   source: string,
   options: EvalOptions,
 ): Promise<unknown> {
-  const { managed, authority, signal, onProgress } = operation;
-  const { buildArtifact, readScript, SCRIPT_ACTION } = await import('../../../registry/index.ts');
+  const { managed, authority } = operation;
+  const { readScript, SCRIPT_ACTION } = await import('../../../registry/index.ts');
   const script = readScript(source);
   const dependencies = {
     ...Object.fromEntries(script.packages.map((name) => [name, 'latest'])),
@@ -28,30 +28,22 @@ export async function evaluate(
 
   // It may do what the caller could grant to a plugin, to the plugins that the caller may manage.
   const plugins = managed.catalog
-    .all()
-    .map(({ record }) => record.name)
+    .records()
+    .map(({ name }) => name)
     .filter((name) => authority.mayManage(name) && authority.mayGrant(`plugin:${name}`));
   const variables = (['write', 'read'] as const).find((access) =>
     authority.mayGrant(`variables:${access}`),
   );
   const plugpen = { actions: { [SCRIPT_ACTION]: {} }, eventPrefix: 'Script' };
   const files = script.files({ name: SCRIPT_NAME, version: '0.0.0', dependencies, plugpen });
-  const folders = {
-    downloadsDir: downloadsDir(managed.options),
-    stagingDir: stagingDir(managed.options),
-  };
-  const { manifest, code, map } = await buildArtifact(
-    { kind: 'files', files },
-    { ...folders, policy: managed.options.policy, dryRun: true, signal, onProgress },
-  );
-  manifest.plugpen.permissions = { plugins, variables };
+  const artifact = await buildFrom(operation, { kind: 'files', files }, { dryRun: true });
+  artifact.manifest.plugpen.permissions = { plugins, variables };
 
   await managed.database.transaction((sql) =>
     operation.audit(sql, 'script', `SHA-256 ${hashOf(source)}`),
   );
   const call = { target: targetOf('actions', SCRIPT_ACTION), mode: 'answer' } as const;
-  const subject = { manifest, space: '', readCode: async () => code, readMap: async () => map };
-  return withTrial(operation, subject, (plugin) =>
+  return withTrial(operation, subjectOf(artifact), (plugin) =>
     callPlugin(managed.supervisor, plugin, call, undefined),
   ).catch(reword);
 }

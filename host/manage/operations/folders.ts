@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { lstat, readdir, stat } from 'node:fs/promises';
 import path from 'node:path';
 import { isLeftOut } from '../../../registry/contents/left-out.ts';
-import { messageOf, PlugpenError } from '../../../sdk/errors.ts';
+import { hasCode, messageOf, PlugpenError } from '../../../sdk/errors.ts';
 import { Authority } from '../access/authority.ts';
 import { type Managed, Operation } from '../access/operation.ts';
 import { sourceOf } from '../change/addition.ts';
@@ -39,8 +39,7 @@ async function installOne(
   dir: string,
   source: string,
 ): Promise<void> {
-  const records = managed.catalog.all().map(({ record }) => record);
-  const known = records.find(({ origin }) => sourceOf(origin) === source);
+  const known = managed.catalog.records().find(({ origin }) => sourceOf(origin) === source);
   if (known && (await lastChange(source)) < known.builtAt) return;
 
   /** Whether it came from here, or from a file here that is gone, as when a .tgz has a new version. */
@@ -66,7 +65,7 @@ async function installOne(
   if (known) return void (await perform('update'));
   await perform('install').catch((error: unknown) => {
     // From another path, or by a host that started at the same time.
-    if (!(error instanceof PlugpenError) || error.code !== 'ALREADY_INSTALLED') throw error;
+    if (!hasCode(error, 'ALREADY_INSTALLED')) throw error;
     return perform('update');
   });
 }

@@ -22,11 +22,8 @@ export async function install(
     source.kind === 'registry' ? operation.managed.catalog.find(source.name) : undefined;
   if (known && !known.record.automatic) throw alreadyInstalled(known.record);
   return operation.managed.sweeper.afterFailureOf(async () => {
-    const addition = await additionFor(
-      operation,
-      await build(operation, source, { dryRun: options.dryRun }),
-      false,
-    );
+    const artifact = await build(operation, source, { dryRun: options.dryRun });
+    const addition = await additionFor(operation, artifact, false);
     // Asking for a plugin that came as a requirement makes it stay when its last user goes.
     if (addition.installed && !addition.installed.automatic)
       throw alreadyInstalled(addition.installed);
@@ -68,10 +65,8 @@ export async function rollback(
 ): Promise<Plan> {
   const { record } = operation.target(name);
   if (record.previousBundle === null) {
-    throw new PlugpenError(
-      'NO_PREVIOUS_VERSION',
-      `"${name}" has not been updated since it was installed.`,
-    );
+    const message = `"${name}" has not been updated since it was installed.`;
+    throw new PlugpenError('NO_PREVIOUS_VERSION', message);
   }
   const artifact = await storedArtifact(operation, record.previousBundle);
   // Policy may have turned against one of its packages since.
@@ -79,19 +74,13 @@ export async function rollback(
     const denied = denial(found, operation.managed.options.policy);
     if (denied) throw denied;
   }
-  const addition = {
-    ...(await additionFor(operation, artifact, record.automatic)),
-    rollback: true,
-  };
-  return carryOut(operation, addition, { ...options, requirements: false });
+  const addition = await additionFor(operation, artifact, record.automatic);
+  return carryOut(operation, { ...addition, rollback: true }, { ...options, requirements: false });
 }
 
 function renamed({ name }: PluginRecord, found: string): PlugpenError {
-  return new PlugpenError(
-    'MANIFEST_INVALID',
-    `The path that "${name}" came from now holds "${found}".`,
-    {
-      hint: `Install it as a new plugin, or name a path that holds "${name}".`,
-    },
-  );
+  const message = `The path that "${name}" came from now holds "${found}".`;
+  return new PlugpenError('MANIFEST_INVALID', message, {
+    hint: `Install it as a new plugin, or name a path that holds "${name}".`,
+  });
 }

@@ -1,4 +1,5 @@
 import { PlugpenError } from '../../../sdk/errors.ts';
+import { own } from '../../../sdk/parsing/own.ts';
 import { deleteSecret, insertSecret } from '../../store/secrets.ts';
 import type { Operation } from '../access/operation.ts';
 
@@ -11,10 +12,10 @@ export function setSecret(
   name: string,
   value: string | null,
 ): Promise<void> {
-  const { vault, store } = operation.managed;
+  const { vault, database } = operation.managed;
   return operation.managed.lock.hold(async () => {
     const { secrets } = operation.target(plugin).record.manifest.plugpen;
-    const use = Object.hasOwn(secrets, name) ? secrets[name] : undefined;
+    const use = own(secrets, name);
     if (!use) {
       const hint = `Its secrets are: ${Object.keys(secrets).join(', ') || 'none'}.`;
       throw new PlugpenError('ARGUMENT_INVALID', `The plugin "${plugin}" has no such secret.`, {
@@ -27,7 +28,7 @@ export function setSecret(
       throw new PlugpenError('ARGUMENT_INVALID', message);
     }
     const sealed = value === null ? undefined : vault.seal(plugin, name, use, value);
-    await store.database.transaction(async (sql) => {
+    await database.transaction(async (sql) => {
       await deleteSecret(sql, plugin, name);
       if (sealed) await insertSecret(sql, sealed);
       await operation.audit(sql, plugin, `${name} ${sealed ? 'set' : 'removed'}`);

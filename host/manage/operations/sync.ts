@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Lock } from '../../../registry/formats/artifact.ts';
 import type { Source } from '../../../registry/formats/source.ts';
-import { PlugpenError } from '../../../sdk/errors.ts';
+import { hasCode, PlugpenError } from '../../../sdk/errors.ts';
 import type { Manifest } from '../../../sdk/manifest/manifest.ts';
 import { withDependants } from '../../catalog/requirements.ts';
 import { basisOf, changedSettings } from '../../dispatch/settings.ts';
@@ -37,8 +37,7 @@ export function sync(operation: Operation, set: unknown, options: ChangeOptions)
     }
     const listed = new Set(plugins.map(({ name }) => name));
     const surplus = managed.catalog
-      .all()
-      .map(({ record }) => record)
+      .records()
       .filter(({ name }) => !listed.has(name) && authority.mayManage(name));
 
     const plans = additions.map((addition) => planOf(managed, addition, additions));
@@ -50,11 +49,9 @@ export function sync(operation: Operation, set: unknown, options: ChangeOptions)
     if (options.dryRun) return plans;
     for (const plan of plans) await requireApproval(plan, options.approve);
 
-    const names = additions.map(({ artifact }) => artifact.manifest.name);
-    const order = withDependants(
-      names,
-      additions.map(({ artifact }) => artifact.manifest),
-    ).reverse();
+    const manifests = additions.map(({ artifact }) => artifact.manifest);
+    const names = manifests.map(({ name }) => name);
+    const order = withDependants(names, manifests).reverse();
     await commit(operation, {
       additions: order.flatMap((name) => additions[names.indexOf(name)] ?? []),
       removals: () =>
@@ -94,13 +91,10 @@ async function additionTo(
   const isComparable = artifact.builder === entry.builder;
   const same = (!isComparable || hashOf(code) === entry.hash) && isSamePackage(artifact.lock, lock);
   if (manifest.name !== name || manifest.version !== version || !same) {
-    throw new PlugpenError(
-      'INTEGRITY_MISMATCH',
-      `The bundle of ${name} is not the one that was exported.`,
-      {
-        hint: 'Use the same files on both hosts for a plugin from a path, or export the set again.',
-      },
-    );
+    const message = `The bundle of ${name} is not the one that was exported.`;
+    throw new PlugpenError('INTEGRITY_MISMATCH', message, {
+      hint: 'Use the same files on both hosts for a plugin from a path, or export the set again.',
+    });
   }
   if (artifact.origin.kind === 'registry' && origin.kind === 'registry')
     artifact.origin.range = origin.range;
@@ -122,7 +116,7 @@ async function checkSettings(
   const schema = basis.schema && { ...basis.schema, required: [] };
   await changedSettings(managed.supervisor, { ...basis, schema }, {}, settings).catch(
     (error: unknown) => {
-      if (!(error instanceof PlugpenError) || error.code !== 'SETTINGS_INVALID') throw error;
+      if (!hasCode(error, 'SETTINGS_INVALID')) throw error;
       throw new PlugpenError(error.code, `${name}: ${error.message}`, { plugin: name });
     },
   );

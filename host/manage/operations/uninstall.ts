@@ -16,10 +16,8 @@ export async function uninstall(
     const names = operation.managed.catalog.withDependants([name]);
     const dependants = names.filter((other) => other !== name);
     if (dependants.length > 0 && !options.cascade) {
-      throw new PlugpenError(
-        'STILL_REQUIRED',
-        `"${name}" is required by ${dependants.join(', ')}.`,
-      );
+      const message = `"${name}" is required by ${dependants.join(', ')}.`;
+      throw new PlugpenError('STILL_REQUIRED', message);
     }
     return names.map((one) => ({
       record: operation.target(one).record,

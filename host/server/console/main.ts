@@ -34,12 +34,7 @@ async function start(): Promise<void> {
   actAs(me);
   const main = el('main', { tabindex: '-1' });
   const status = el('div', { class: 'toast', role: 'status' });
-  fill(
-    document.body,
-    header(me.caller, () => signOut(), signal),
-    main,
-    status,
-  );
+  fill(document.body, header(me.caller, signOut, signal), main, status);
   recordActivity(signal);
   connect(signal);
   route(main, status, signal);

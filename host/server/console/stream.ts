@@ -17,14 +17,11 @@ const messages = new EventTarget();
 
 export function listen<Kind extends keyof Messages>(
   kind: Kind,
-  listener: (message: Messages[Kind]) => void,
   signal: AbortSignal,
+  listener: (message: Messages[Kind]) => void,
 ): void {
-  messages.addEventListener(
-    kind,
-    (event) => listener((event as CustomEvent<Messages[Kind]>).detail),
-    { signal },
-  );
+  const relay = (event: Event): void => listener((event as CustomEvent<Messages[Kind]>).detail);
+  messages.addEventListener(kind, relay, { signal });
 }
 
 /** Reads server-sent events with fetch, since EventSource cannot send a token. */

@@ -4,7 +4,7 @@ import { api, pluginPath } from '../api.ts';
 import { type Child, el, fill } from '../dom.ts';
 import { can } from '../session.ts';
 import { form } from '../widgets/controls.ts';
-import { card, note } from '../widgets/layout.ts';
+import { card, note, stack } from '../widgets/layout.ts';
 import { schemaEditor } from '../widgets/schema-editor.ts';
 
 export function actionsCard({ name, actions }: PluginInfo): Child {
@@ -20,9 +20,7 @@ export function actionsCard({ name, actions }: PluginInfo): Child {
       'details',
       { open: all.length === 1 },
       el('summary', {}, [...group, title || action].join(' › ')),
-      el(
-        'div',
-        { class: 'stack' },
+      stack(
         note(description),
         can('run') && form(editor.element, { label: 'Run', submit }),
         output,
@@ -38,11 +36,8 @@ export async function runAction(
   action: string,
   input: unknown,
 ): Promise<HTMLElement> {
-  const { result } = await api<{ result?: unknown }>(
-    'POST',
-    pluginPath(plugin, 'actions', action),
-    { input },
-  );
+  const path = pluginPath(plugin, 'actions', action);
+  const { result } = await api<{ result?: unknown }>('POST', path, { input });
   const text = typeof result === 'string' ? result : JSON.stringify(result ?? undefined, null, 2);
   return el('pre', { class: 'result', tabindex: '0' }, text || 'Done.');
 }

@@ -19,23 +19,15 @@ filter.addEventListener('input', () => lines.querySelectorAll('li').forEach(appl
 
 export function recordActivity(session: AbortSignal): void {
   fill(lines);
-  listen('log', ({ time, level, plugin, message }) => add(time, level, plugin, message), session);
-  listen(
-    'pluginError',
-    ({ time, plugin, code, message }) => add(time, 'error', plugin, `${code}: ${message}`),
-    session,
+  listen('log', session, ({ time, level, plugin, message }) => add(time, level, plugin, message));
+  listen('pluginError', session, ({ time, plugin, code, message }) =>
+    add(time, 'error', plugin, `${code}: ${message}`),
   );
-  listen(
-    'event',
-    ({ time, source, name, payload }) =>
-      add(time, 'event', source, `${name} ${JSON.stringify(payload) ?? ''}`),
-    session,
+  listen('event', session, ({ time, source, name, payload }) =>
+    add(time, 'event', source, `${name} ${JSON.stringify(payload) ?? ''}`),
   );
-  listen(
-    'state',
-    ({ plugin, state, reason }) =>
-      add(Date.now(), 'state', plugin, reason ? `${state}: ${reason}` : state),
-    session,
+  listen('state', session, ({ plugin, state, reason }) =>
+    add(Date.now(), 'state', plugin, reason ? `${state}: ${reason}` : state),
   );
 }
 

@@ -17,18 +17,12 @@ export async function auditView(): Promise<Child> {
 
   async function loadMore(): Promise<void> {
     const oldest = entries.at(-1);
-    const page = await api<Wire<AuditEntry>[]>(
-      'GET',
-      `audit?limit=${PAGE_SIZE}${oldest ? `&before=${oldest.id}` : ''}`,
-    );
+    const before = oldest ? `&before=${oldest.id}` : '';
+    const page = await api<Wire<AuditEntry>[]>('GET', `audit?limit=${PAGE_SIZE}${before}`);
     entries.push(...page.toReversed());
     older.hidden = page.length < PAGE_SIZE;
-    fill(
-      log,
-      entries.length > 0
-        ? table(COLUMNS, entries.map(cellsOf))
-        : empty('Nothing has been recorded.'),
-    );
+    const rows = entries.map(cellsOf);
+    fill(log, rows.length > 0 ? table(COLUMNS, rows) : empty('Nothing has been recorded.'));
   }
 
   await loadMore();

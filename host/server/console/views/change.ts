@@ -1,4 +1,5 @@
-import type { Plan, Progress } from '../../../index.ts';
+import type { Plan } from '../../../index.ts';
+import { PROGRESS_VERBS } from '../../../manage/wording.ts';
 import { api } from '../api.ts';
 import { el, fill } from '../dom.ts';
 import { listen } from '../stream.ts';
@@ -16,14 +17,6 @@ const TITLES: Record<Operation, string> = {
   rollback: 'Roll back',
 };
 
-const STEPS: Record<Progress['step'], string> = {
-  resolve: 'Resolving',
-  download: 'Downloading',
-  bundle: 'Bundling',
-  check: 'Checking',
-  runtime: 'Fetching',
-};
-
 export function askForPackage(
   operation: Operation,
   suggestion: string,
@@ -36,19 +29,13 @@ export function askForPackage(
     autocapitalize: 'off',
     spellcheck: 'false',
   });
+  const help = 'A name, or name@range. Nothing changes until you approve the plan.';
   dialog.show(
-    form(
-      labelled(
-        'Package',
-        spec,
-        'A name, or name@range. Nothing changes until you approve the plan.',
-      ),
-      {
-        label: 'Review',
-        submit: () => review(dialog, operation, spec.value.trim(), context),
-        beside: button('Cancel', dialog.close),
-      },
-    ),
+    form(labelled('Package', spec, help), {
+      label: 'Review',
+      submit: () => review(dialog, operation, spec.value.trim(), context),
+      beside: button('Cancel', dialog.close),
+    }),
   );
 }
 
@@ -111,17 +98,13 @@ function showProgress(dialog: Dialog, opening: string, closeLabel: string): void
     opening,
     el('progress', { 'aria-label': opening }),
   );
-  listen(
-    'progress',
-    ({ step, subject, done = 0, total }) => {
-      const amount = total ? { value: String(done), max: String(total) } : {};
-      fill(
-        status,
-        `${STEPS[step]} ${subject}`,
-        el('progress', { 'aria-label': opening, ...amount }),
-      );
-    },
-    dialog.closed,
-  );
+  listen('progress', dialog.closed, ({ step, subject, done = 0, total }) => {
+    const amount = total ? { value: String(done), max: String(total) } : {};
+    fill(
+      status,
+      `${PROGRESS_VERBS[step]} ${subject}`,
+      el('progress', { 'aria-label': opening, ...amount }),
+    );
+  });
   dialog.show(status, row(button(closeLabel, dialog.close)));
 }

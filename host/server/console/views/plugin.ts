@@ -9,7 +9,7 @@ import type { ViewContext } from '../view.ts';
 import { pluginLink, stateBadge } from '../widgets/badges.ts';
 import { usageCharts } from '../widgets/charts.ts';
 import { button } from '../widgets/controls.ts';
-import { card, facts, heading, list, note, row, warnings } from '../widgets/layout.ts';
+import { card, facts, heading, list, note, row, stack, warnings } from '../widgets/layout.ts';
 import { dependencyTree } from '../widgets/tree.ts';
 import { actionsCard } from './actions.ts';
 import { askForPackage, change } from './change.ts';
@@ -23,14 +23,10 @@ export async function pluginView(name: string, context: ViewContext): Promise<Ch
     api<PluginInfo>('GET', pluginPath(name)),
     api<PluginSummary[]>('GET', 'plugins'),
   ]);
-  listen(
-    'state',
-    ({ plugin, state }) => {
-      if (plugin === name && state !== info.state && !document.querySelector('dialog'))
-        context.refresh(`${name} is ${state}.`);
-    },
-    context.signal,
-  );
+  listen('state', context.signal, ({ plugin, state }) => {
+    if (plugin === name && state !== info.state && !document.querySelector('dialog'))
+      context.refresh(`${name} is ${state}.`);
+  });
   return [
     heading(info.title || name, stateBadge(info)),
     note(info.description),
@@ -40,24 +36,10 @@ export async function pluginView(name: string, context: ViewContext): Promise<Ch
     el(
       'div',
       { class: 'columns' },
-      el(
-        'div',
-        { class: 'stack' },
-        actionsCard(info),
-        settingsCard(info, context),
-        secretsCard(info, context),
-      ),
-      el(
-        'div',
-        { class: 'stack' },
+      stack(actionsCard(info), settingsCard(info, context), secretsCard(info, context)),
+      stack(
         aboutCard(info),
-        card(
-          'Permissions',
-          list(
-            info.grants.map((grant) => `May ${grant.description}`),
-            'None.',
-          ),
-        ),
+        card('Permissions', list(info.grants.map((grant) => `May ${grant.description}`))),
         requirementsCard(info, installed, context),
         card('Dependencies', dependencyTree(info.dependencies) ?? note('None.')),
       ),

@@ -23,7 +23,7 @@ export async function pluginsView(context: ViewContext): Promise<Child> {
     fill(updates, card('Updates', list(found, 'Every plugin from a registry is up to date.')));
   };
   await load();
-  listen('state', () => void load().catch(() => context.refresh()), context.signal);
+  listen('state', context.signal, () => void load().catch(() => context.refresh()));
   return [
     heading(
       'Plugins',

@@ -29,5 +29,5 @@ export function requirementsCard(
       can('update') && button('Update to fit', () => change('update', spec, context)),
     );
   });
-  return rows.length > 0 && card('Requires', list(rows, 'None.'));
+  return rows.length > 0 && card('Requires', list(rows));
 }

@@ -13,15 +13,12 @@ const HEIGHT = 40;
 export function usageCharts(first: PluginStats, signal: AbortSignal): HTMLElement {
   const element = el('div', { class: 'charts' });
   let samples = [first];
-  void repeat(
-    async () => {
-      const all = await api<PluginStats[]>('GET', 'stats');
-      samples = [...samples, ...all.filter(({ name }) => name === first.name)].slice(-MAX_SAMPLES);
-      fill(element, chartsOf(samples));
-    },
-    POLL_MS,
-    signal,
-  );
+  const poll = async (): Promise<void> => {
+    const all = await api<PluginStats[]>('GET', 'stats');
+    samples = [...samples, ...all.filter(({ name }) => name === first.name)].slice(-MAX_SAMPLES);
+    fill(element, chartsOf(samples));
+  };
+  void repeat(poll, POLL_MS, signal);
   fill(element, chartsOf(samples));
   return element;
 }
@@ -31,14 +28,10 @@ function chartsOf(samples: PluginStats[]): HTMLElement[] {
   if (!last) return [];
   const growth = (key: 'cpuMs' | 'calls'): number[] =>
     samples.map((sample, index) => Math.max(0, sample[key] - (samples[index - 1] ?? sample)[key]));
+  const memory = samples.map((sample) => sample.memoryBytes);
   return [
     chart('CPU', `${numberText(last.cpuMs)} ms`, 'in all', growth('cpuMs')),
-    chart(
-      'Memory',
-      sizeText(last.memoryBytes),
-      'last seen',
-      samples.map((one) => one.memoryBytes),
-    ),
+    chart('Memory', sizeText(last.memoryBytes), 'last seen', memory),
     chart('Calls', numberText(last.calls), `${numberText(last.errors)} failed`, growth('calls')),
   ];
 }

@@ -20,14 +20,10 @@ export function header(caller: string, signOut: () => void, signal: AbortSignal)
   markCurrent();
 
   const connection = el('span', { class: 'badge' }, 'connecting');
-  listen(
-    'connected',
-    (isLive) => {
-      connection.textContent = isLive ? 'live' : 'offline';
-      connection.className = `badge ${isLive ? 'good' : 'warn'}`;
-    },
-    signal,
-  );
+  listen('connected', signal, (isLive) => {
+    connection.textContent = isLive ? 'live' : 'offline';
+    connection.className = `badge ${isLive ? 'good' : 'warn'}`;
+  });
 
   return el(
     'header',

@@ -13,6 +13,10 @@ export function row(...items: Child[]): HTMLElement {
   return el('div', { class: 'row' }, items);
 }
 
+export function stack(...items: Child[]): HTMLElement {
+  return el('div', { class: 'stack' }, items);
+}
+
 export function note(text: string | undefined): Child {
   return text && el('p', { class: 'muted' }, text);
 }
@@ -25,48 +29,26 @@ export function empty(text: string): HTMLElement {
   return el('p', { class: 'card empty' }, text);
 }
 
-export function list(items: Child[], whenEmpty: string): Child {
+export function list(items: Child[], whenEmpty = 'None.'): Child {
   if (items.length === 0) return note(whenEmpty);
-  return el(
-    'ul',
-    { class: 'list' },
-    items.map((item) => el('li', {}, item)),
-  );
+  const entries = items.map((item) => el('li', {}, item));
+  return el('ul', { class: 'list' }, entries);
 }
 
 /** Labelled values. Those with no value are left out. */
 export function facts(values: Record<string, Child>): HTMLElement {
-  return el(
-    'dl',
-    {},
-    Object.entries(values).map(
-      ([label, value]) => value && [el('dt', {}, label), el('dd', {}, value)],
-    ),
-  );
+  const given = Object.entries(values).filter(([, value]) => value);
+  const pairs = given.map(([label, value]) => [el('dt', {}, label), el('dd', {}, value)]);
+  return el('dl', {}, pairs);
 }
 
 /** At phone width each row becomes a block, in which cells show their `data-label`. */
 export function table(columns: string[], rows: Child[][]): HTMLElement {
-  const rowOf = (cells: Child[]): Child =>
-    el(
-      'tr',
-      {},
-      cells.map((cell, index) => el('td', { 'data-label': columns[index] }, cell)),
-    );
-  return el(
-    'table',
-    { class: 'card' },
-    el(
-      'thead',
-      {},
-      el(
-        'tr',
-        {},
-        columns.map((name) => el('th', { scope: 'col' }, name)),
-      ),
-    ),
-    el('tbody', {}, rows.map(rowOf)),
-  );
+  const headings = columns.map((name) => el('th', { scope: 'col' }, name));
+  const cellOf = (cell: Child, at: number): Child => el('td', { 'data-label': columns[at] }, cell);
+  const head = el('thead', {}, el('tr', {}, headings));
+  const body = rows.map((cells) => el('tr', {}, cells.map(cellOf)));
+  return el('table', { class: 'card' }, head, el('tbody', {}, body));
 }
 
 export function problem(error: unknown): HTMLElement {

@@ -2,6 +2,7 @@ import { isRecord, type JsonSchema, requiredBy } from '../../../../sdk/api/setti
 import { Failure } from '../api.ts';
 import { el } from '../dom.ts';
 import { labelled } from './controls.ts';
+import { stack } from './layout.ts';
 
 export interface Field {
   element: HTMLElement;
@@ -52,11 +53,7 @@ export function propertyFields(
     ...schemaField(key, inner, known.get(key), required.includes(key)),
   }));
   return {
-    element: el(
-      'div',
-      { class: 'stack' },
-      fields.map((field) => field.element),
-    ),
+    element: stack(fields.map((field) => field.element)),
     read() {
       const all = new Map(known);
       for (const { key, read } of fields) all.set(key, read());
@@ -104,18 +101,11 @@ function controlFor(label: string, schema: JsonSchema, value: unknown): Control 
 }
 
 function choiceControl(choices: unknown[], value: unknown): Control {
-  const element = el(
-    'select',
-    {},
-    el('option', {}, 'Not set'),
-    choices.map((choice) =>
-      el(
-        'option',
-        { selected: JSON.stringify(choice) === JSON.stringify(value) },
-        textOf(choice) ?? JSON.stringify(choice),
-      ),
-    ),
-  );
+  const options = choices.map((choice) => {
+    const json = JSON.stringify(choice);
+    return el('option', { selected: json === JSON.stringify(value) }, textOf(choice) ?? json);
+  });
+  const element = el('select', {}, el('option', {}, 'Not set'), options);
   return { element, read: () => choices[element.selectedIndex - 1] };
 }
 
