@@ -163,7 +163,7 @@ test('installs a missing requirement, disables until restart, and saves a secret
   await press('Save secret');
   await see('Secret saved.');
   await press('Disable until restart');
-  await see('disabled until restart');
+  await see('disabled (until restart)');
   expect(await host.info('top')).toMatchObject({
     state: 'disabled',
     untilRestart: true,
