@@ -16,7 +16,7 @@ const codeOf = (work) => {
   }
 };
 
-test('any data comes back equal', () => {
+test('any data comes back equal', async () => {
   const anything = fc.anything({
     withBigInt: true,
     withDate: true,
@@ -26,7 +26,7 @@ test('any data comes back equal', () => {
     stringUnit: 'binary',
     maxDepth: 4,
   });
-  fc.assert(
+  await fc.assert(
     fc.property(anything, (value) => void expect(roundTrip(value)).toEqual(value)),
     SEEDED,
   );
@@ -97,7 +97,7 @@ test.each([
   expect(codeOf(() => decode(encoded, limits))).toBe(code);
 });
 
-test('forged tags give data or a clear refusal, and pollute nothing', () => {
+test('forged tags give data or a clear refusal, and pollute nothing', async () => {
   const tag = fc.constantFrom(
     'Array',
     'Map',
@@ -129,7 +129,7 @@ test('forged tags give data or a clear refusal, and pollute nothing', () => {
     ]);
     expect(({} as any).polluted).toBeUndefined();
   });
-  fc.assert(property, SEEDED);
+  await fc.assert(property, SEEDED);
 });
 
 test('refuses a value of more arrays and objects than an eighth of its size limit', () => {

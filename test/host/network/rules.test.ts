@@ -86,14 +86,14 @@ test.each([
   expect(hostPatternSchema.safeParse(pattern).success).toBe(false),
 );
 
-test('a secret is blanked however the stream is cut', () => {
+test('a secret is blanked however the stream is cut', async () => {
   const parts = fc.array(fc.constantFrom('s3c', 'ret', 's', 'x', 's3cret', '3cret'));
   const property = fc.property(parts, (chunks) => {
     const redactor = new Redactor(['s3cret']);
     const output = [...chunks.map((chunk) => redactor.push(Buffer.from(chunk))), redactor.flush()];
     expect(Buffer.concat(output).toString()).toBe(chunks.join('').replaceAll('s3cret', '******'));
   });
-  fc.assert(property, { seed: 9, numRuns: 300 });
+  await fc.assert(property, { seed: 9, numRuns: 300 });
 });
 
 test('refuses a look-up while 1,024 are unanswered, and takes one again after an answer', async () => {

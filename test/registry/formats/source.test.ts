@@ -43,7 +43,7 @@ test('a refused URL is shown without its secrets', () => {
   );
 });
 
-test('any text gives a source or a PlugpenError', () => {
+test('any text gives a source or a PlugpenError', async () => {
   const parses = (spec: string) => {
     try {
       return 'kind' in parseSource(spec, '/app');
@@ -51,5 +51,5 @@ test('any text gives a source or a PlugpenError', () => {
       return error instanceof PlugpenError;
     }
   };
-  fc.assert(fc.property(fc.string(), parses), { seed: 1, numRuns: 1000 });
+  await fc.assert(fc.property(fc.string(), parses), { seed: 1, numRuns: 1000 });
 });

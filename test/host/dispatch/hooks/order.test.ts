@@ -38,7 +38,7 @@ test.each([
   expect(ordered(wishes)).toEqual([names, reported]);
 });
 
-test('drops no handler, and keeps every named wish that it does not report', () => {
+test('drops no handler, and keeps every named wish that it does not report', async () => {
   const names = [...'abcdef'];
   const wish = fc.subarray([...names, '*'], { maxLength: 2 });
   const wishes = fc.array(fc.record({ before: wish, after: wish }), { minLength: 6, maxLength: 6 });
@@ -54,5 +54,5 @@ test('drops no handler, and keeps every named wish that it does not report', () 
         if (other !== '*') expect(place(name)).toBeGreaterThan(place(other));
     }
   });
-  fc.assert(property, { seed: 1, numRuns: 500 });
+  await fc.assert(property, { seed: 1, numRuns: 500 });
 });

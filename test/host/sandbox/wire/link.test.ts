@@ -44,7 +44,7 @@ function hostSide() {
   };
 }
 
-test('frames come out as they went in, however the stream is cut', () => {
+test('frames come out as they went in, however the stream is cut', async () => {
   const property = fc.property(
     fc.array(frame),
     fc.array(fc.integer({ min: 1, max: 40 }), { minLength: 1 }),
@@ -57,10 +57,10 @@ test('frames come out as they went in, however the stream is cut', () => {
       expect(read).toEqual(frames);
     },
   );
-  fc.assert(property, SEEDED);
+  await fc.assert(property, SEEDED);
 });
 
-test('the gate passes on a message only if its method and head are in the protocol', () => {
+test('the gate passes on a message only if its method and head are in the protocol', async () => {
   const method = fc.oneof(
     fc.constantFrom('request', 'notice', 'constructor', '__proto__', 'then', null),
     fc.jsonValue(),
@@ -86,11 +86,11 @@ test('the gate passes on a message only if its method and head are in the protoc
       expect(runnerHeads.calls[called].parse(given)).toEqual(fields);
     passed += calls.length;
   });
-  fc.assert(property, { ...SEEDED, numRuns: 2000 });
+  await fc.assert(property, { ...SEEDED, numRuns: 2000 });
   expect(passed).toBeGreaterThan(0);
 });
 
-test('a damaged frame is refused or is still valid, and never throws', () => {
+test('a damaged frame is refused or is still valid, and never throws', async () => {
   const header = JSON.stringify([1, 'request', { instance: 1, call: 0, method: 'm' }]);
   const good = bytesOf([{ header, values: [{ text: 'a', bytes: new Uint8Array(3) }] }]);
   const property = fc.property(fc.nat(good.length - 1), fc.nat(255), (at, byte) => {
@@ -99,7 +99,7 @@ test('a damaged frame is refused or is still valid, and never throws', () => {
     for (const [called, given] of calls)
       expect(runnerHeads.calls[called].safeParse(given).success).toBe(true);
   });
-  fc.assert(property, SEEDED);
+  await fc.assert(property, SEEDED);
 });
 
 test('closing rejects pending and later calls', async () => {
@@ -132,6 +132,17 @@ test('large texts and buffers keep their places among small ones', () => {
   const read = [];
   new FrameReader(1e6, (one) => read.push(one)).push(bytesOf(frames));
   expect(read).toEqual(frames);
+});
+
+test("a value's buffer holds nothing of the messages around it", () => {
+  const bytes = Uint8Array.of(1, 2, 3);
+  const frames = [
+    { header: 'one', values: [{ text: '', bytes }] },
+    { header: 'two', values: ['for another plugin'] },
+  ];
+  const read = [];
+  new FrameReader(1e6, (one) => read.push(one)).push(bytesOf(frames));
+  expect(new Uint8Array(read[0].values[0].bytes.buffer)).toEqual(bytes);
 });
 
 test('a closed link can be collected, with all that it refers to', async () => {
