@@ -94,3 +94,11 @@ test('a service knows its user even if the handler returns while the input is ch
   returned.resolve();
   expect(await ran.promise).toMatchObject({ hook: 'save', user: 'u1' });
 });
+
+test('a grant for one service does not open another whose name starts the same', async () => {
+  const open = service({ input: z.undefined(), run: () => 'ran' });
+  const { host, add } = await startHost({ services: { read: open, readAll: open } });
+  await add(client('p', ['read']));
+  expect(await host.run('p', 'go', ['read'])).toBe('ran');
+  expect(await host.run('p', 'go', ['readAll'])).toMatch(/^PERMISSION_DENIED/);
+});

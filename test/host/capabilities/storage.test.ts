@@ -151,3 +151,17 @@ test('a write that has resolved survives SIGKILL of the application', async () =
     Number(lines.at(-1)),
   );
 });
+
+test('data that is past a lowered quota may shrink, but not grow', async () => {
+  const first = await startStorage();
+  for (const key of ['a', 'b', 'c']) await first.storage('set', key, 'x'.repeat(20_000));
+  await first.host.close();
+
+  const limits = { storageMb: 0.01, storageKeys: 1 };
+  const { host } = await startHost({ dir: first.dir, limits });
+  const storage = (...call) => host.run('p', 'go', call);
+  await storage('delete', 'a');
+  await storage('set', 'b', 'x');
+  expect((await failure(storage('set', 'b', 'xx'))).code).toBe('QUOTA_EXCEEDED');
+  expect(await storage('get', 'b')).toBe('x');
+});

@@ -178,3 +178,10 @@ test('a flood is refused at its source, and dropped for a subscriber that lags',
   expect(errors.map(({ code }) => code)).toEqual(['QUOTA_EXCEEDED', 'QUOTA_EXCEEDED']);
   expect(heard).toHaveLength(6);
 });
+
+test.each(['immediate', 'enduring'])('%s events count towards eventsPerSecond', async (how) => {
+  const { host, add } = await startHost({ limits: { eventsPerSecond: 0.1 } });
+  const twice = `for (const name of ['A', 'B']) await ctx.emit(name, 0, { ${how}: true });`;
+  await add(actionPlugin('p', twice));
+  expect((await failure(host.run('p', 'go'))).message).toContain('limits.eventsPerSecond');
+});

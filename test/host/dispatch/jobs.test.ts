@@ -164,3 +164,22 @@ test('refuses a plugin with more than 20 cron patterns that never match', async 
   expect(await host.list()).toEqual([]);
   await add(jobPlugin({ ...jobsWith(50, {}), ...jobsWith(20, never) }));
 });
+
+test("a plugin cannot cancel another's job, even with its id", async () => {
+  const { host, add } = await startHost({ background: false });
+  await add(jobPlugin({ j: {} }));
+  await add(actionPlugin('other', 'return ctx.schedule.cancel(input);'));
+  const id = await schedule(host, 'after', DAY, 'j');
+  expect(await host.run('other', 'go', id)).toBe(false);
+  expect(await host.jobs()).toMatchObject([{ id }]);
+});
+
+test('the data of all pending jobs counts towards one quota', async () => {
+  const { host, add } = await startHost({ limits: { storageMb: 0.01 } });
+  await add(jobPlugin({ j: {} }));
+  const addLarge = () => schedule(host, 'after', DAY, 'j', 'x'.repeat(6000));
+  const id = await addLarge();
+  expect((await failure(addLarge())).code).toBe('QUOTA_EXCEEDED');
+  await schedule(host, 'cancel', id);
+  await addLarge();
+});

@@ -61,6 +61,15 @@ test('a page answers only to a good ticket, which only a navigation gets', async
   }
 });
 
+test('a ticket outlasts an update, but is no good for a later plugin of the same name', async () => {
+  const { admin, root, send } = await start();
+  await admin.update(writeFolder(site('@acme/p', 'b{}')), { approve });
+  expect((await send(`${root}seen/1`)).status).toBe(200);
+  await admin.uninstall('@acme/p');
+  await admin.install(writeFolder(site('@acme/p')), { approve });
+  expect((await send(`${root}seen/1`)).status).toBe(401);
+});
+
 test('headers, redirects and bodies are held to the rules', async () => {
   const { admin, root, send } = await start();
   const post = (body: string) => send(`${root}reply`, { method: 'POST', body });

@@ -61,6 +61,15 @@ test('reaches only the named hosts, also by redirect', async () => {
   expect(other.requests).toEqual([]);
 });
 
+// The address rules refuse loopback under the same code, so only the message shows which check did.
+test('refuses a host that is not named for want of its grant', async () => {
+  const [named, other] = [await startServer(echo), await startServer(echo)];
+  const { go } = await start('await fetch(input);', [named.host]);
+  expect((await failure(go(other.url))).message).toContain(
+    `lacks the permission network:${other.host}`,
+  );
+});
+
 test('reaches loopback, by address or by name, only if policy allows it and the plugin names it', async () => {
   const server = await startServer((_, response) => response.end('reached'));
   const urls = [server.url, `http://localhost:${server.port}`, `http://0x7f.1:${server.port}`];
@@ -175,6 +184,29 @@ test('caps size after decompression, time, and requests at once', async () => {
     'NETWORK_FAILED',
   ]);
   expect(open.most).toBeOneOf([1, 2, 3]);
+});
+
+test.each([
+  ['at once', 'new Uint8Array(input.size)'],
+  [
+    'in chunks',
+    `new ReadableStream({ start(stream) {
+      for (let n = 0; n < 8; n++) stream.enqueue(new Uint8Array(input.size / 8));
+      stream.close();
+    } })`,
+  ],
+])('caps the size of a body that is sent %s', async (_, body) => {
+  const server = await startServer((request, response) =>
+    request.resume().on('end', () => response.end('taken')),
+  );
+  const { go } = await start(
+    `return fetch(input.url, { method: 'POST', body: ${body}, duplex: 'half' })
+      .then((response) => response.text(), (error) => error.code);`,
+    [server.host],
+    { limits: { fetchMb: 1 / 128 } },
+  );
+  expect(await go({ url: server.url, size: 8192 })).toBe('taken');
+  expect(await go({ url: server.url, size: 8200 })).toBe('QUOTA_EXCEEDED');
 });
 
 test('axios and ky work', { timeout: 180_000 }, async () => {

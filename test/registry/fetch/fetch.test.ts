@@ -118,6 +118,14 @@ test('an old package is checked by its SHA-1, and locked by SHA-512', async () =
   expect(lock.packages['dep@1.0.0']?.integrity).toBe(integrityOf(bytes));
 });
 
+test('a right SHA-1 does not make up for a wrong SHA-512', async () => {
+  const registry = await startFaultyRegistry();
+  const bytes = await registry.publish(dep());
+  const shasum = createHash('sha1').update(bytes).digest('hex');
+  await registry.publish(dep(), { dist: { integrity: integrityOf(Buffer.alloc(0)), shasum } });
+  await refusal(build(user, registry), 'INTEGRITY_MISMATCH');
+});
+
 test('a connection that breaks midway is tried again', async () => {
   let attempts = 0;
   const registry = await registryWith({

@@ -94,3 +94,14 @@ test('the audit log has who did what, refusals and failures included, and no sec
   expect(JSON.stringify(entries)).not.toContain('hunter2');
   expect(await caller.audit({ limit: 2, before: entries[3]!.id })).toEqual(entries.slice(1, 3));
 });
+
+test.each([
+  ['can', ['tokens']],
+  ['from', ['registry']],
+  ['plugins', ['@acme/*']],
+  ['grant', ['storage']],
+])('a caller makes no token for one that exceeds it in "%s" alone', async (right, narrow) => {
+  const { host } = await withCaller({ [right]: narrow });
+  await host.as('it').createToken('it');
+  expect(await denial(host.as('it').createToken('admin'))).toContain('lacks some rights');
+});

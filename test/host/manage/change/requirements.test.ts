@@ -73,6 +73,19 @@ test("must be within the caller's rights", async () => {
   expect(await states()).toEqual([]);
 });
 
+test("cannot bring a grant that is past the caller's ceiling", async () => {
+  const callers = { it: { can: ['*'], from: ['*'], grant: ['requirement'] } };
+  const { host, states } = await start([], { policy: { callers } });
+  const modest = writeFolder(
+    actionPlugin('p', '', { plugpen: { permissions: {}, requires: { base: '^1' } } }),
+  );
+  expect(await failure(host.as('it').install(modest, { approve }))).toMatchObject({
+    code: 'CALLER_DENIED',
+    message: expect.stringContaining('may not grant storage'),
+  });
+  expect(await states()).toEqual([]);
+});
+
 test('cannot be uninstalled while needed, unless cascaded', async () => {
   const { admin, states } = await start(['top', 'side']);
   expect(await failure(admin.uninstall('base'))).toMatchObject({

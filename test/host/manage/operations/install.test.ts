@@ -180,3 +180,17 @@ test('a caller does only what policy names, from the sources that it names', asy
   await host.as('local').install(folder, { approve });
   expect((await host.list()).map(({ name }) => name)).toEqual(['tree', 'p']);
 });
+
+test('refuses a plan if data was kept under its name while it waited for consent', async () => {
+  const { host, admin, add } = await startHost();
+  const files = actionPlugin('p', `return ctx.storage.set('k', 1);`);
+  const overtake = async () => {
+    await add(files);
+    await host.run('p', 'go');
+    await admin.uninstall('p', { keepData: true });
+    return true;
+  };
+  const late = admin.install(writeFolder(files), { approve: overtake });
+  expect((await failure(late)).code).toBe('CONFLICT');
+  expect(await admin.purge('p')).toMatchObject({ keys: 1 });
+});

@@ -124,3 +124,17 @@ test('carries a change to the manifest alone, and refuses a manifest that was no
   expect((await host.info('p')).grants).toEqual([]);
   expect((await failure(admin.sync(before, { approve }))).code).toBe('INTEGRITY_MISMATCH');
 });
+
+test("cannot grant past the caller's ceiling, whatever approve says", async () => {
+  const source = await startHost();
+  await source.add(actionPlugin('p', ''));
+  const callers = { it: { can: ['*'], from: ['*'], grant: ['hook:*'] } };
+  const { host } = await startHost({ policy: { callers } });
+  expect(await failure(host.as('it').sync(await source.admin.export(), { approve }))).toMatchObject(
+    {
+      code: 'CALLER_DENIED',
+      message: expect.stringContaining('may not grant storage'),
+    },
+  );
+  expect(await host.list()).toEqual([]);
+});

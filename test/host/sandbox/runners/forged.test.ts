@@ -48,14 +48,17 @@ async function rogueRunner(misbehave: string, depth = 0) {
   onTestFinished(() => runner.process.kill('closed', ''));
   const manifest = parseManifest({ name: 'p', version: '1.0.0', plugpen: {} });
   const instance = new Instance(
-    new Plugin({ manifest, limits: { ...defaultLimits, hostCalls: 2, callDepth: 1 } } as any),
+    new Plugin({
+      manifest,
+      limits: { ...defaultLimits, hostCalls: 2, callDepth: 1, valueMb: 0.001 },
+    } as any),
   );
   await runner.load(instance, '');
   const death = await runner
     .walk([instance], '', {
       target: 'actions:go',
       mode: 'answer',
-      origin: { user: undefined, depth, instances: [] },
+      lineage: { user: undefined, depth, instances: [] },
     })
     .catch((error) => error);
   return { reason: death.reason, served };
@@ -77,6 +80,10 @@ test.each([
   ['a head with more fields', `send(1, 'request', { ...${REQUEST}, plugin: 'other' }, '')`],
   ['a reply to no call', `send(id + 5, null, null)`],
   ['more steps than there were', `send(id, null, { done: 2, from: [], stopped: false })`],
+  [
+    'two results from one step',
+    `send(id, null, { done: 1, from: [0, 0], stopped: false }, '1', '2')`,
+  ],
   ['a result from no step', `send(id, null, { done: 1, from: [3], stopped: false }, '1')`],
   [
     "a code that is not a runner's to give",
@@ -102,4 +109,10 @@ test('serves no more requests at once than the depth of the calls allows', async
 test('kills a runner that passes the limit on requests in flight at the greatest depth', async () => {
   const outcome = await rogueRunner(FLOOD, 1);
   expect(outcome).toEqual({ reason: 'protocol', served: Array(4).fill('storage.get') });
+});
+
+test('kills a runner whose requests in flight are too large together', async () => {
+  const large = `for (const n of [1, 2]) send(n, 'request', ${REQUEST}, 'x'.repeat(20_000))`;
+  const outcome = await rogueRunner(`${large}; send(9, 'constructor', {})`);
+  expect(outcome).toEqual({ reason: 'protocol', served: ['storage.get'] });
 });
