@@ -6,9 +6,10 @@ import type { Host } from '../host.ts';
 import { Authority } from '../manage/access/authority.ts';
 import { Caller } from '../manage/caller.ts';
 import { findToken } from '../store/tokens.ts';
-import { readJson, requireSameOrigin } from './guards.ts';
 import type { ServerOptions } from './options.ts';
+import { requireSameOrigin } from './origin.ts';
 import { Plans } from './plans.ts';
+import { readJson } from './read-json.ts';
 import { errorResponse, HttpError, jsonResponse } from './responses.ts';
 import type { Visit } from './route.ts';
 import { routes } from './routes.ts';
@@ -29,7 +30,7 @@ export function createApi(
     (await assembly.work.run(() => findToken(assembly.database, hash)))?.caller;
 
   return async (request, base) => {
-    requireSameOrigin(request);
+    requireSameOrigin(request, base);
     const hash = hashOf(
       /^Bearer +(\S+)$/i.exec(request.headers.get('authorization') ?? '')?.[1] ?? '',
     );

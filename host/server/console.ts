@@ -38,3 +38,14 @@ export async function serveConsole(path: string): Promise<Response | undefined> 
     },
   });
 }
+
+/**
+ * Serves the page at `/plugins`, from where its relative links need `plugins/` before them. A
+ * redirect to `/plugins/` would never end in Next.js, which redirects back.
+ */
+export async function serveWithoutSlash(basePath: string): Promise<Response | undefined> {
+  const page = await serveConsole('/');
+  const folder = basePath.slice(basePath.lastIndexOf('/') + 1);
+  const html = await page?.text();
+  return html ? new Response(html.replaceAll('="console/', `="${folder}/console/`), page) : page;
+}

@@ -24,6 +24,11 @@ interface Mount {
 }
 
 const ADDRESS = /^\/pages\/([^/]+)(?:\/~([^/]*))?(\/.*)?$/;
+/**
+ * Another name for a plugin's `/`. Next.js takes the last slash off an address, and relative links
+ * would then lose the ticket.
+ */
+const INDEX = '/~index';
 const NAVIGATIONS = new Set([null, 'document', 'iframe']);
 const UNAVAILABLE = new Set<ErrorCode>(['DISABLED', 'INACTIVE', 'QUARANTINED', 'HOST_CLOSED']);
 const PREFLIGHT = {
@@ -53,14 +58,18 @@ export function pageLink(
 async function admit(needs: Needs, request: Request, { base, userOf }: Mount): Promise<Response> {
   const { pathname, search } = new URL(request.url);
   const mounted = new URL(`${base}/`).pathname.slice(0, -1);
-  const [, name = '', ticket = '', rest = '/'] = ADDRESS.exec(pathname.slice(mounted.length)) ?? [];
+  const [, name = '', ticket = '', rest] = ADDRESS.exec(pathname.slice(mounted.length)) ?? [];
   const plugin = decodeSegment(name) ?? '';
-  const path = rest + search;
+  const path = (rest === undefined || rest === INDEX ? '/' : rest) + search;
+  const navigates =
+    request.method === 'GET' && NAVIGATIONS.has(request.headers.get('sec-fetch-dest'));
   await needs.follower.glance();
 
   const holder = await holderOf(needs, plugin, ticket);
   if (holder !== undefined) {
     const root = rootOf(base, plugin, ticket);
+    if (navigates && rest === undefined)
+      return confine(seeOther(root + INDEX + search), base, root);
     const response =
       request.method === 'OPTIONS'
         ? new Response(null, { status: 204, headers: PREFLIGHT })
@@ -71,12 +80,14 @@ async function admit(needs: Needs, request: Request, { base, userOf }: Mount): P
   }
 
   // Only a navigation gets a ticket: whoever started one cannot see where it ended.
-  const navigates =
-    request.method === 'GET' && NAVIGATIONS.has(request.headers.get('sec-fetch-dest'));
   const user = navigates ? await userOf?.(request) : undefined;
   if (!user) return confine(plainText(401, 'Sign in, and open this page again.'), base);
   const location = rootOf(base, plugin, await issueTicket(needs, plugin, user)) + path;
-  return confine(new Response(null, { status: 303, headers: { location } }), base);
+  return confine(seeOther(location), base);
+}
+
+function seeOther(location: string): Response {
+  return new Response(null, { status: 303, headers: { location } });
 }
 
 function rootOf(base: string, plugin: string, ticket: string): string {

@@ -1,3 +1,4 @@
+import { ROOT } from './root.ts';
 import { currentToken } from './session.ts';
 
 /** A library result after its trip through JSON. */
@@ -28,7 +29,7 @@ export async function send(path: string, init: RequestInit): Promise<Response> {
     authorization: `Bearer ${encodeURIComponent(currentToken() ?? '')}`,
     ...(init.body && { 'content-type': 'application/json' }),
   };
-  const response = await fetch(`api/${path}`, { ...init, headers }).catch(() => {
+  const response = await fetch(`${ROOT}api/${path}`, { ...init, headers }).catch(() => {
     throw new Failure('The server did not answer.', 'Check that it is running, then try again.');
   });
   if (response.ok) return response;

@@ -1,7 +1,8 @@
 import type { OperationName } from '../../ground/options/rights.ts';
+import { ROOT } from './root.ts';
 
 // One origin may mount several consoles, each with its own tokens.
-const KEY = `plugpen:${location.pathname}`;
+const KEY = `plugpen:${ROOT}`;
 
 export interface Me {
   caller: string;

@@ -37,7 +37,7 @@ test.each(Object.keys(mountings))('the handler works in %s', async (name) => {
       duplex: 'half',
     });
   expect(await (await run('é')).json()).toEqual({ result: 'é' });
-  expect((await fetch(base, { redirect: 'manual' })).headers.get('location')).toBe('/plugins/');
+  expect((await fetch(base, { redirect: 'manual' })).status).toBe(200);
   expect((await run('x'.repeat(2_000_000))).status).toBe(413);
 });
 

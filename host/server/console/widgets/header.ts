@@ -1,4 +1,5 @@
 import { el } from '../dom.ts';
+import { ROOT } from '../root.ts';
 import { listen } from '../stream.ts';
 import { button } from './controls.ts';
 
@@ -28,7 +29,12 @@ export function header(caller: string, signOut: () => void, signal: AbortSignal)
   return el(
     'header',
     { class: 'top' },
-    el('span', { class: 'brand' }, el('img', { src: 'console/icon.svg', alt: '' }), 'Plugpen'),
+    el(
+      'span',
+      { class: 'brand' },
+      el('img', { src: `${ROOT}console/icon.svg`, alt: '' }),
+      'Plugpen',
+    ),
     el('nav', { 'aria-label': 'Sections' }, links),
     el(
       'div',

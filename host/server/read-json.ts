@@ -1,0 +1,28 @@
+import { decodeText } from '../../registry/formats/text.ts';
+import { PlugpenError } from '../../sdk/errors.ts';
+import { MB } from '../../sdk/limits.ts';
+import { bodyAtMost } from '../ground/read-at-most.ts';
+import { HttpError } from './responses.ts';
+
+/** No body reads as `{}`. */
+export async function readJson(request: Request, maxMb: number): Promise<unknown> {
+  const body = await bodyAtMost(request, maxMb * MB);
+  if (!body) {
+    throw new PlugpenError('VALUE_TOO_LARGE', `The body is larger than ${maxMb} MB.`, {
+      hint: 'Send less at a time, or raise maxBodyMb.',
+    });
+  }
+  if (body.length === 0) return {};
+  if (!/^application\/json\s*(?:;|$)/i.test(request.headers.get('content-type') ?? '')) {
+    throw new HttpError(
+      415,
+      'The body is not marked as JSON.',
+      'Send Content-Type: application/json.',
+    );
+  }
+  try {
+    return JSON.parse(decodeText(body));
+  } catch {
+    throw new HttpError(400, 'The body is not JSON.', 'Send one JSON object.');
+  }
+}
