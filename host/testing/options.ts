@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Hooks } from '../../sdk/api/hooks.ts';
-import type { ServiceContext } from '../../sdk/api/services.ts';
+import type { Service, ServiceContext } from '../../sdk/api/services.ts';
 import type { Settings } from '../../sdk/api/settings.ts';
 import type { Manifest } from '../../sdk/manifest/manifest.ts';
 import { functionSchema, parseOrThrow } from '../../sdk/parsing/parse.ts';
@@ -16,8 +16,8 @@ export interface LoadOptions<H extends Hooks = Hooks> {
   limits?: HostOptions['limits'];
   /** The application's declarations. A hook that is not among them counts as a filter. */
   hooks?: H | undefined;
-  /** Stand in for the application's services. */
-  services?: Record<string, (input: never, ctx: ServiceContext) => unknown> | undefined;
+  /** The application's own services, or functions that stand in for them and take any input. */
+  services?: Record<string, Service | ((input: never, ctx: ServiceContext) => unknown)> | undefined;
   /** Answers the requests that the plugin is permitted to make. Without it, each one fails. */
   fetch?: FakeFetch | undefined;
   /** The folders of other plugins, to install first. */
@@ -39,7 +39,9 @@ const optionsSchema = z.strictObject({
   settings: z.unknown().optional(),
   limits: z.unknown().optional(),
   hooks: z.record(z.string(), z.looseObject({})).optional(),
-  services: z.record(z.string(), callable).optional(),
+  services: z
+    .record(z.string(), z.union([callable, z.looseObject({})], 'expected a function or a service'))
+    .optional(),
   fetch: callable.optional(),
   plugins: z.array(folderSchema).optional(),
   app: z.unknown().optional(),
@@ -71,7 +73,10 @@ export function hostOptions(
     policy: { callers: { [CALLER]: { can: ['*'], from: ['*'] } } },
     hooks: Object.fromEntries(declared.map(([name, one]) => [name, { ...one, onError: 'fail' }])),
     services: Object.fromEntries(
-      Object.entries(services).map(([name, run]) => [name, { input: z.unknown(), run }]),
+      Object.entries(services).map(([name, one]) => [
+        name,
+        typeof one === 'function' ? { input: z.unknown(), run: one } : one,
+      ]),
     ),
   });
 }

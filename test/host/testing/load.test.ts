@@ -1,6 +1,7 @@
-import { hook } from 'plugpen';
+import { hook, service } from 'plugpen';
 import { loadPlugin } from 'plugpen/testing';
 import { expect, test } from 'vitest';
+import { z } from 'zod';
 import { packageFiles, writeFolder } from '../../support/packages.ts';
 import { folder } from './folder.ts';
 
@@ -38,6 +39,25 @@ test('calls, configures and restarts a plugin, and shows what it did', async () 
   expect(await plugin.forUser('one').run('go')).toEqual([1, 'c', 4]);
   expect(await plugin.storage.get('ping')).toBe(7);
   expect(await plugin.forUser('one').storage.get('ping')).toBeUndefined();
+});
+
+test("holds a plugin to the schemas and hook limits of the application's services", async () => {
+  const plugpen = { hooks: { title: {} }, actions: { go: {} }, permissions: { services: ['*'] } };
+  const source = `export default {
+    hooks: { title: (text, ctx) => ctx.services.shout(text) },
+    actions: { go: ([name, input], ctx) => ctx.services[name](input).catch((error) => error.code) },
+  };`;
+  const services = {
+    half: service({ description: 'halve', input: z.number().default(8), run: (n) => n / 2 }),
+    shout: service({ input: z.string(), hooks: ['title'], run: (text) => text.toUpperCase() }),
+    double: (n: number) => 2 * n,
+  };
+  await using plugin = await loadPlugin(folder(plugpen, source), { services });
+  expect(await plugin.run('go', ['half'])).toBe(4);
+  expect(await plugin.run('go', ['half', 'x'])).toBe('ARGUMENT_INVALID');
+  expect(await plugin.run('go', ['shout', 'a'])).toBe('PERMISSION_DENIED');
+  expect(await plugin.call('title', 'a')).toBe('A');
+  expect(await plugin.run('go', ['double', 3])).toBe(6);
 });
 
 test('runs a cron job at each of its times', async () => {
