@@ -14,14 +14,3 @@ export async function readAtMost(
   }
   return joinBytes(chunks);
 }
-
-/** The bytes are counted as they come, whatever length was declared. */
-export async function bodyAtMost(
-  request: Request,
-  limit: number,
-): Promise<Uint8Array<ArrayBuffer> | undefined> {
-  if (Number(request.headers.get('content-length')) > limit) return undefined;
-  // Cancelling the body would drop the connection before the refusal is sent.
-  const chunks = request.body?.values({ preventCancel: true });
-  return chunks ? readAtMost(chunks, limit) : new Uint8Array();
-}

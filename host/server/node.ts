@@ -1,33 +1,29 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { ReadableStream } from 'node:stream/web';
 import { getRequestListener } from '@hono/node-server';
 import type { Handler } from './handler.ts';
+import { bodyOf } from './node-body.ts';
 
-/** What Express and its body parsers add to a request. */
-type Incoming = IncomingMessage & { originalUrl?: string; body?: unknown };
+const BODILESS = ['GET', 'HEAD', 'TRACE'];
 
-/** Adapts a handler for `node:http` and Express. */
+/**
+ * Adapts a handler for `node:http` and the frameworks on it. Where one has read the body and keeps
+ * it off Node's request, pass it to the listener as `body`, parsed or as bytes.
+ */
 export function toNodeListener(
   handler: Handler,
-): (request: IncomingMessage, response: ServerResponse) => Promise<void> {
-  const listener = getRequestListener((request) => handler(request), {
-    overrideGlobalObjects: false,
-  });
-  return (request: Incoming, response) => {
-    // Express takes the mount path off `url`.
-    request.url = request.originalUrl ?? request.url;
-    if (request.readableEnded && request.body !== undefined) {
-      // The adapter reads `rawBody` in place of a stream that a body parser has used up.
-      Object.assign(request, { rawBody: bytesOf(request) });
-    }
-    return listener(request, response);
+): (request: IncomingMessage, response: ServerResponse, body?: unknown) => Promise<void> {
+  return (incoming: IncomingMessage & { originalUrl?: string }, response, third) => {
+    // Express takes the mount path off `url`, and passes `next` as the third argument.
+    incoming.url = incoming.originalUrl ?? incoming.url;
+    const given = typeof third === 'function' ? undefined : third;
+    const answer: Handler = (request) => {
+      const { url, method, headers, signal } = request;
+      if (BODILESS.includes(method)) return handler(request);
+      const body = ReadableStream.from(bodyOf(incoming, request, given)) as BodyInit;
+      const init = { method, headers: [...headers], signal, body, duplex: 'half' as const };
+      return handler(new Request(url, init));
+    };
+    return getRequestListener(answer, { overrideGlobalObjects: false })(incoming, response);
   };
-}
-
-function bytesOf({ body, headers }: Incoming): Buffer {
-  if (typeof body === 'string' || Buffer.isBuffer(body)) return Buffer.from(body);
-  if (!headers['content-type']?.includes('urlencoded')) return Buffer.from(JSON.stringify(body));
-  const pairs = Object.entries(Object(body)).flatMap(([name, values]) =>
-    [values].flat().map((value): [string, string] => [name, String(value)]),
-  );
-  return Buffer.from(new URLSearchParams(pairs).toString());
 }

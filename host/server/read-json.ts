@@ -1,7 +1,7 @@
 import { decodeText } from '../../registry/formats/text.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import { MB } from '../../sdk/limits.ts';
-import { bodyAtMost } from '../ground/read-at-most.ts';
+import { bodyAtMost } from '../ground/request-body.ts';
 import { HttpError } from './responses.ts';
 
 /** No body reads as `{}`. */

@@ -4,7 +4,7 @@ import { MB } from '../../../sdk/limits.ts';
 import { targetOf } from '../../../sdk/wire/messages.ts';
 import { PAGE_ORIGIN, type RouteRequest } from '../../../sdk/wire/routes.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
-import { bodyAtMost } from '../../ground/read-at-most.ts';
+import { bodyAtMost } from '../../ground/request-body.ts';
 import type { Supervisor } from '../../sandbox/supervisor/supervisor.ts';
 import { readAsset } from '../../store/assets.ts';
 import type { Database } from '../../store/sql/database.ts';

@@ -2,6 +2,7 @@
 import { type ErrorCode, PlugpenError } from '../../../sdk/errors.ts';
 import type { Follower } from '../../catalog/follower.ts';
 import type { Notifications } from '../../ground/notifications.ts';
+import { LostBodyError } from '../../ground/request-body.ts';
 import type { Work } from '../../ground/work.ts';
 import { answer, type AnswerNeeds } from './answer.ts';
 import { decodeSegment } from './match.ts';
@@ -103,5 +104,7 @@ function failed({ notifications }: Needs, thrown: unknown): Response {
   if (error.code === 'NOT_INSTALLED') return plainText(404, 'There is no such plugin.');
   if (UNAVAILABLE.has(error.code)) return plainText(503, 'This plugin is not running at present.');
   notifications.emit('pluginError', error);
+  // Its words are fixed, so they tell nothing of the application.
+  if (error instanceof LostBodyError) return plainText(500, `${error.message} ${error.hint}`);
   return plainText(500, `This page failed (${error.code}). The application's log has the cause.`);
 }
