@@ -34,6 +34,8 @@ const api: RunnerApi = {
 };
 
 const socket = new Socket({ fd: 3, readable: true, writable: true });
+// Node 26 opens the socket only with leave to use the network, which nothing needs from here on.
+(process.permission as { drop?(scope: string): void }).drop?.('net');
 const trust = (_method: string, head: unknown): unknown => head;
 const link = new Link<HostApi>(socket, api, {
   gate: { maxFrameBytes: Infinity, call: trust, reply: trust },

@@ -67,15 +67,15 @@ export function addUpkeep(program: Command, session: Session): void {
     .action(async () => {
       const options = await session.options();
       // `download: false` is for hosts that rely on this command having been run.
-      const runtime = await locateRuntime(
+      const { node, addon } = await locateRuntime(
         { ...options.runtime, download: true },
         { policy: options.policy, signal: session.signal, onProgress: session.progress.show },
       );
       const text = fields('The runtime is ready', [
-        ['Node', runtime.node],
-        ['Addon', runtime.addon],
+        ['Node', node],
+        ['Addon', addon],
       ]);
-      session.report(runtime, text);
+      session.report({ node, addon }, text);
     });
 }
 

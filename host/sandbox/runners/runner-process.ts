@@ -64,6 +64,7 @@ export class RunnerProcess {
       (file) => `--allow-fs-read=${file}`,
     );
     const flags = ['--no-node-snapshot', '--no-warnings', '--permission', '--allow-addons'];
+    flags.push(...runtime.flags);
     if (alone) flags.push('--allow-worker');
     const child = spawn(runtime.node, [...flags, ...permissions, script, runtime.addon], {
       // Given, because Node would otherwise pass it on from the application's environment.

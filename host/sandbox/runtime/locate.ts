@@ -2,9 +2,10 @@ import { PlugpenError } from '../../../sdk/errors.ts';
 import type { RuntimeOptions } from '../../ground/options/runtime.ts';
 import { installedPackage, ownAddon, prebuildEntry, prebuildIn } from './addon.ts';
 import { cachedFile, type FetchContext } from './cache.ts';
+import { socketFlags } from './flags.ts';
 import { type NodeBuild, probeNode, runningNode } from './node-build.ts';
 import { type Pins, pins } from './pins.ts';
-import type { Runtime } from './types.ts';
+import type { Runtime, RuntimeFiles } from './types.ts';
 
 const OWN_BUILD_HINT =
   'Compile isolated-vm for Node 24 or newer, and name both in runtime.node and runtime.addon.';
@@ -26,14 +27,15 @@ export async function locateRuntime(
   context: FetchContext,
 ): Promise<Runtime> {
   const supplies = { running: runningNode(), installed: installedPackage(import.meta.url), pins };
-  return assembleRuntime(options, context, supplies);
+  const files = await assembleRuntime(options, context, supplies);
+  return { ...files, flags: await socketFlags(files.node) };
 }
 
 export async function assembleRuntime(
   options: RuntimeOptions,
   context: FetchContext,
   supplies: Supplies,
-): Promise<Runtime> {
+): Promise<RuntimeFiles> {
   const { running, installed } = supplies;
   const addonFor = async (build: NodeBuild): Promise<string> =>
     prebuildIn(installed, build) ??

@@ -9,6 +9,7 @@ import type { Observer } from '../observer.ts';
 import type { Plugin } from '../plugin.ts';
 import type { Instance } from '../runners/instance.ts';
 import { RunnerDeath } from '../runners/runner-process.ts';
+import { startFailure } from '../runners/start-failure.ts';
 import { Pool, type PoolOptions } from './pool.ts';
 import type { Resident } from './slot.ts';
 import { Slots } from './slots.ts';
@@ -206,7 +207,7 @@ function finalError(error: unknown): PlugpenError | undefined {
   }
   if (!(error instanceof RunnerDeath)) throw error;
   if (error.reason !== 'unstarted') return undefined;
-  throw new PlugpenError('RUNTIME_UNAVAILABLE', `A runner could not start: ${error.message}`);
+  throw startFailure(error.message);
 }
 
 function absent(error: PlugpenError): TripResult {

@@ -34,7 +34,7 @@ async function rogueRunner(misbehave: string, depth = 0) {
 
   const served: string[] = [];
   const runner = new Runner({
-    runtime: { node, addon: node },
+    runtime: { node, addon: node, flags: [] },
     valueSize: 1000,
     temporary: false,
     alone: false,

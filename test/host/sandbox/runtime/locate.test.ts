@@ -7,6 +7,7 @@ import { z } from 'zod';
 import { runtimeOptionsSchema } from '../../../../host/ground/options/runtime.ts';
 import { installedPackage } from '../../../../host/sandbox/runtime/addon.ts';
 import { defaultCacheDir } from '../../../../host/sandbox/runtime/cache-dir.ts';
+import { socketFlags } from '../../../../host/sandbox/runtime/flags.ts';
 import { locateRuntime } from '../../../../host/sandbox/runtime/locate.ts';
 import { probeNode } from '../../../../host/sandbox/runtime/node-build.ts';
 import { pins } from '../../../../host/sandbox/runtime/pins.ts';
@@ -92,6 +93,11 @@ test.each([
   ['win32', {}, 'C:\\u', 'C:\\u\\AppData\\Local\\plugpen\\Cache'],
 ])('the cache follows the convention of %s with %o', (platform, env, home, folder) => {
   expect(defaultCacheDir(platform, env, () => home)).toBe(folder);
+});
+
+test('only a Node that cannot open its socket otherwise is granted the network', async () => {
+  expect(await socketFlags(shellScript(`exec "${process.execPath}" "$@"`))).toEqual([]);
+  expect(await socketFlags(shellScript('exit 1'))).toEqual(['--allow-net']);
 });
 
 function locate(options: object | undefined) {
