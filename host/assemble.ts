@@ -91,6 +91,7 @@ function connect(options: Options, store: Store, transport: Transport | undefine
     locateRuntime: () =>
       locateRuntime(options.runtime, {
         policy: options.policy,
+        dir: options.temporaryDir ? undefined : options.dir,
         signal: work.closing,
         onProgress: (progress) => notifications.emit('progress', progress),
       }),

@@ -1,6 +1,6 @@
-import { homedir } from 'node:os';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { homeFolder } from '../../registry/disk/home.ts';
 import { type ErrorCode, errorHints, messageOf, PlugpenError } from '../../sdk/errors.ts';
 import type { Assembly } from '../assemble.ts';
 import { toJson } from '../ground/json.ts';
@@ -71,7 +71,7 @@ export function publicError(
     const code = thrown instanceof PlugpenError ? thrown.code : 'UNEXPECTED';
     return { code, message: 'The server failed. Its log has the cause.', hint: errorHints[code] };
   }
-  const folders = [options.dir, OWN_CODE, process.cwd(), homedir()]
+  const folders = [options.dir, OWN_CODE, process.cwd(), homeFolder()]
     .map((folder) => path.resolve(folder))
     .filter((folder) => folder !== path.dirname(folder))
     .map((folder) => folder.replace(/[^\w]/g, '\\$&'));

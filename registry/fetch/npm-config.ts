@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import { z } from 'zod';
 import { messageOf, PlugpenError } from '../../sdk/errors.ts';
+import { homeFolder } from '../disk/home.ts';
 import { printableAddress } from '../formats/text.ts';
 
 const optionalText = z.string().min(1).optional().catch(undefined);
@@ -35,7 +36,7 @@ export async function loadNpmConfig(): Promise<NpmConfig> {
       npmPath: path.dirname(require.resolve('@npmcli/config')),
       argv: [],
       // Loading writes to the environment that it is given.
-      env: { ...process.env },
+      env: { ...process.env, HOME: process.env.HOME || homeFolder() },
     });
     await config.load();
     return config.flat;

@@ -1,8 +1,9 @@
-import pacote from 'pacote';
+import type Pacote from 'pacote';
 import semver from 'semver';
 import { z } from 'zod';
 import { messageOf, PlugpenError } from '../../sdk/errors.ts';
 import { boundedArray, parseOrThrow } from '../../sdk/parsing/parse.ts';
+import { homeFolder, loadWithHome } from '../disk/home.ts';
 import { dependencyFieldsSchema } from '../formats/package-json.ts';
 import { decodeText, printable } from '../formats/text.ts';
 import type { SourcePolicy } from '../policy/policy.ts';
@@ -87,10 +88,13 @@ export function fitsRange(version: string, range: string): boolean {
   return isTag || range === '*' || semver.satisfies(version, range, true);
 }
 
+let loading: Promise<{ default: typeof Pacote }> | undefined;
+
 async function pickAsNpm(packument: Packument, range: string): Promise<Release> {
   const { name, registry } = packument;
   const wanted = `${name}@${printable(range)}`;
   const subject = `The registry's entry for ${wanted}`;
+  const { default: pacote } = await (loading ??= loadWithHome(() => import('pacote')));
   const picked = await pacote
     .manifest(`${name}@${range}`, offline(packument))
     .catch((error: NodeJS.ErrnoException) => {
@@ -114,10 +118,13 @@ function dateOf({ time }: Packument, version: string): number {
 }
 
 /** Options under which pacote finds the packument in its cache and has no other source. */
-function offline(packument: Packument): pacote.Options {
+function offline(packument: Packument): Pacote.Options {
   const options = {
     registry: packument.registry,
     packumentCache: { has: (): boolean => true, get: (): Packument => packument },
+    // Never opened. Without them, pacote asks for the home in a way that can throw.
+    cache: homeFolder(),
+    tufCache: homeFolder(),
     nodeVersion: SANDBOX_NODE_VERSION,
     allowGit: 'none',
     allowRemote: 'none',
@@ -125,5 +132,5 @@ function offline(packument: Packument): pacote.Options {
     allowDirectory: 'none',
   };
   // The published types describe pacote 11.
-  return options as unknown as pacote.Options;
+  return options as unknown as Pacote.Options;
 }

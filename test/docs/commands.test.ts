@@ -20,6 +20,13 @@ test('every line of an sh block is a command that exists, with options and argum
   expect(faults).toEqual([]);
 });
 
+test('the npm and plugpen commands of a Dockerfile exist', async () => {
+  const lines = allBlocks('dockerfile')
+    .flatMap(linesOf)
+    .filter(({ text }) => /^RUN np[mx] /.test(text));
+  expect(await faultsOf(lines, ({ text }) => checkLine(text.slice('RUN '.length)))).toEqual([]);
+});
+
 test('commands in prose exist, with their options', async () => {
   const spans = PAGES.flatMap((page) => tokensOf(page, 'codespan')).filter(({ text }) =>
     /^(?:npx|npm|plugpen) /.test(text),

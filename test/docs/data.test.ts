@@ -16,7 +16,7 @@ const PASSED = Symbol('passed');
 test('every block is of a kind that is checked', () => {
   // The plan in cli.md is compared with a real one in walkthroughs.test.ts.
   const texts = [...blocksOf(MACROS, 'text'), blocksOf('docs/cli.md', 'text')[0]];
-  const checked = [...allBlocks('js', 'ts', 'json', 'sh', 'mermaid'), ...texts].map(
+  const checked = [...allBlocks('js', 'ts', 'json', 'sh', 'dockerfile', 'mermaid'), ...texts].map(
     (block) => block?.place,
   );
   const unchecked = allBlocks().filter(({ place }) => !checked.includes(place));

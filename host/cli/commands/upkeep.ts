@@ -69,7 +69,13 @@ export function addUpkeep(program: Command, session: Session): void {
       // `download: false` is for hosts that rely on this command having been run.
       const { node, addon } = await locateRuntime(
         { ...options.runtime, download: true },
-        { policy: options.policy, signal: session.signal, onProgress: session.progress.show },
+        {
+          policy: options.policy,
+          dir: options.dir,
+          shared: true,
+          signal: session.signal,
+          onProgress: session.progress.show,
+        },
       );
       const text = fields('The runtime is ready', [
         ['Node', node],

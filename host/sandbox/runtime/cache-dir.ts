@@ -1,11 +1,11 @@
-import { homedir } from 'node:os';
 import { posix, win32 } from 'node:path';
+import { homeFolder } from '../../../registry/disk/home.ts';
 
 /** Plugpen's folder in the user's cache, by the platform's convention. */
 export function defaultCacheDir(
   platform: string = process.platform,
   env: NodeJS.ProcessEnv = process.env,
-  home: () => string = homedir,
+  home: () => string = homeFolder,
 ): string {
   const { isAbsolute, join } = platform === 'win32' ? win32 : posix;
   // The XDG specification says to ignore a relative path.

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { accessSync, constants, existsSync, realpathSync } from 'node:fs';
 import { mkdir, open, rename } from 'node:fs/promises';
-import { basename, join, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import {
   findStaleStaging,
   makeStaging,
@@ -13,6 +13,7 @@ import type { SourcePolicy } from '../../../registry/policy/policy.ts';
 import { messageOf, PlugpenError } from '../../../sdk/errors.ts';
 import type { RuntimeOptions } from '../../ground/options/runtime.ts';
 import { defaultCacheDir } from './cache-dir.ts';
+import { makeSharedFolder, share, sharePackage } from './share.ts';
 
 const LICENCE = 'LICENSE';
 
@@ -20,6 +21,10 @@ export interface FetchContext {
   policy: SourcePolicy;
   onProgress?: (progress: Progress) => void;
   signal?: AbortSignal;
+  /** The host's lasting data folder, which serves when the user's cache folder cannot. */
+  dir?: string;
+  /** Whether other users are to run what is in the cache, as when root builds an image. */
+  shared?: boolean;
 }
 
 /**
@@ -34,30 +39,54 @@ export async function cachedFile(
   options: RuntimeOptions,
   context: FetchContext,
 ): Promise<string> {
-  try {
-    const root = resolve(options.cacheDir ?? defaultCacheDir(), 'runtime');
-    const folder = join(root, folderName(pin));
-    const file = join(folder, basename(entry));
-    // A cache that cannot be listed or changed is still of use.
-    await Promise.all((await findStaleStaging(root, 'partial').catch(() => [])).map(removeStaging));
-    if (!existsSync(file)) {
-      if (!options.download) throw downloadForbidden(pin, root);
-      const staging = await makeStaging(root, 'partial');
-      try {
-        await download(pin, [LICENCE, entry], staging, context);
-        await mkdir(folder, { recursive: true, mode: 0o700 });
-        if (existsSync(join(staging, LICENCE)))
-          await publish(join(staging, LICENCE), folder, 0o600);
-        await publish(join(staging, entry), folder, 0o700);
-      } finally {
-        await removeStaging(staging);
+  const cache = resolve(options.cacheDir ?? defaultCacheDir(), 'runtime');
+  const spare = options.cacheDir === undefined ? context.dir : undefined;
+  const roots = spare === undefined ? [cache] : [cache, resolve(spare, 'runtime')];
+  const fileIn = (root: string): string => join(root, folderName(pin), basename(entry));
+  const filled = roots.filter((root) => existsSync(fileIn(root)));
+  if (filled.length === 0 && !options.download) throw downloadForbidden(pin, cache);
+
+  const faults: unknown[] = [];
+  for (const root of new Set([...filled, ...(options.download ? roots : [])])) {
+    const file = fileIn(root);
+    const shared = context.shared && root === cache;
+    try {
+      if (shared) await makeSharedFolder(root);
+      // A cache that cannot be listed or changed is still of use.
+      const stale = await findStaleStaging(root, 'partial').catch(() => []);
+      await Promise.all(stale.map(removeStaging));
+      if (!existsSync(file)) await fill(dirname(file), pin, entry, context);
+      if (shared) {
+        await sharePackage(dirname(file));
+        await share(root);
+        // A folder that the options name may hold more than Plugpen's cache.
+        if (options.cacheDir === undefined) await share(dirname(root));
       }
+      // Fails on a volume that is mounted noexec.
+      accessSync(file, constants.X_OK);
+      return realpathSync(file);
+    } catch (error) {
+      if (error instanceof PlugpenError && error.code !== 'STORE_FAILED') throw error;
+      faults.push(error);
     }
-    // Fails on a volume that is mounted noexec.
-    accessSync(file, constants.X_OK);
-    return realpathSync(file);
-  } catch (error) {
-    throw error instanceof PlugpenError ? error : cacheUnusable(error);
+  }
+  throw cacheUnusable(faults);
+}
+
+async function fill(
+  folder: string,
+  pin: PinnedPackage,
+  entry: string,
+  context: FetchContext,
+): Promise<void> {
+  const staging = await makeStaging(dirname(folder), 'partial');
+  try {
+    await download(pin, [LICENCE, entry], staging, context);
+    await mkdir(folder, { recursive: true, mode: 0o700 });
+    if (existsSync(join(staging, LICENCE))) await publish(join(staging, LICENCE), folder, 0o600);
+    await publish(join(staging, entry), folder, 0o700);
+  } finally {
+    await removeStaging(staging);
   }
 }
 
@@ -84,8 +113,7 @@ async function download(
     });
   } catch (cause) {
     if (!(cause instanceof PlugpenError)) throw cause;
-    if (cause.code === 'INTEGRITY_MISMATCH' || cause.code === 'ABORTED') throw cause;
-    if (cause.code === 'STORE_FAILED') throw cacheUnusable(cause);
+    if (['INTEGRITY_MISMATCH', 'ABORTED', 'STORE_FAILED'].includes(cause.code)) throw cause;
     const message = `Plugins need ${subject} to run, and fetching it failed: ${cause.message}`;
     const hint =
       `Check that an approved registry serves ${subject}, or fill the cache from one that does ` +
@@ -112,13 +140,17 @@ async function publish(source: string, folder: string, mode: number): Promise<vo
 
 function downloadForbidden({ name, version }: PinnedPackage, root: string): PlugpenError {
   const message = `${name}@${version} is not in ${root}, and runtime.download is false.`;
-  return new PlugpenError('RUNTIME_UNAVAILABLE', message);
+  return new PlugpenError('RUNTIME_UNAVAILABLE', message, {
+    hint:
+      'Run `plugpen runtime install` with the same runtime.cacheDir or XDG_CACHE_HOME, and check ' +
+      'that this user may enter that folder.',
+  });
 }
 
-function cacheUnusable(cause: unknown): PlugpenError {
-  const message = `The runtime's cache folder cannot be used: ${messageOf(cause)}`;
+function cacheUnusable(faults: unknown[]): PlugpenError {
+  const message = `The runtime's cache folder cannot be used: ${faults.map(messageOf).join('; ')}`;
   const hint =
     'Set runtime.cacheDir or XDG_CACHE_HOME to a folder with 200 MB free, where this user may ' +
     'write files and run them.';
-  return new PlugpenError('RUNTIME_UNAVAILABLE', message, { hint, cause });
+  return new PlugpenError('RUNTIME_UNAVAILABLE', message, { hint, cause: faults[0] });
 }

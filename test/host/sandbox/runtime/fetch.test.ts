@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, utimesSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { text } from 'node:stream/consumers';
-import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { z } from 'zod';
 import { runtimeOptionsSchema } from '../../../../host/ground/options/runtime.ts';
 import { assembleRuntime, type Supplies } from '../../../../host/sandbox/runtime/locate.ts';
@@ -56,6 +56,27 @@ test('an older Node gets the pinned pair, with only the needed files kept, priva
   for (const path of ['.', ...readdirSync(cacheDir, { recursive: true, encoding: 'utf8' })]) {
     expect(statSync(join(cacheDir, path)).mode & 0o077, path).toBe(0);
   }
+});
+
+test('a runtime installed for others is open to them, whatever the umask', async () => {
+  const top = tempDir();
+  const umask = process.umask(0o077);
+  onTestFinished(() => void process.umask(umask));
+  await locate({ cacheDir: join(top, 'a/b') }, { shared: true });
+  for (const path of readdirSync(top, { recursive: true, encoding: 'utf8' })) {
+    expect(statSync(join(top, path)).mode & 0o777, path).toBe(
+      path.endsWith('LICENSE') ? 0o644 : 0o755,
+    );
+  }
+});
+
+test('the data folder serves when the cache folder cannot', async () => {
+  vi.stubEnv('XDG_CACHE_HOME', join(writeFolder({ file: '' }), 'file'));
+  onTestFinished(() => void vi.unstubAllEnvs());
+  const dir = tempDir();
+  const fetched = await locate({}, { dir });
+  expect(readdirSync(join(dir, 'runtime'))).toContain(basename(dirname(fetched.node)));
+  expect(await locate({ download: false }, { dir })).toEqual(fetched);
 });
 
 test('progress counts the bytes of each package', async () => {
