@@ -20,9 +20,7 @@ export function judge(death: RunnerDeath, residents: Instance[], recentGrowthMb:
   const dying = residents.filter((instance) => instance.breach);
   if (dying.length === 1) return { guilty: dying, suspects: [] };
 
-  const running = residents.filter(
-    (instance) => instance.breach || instance.flights.size > 0 || instance.inBackground,
-  );
+  const running = residents.filter((instance) => instance.busy);
   const [only, second] = running;
   if (!only || second) return { guilty: [], suspects: running };
   // Idle plugins hold memory too, and a runner can hang or babble for reasons of its own.

@@ -60,6 +60,11 @@ export class Instance {
     this.logBudget = new LogBudget(plugin.program.limits, 2);
   }
 
+  /** Whether it may be running code. One that broke a limit may not have stopped yet. */
+  get busy(): boolean {
+    return this.breach !== undefined || this.flights.size > 0 || this.inBackground;
+  }
+
   handles(target: string): boolean {
     return this.targets.has(target) || BUILT_IN.includes(target);
   }

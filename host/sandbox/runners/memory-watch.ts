@@ -1,21 +1,34 @@
 /** The last defence against memory that no isolate's limit caught: the runner's resident size. */
-import { execFile } from 'node:child_process';
-import { readFileSync } from 'node:fs';
 import { totalmem } from 'node:os';
-import { promisify } from 'node:util';
 import { type Limits, MB } from '../../../sdk/limits.ts';
+import { residentKb, sampleIntervalMs } from './resident-size.ts';
 
 const RUNNER_BASE_MB = 256;
-const SAMPLES_KEPT = 40;
+const RECENT_MS = 2000;
 
 export class MemoryWatch {
-  readonly #samples: number[] = [];
+  readonly #read: typeof residentKb;
+  readonly #intervalMs: number;
+  #samples: { at: number; mb: number }[] = [];
   #allowedMb = RUNNER_BASE_MB;
   #sampling = false;
+  #sampledAt = -Infinity;
+  #worked = false;
 
-  /** How much the runner grew in about its last two busy seconds. */
+  constructor(read = residentKb, intervalMs = sampleIntervalMs(process.platform)) {
+    this.#read = read;
+    this.#intervalMs = intervalMs;
+  }
+
+  /** How much the runner grew in about the two seconds before its last sample. */
   get recentGrowthMb(): number {
-    return (this.#samples.at(-1) ?? 0) - Math.min(...this.#samples);
+    const sizes = this.#samples.map(({ mb }) => mb);
+    return (sizes.at(-1) ?? 0) - Math.min(...sizes);
+  }
+
+  /** The runner may have grown. One that does nothing is not sampled. */
+  noteWork(): void {
+    this.#worked = true;
   }
 
   /** The allowance never falls, since a process may keep the pages of an isolate that has ended. */
@@ -28,28 +41,20 @@ export class MemoryWatch {
     this.#allowedMb = Math.max(this.#allowedMb, RUNNER_BASE_MB + capped);
   }
 
-  /** Samples the process, and describes the excess if it is past its allowance. */
-  async excess(pid: number): Promise<string | undefined> {
-    if (this.#sampling) return undefined;
+  /** Samples the process if that is due, and describes the excess if it is past its allowance. */
+  async excess(pid: number, now: number): Promise<string | undefined> {
+    if (this.#sampling || !this.#worked || now - this.#sampledAt < this.#intervalMs)
+      return undefined;
     this.#sampling = true;
+    this.#worked = false;
+    this.#sampledAt = now;
     // The process may be gone by now, which is reported elsewhere.
-    const usedMb = (await residentKb(pid).catch(() => NaN)) / 1024;
+    const mb = (await this.#read(pid).catch(() => NaN)) / 1024;
     this.#sampling = false;
-    if (Number.isNaN(usedMb)) return undefined;
-    if (this.#samples.push(usedMb) > SAMPLES_KEPT) this.#samples.shift();
-    return usedMb > this.#allowedMb ? `it grew to ${Math.round(usedMb)} MB` : undefined;
+    if (Number.isNaN(mb)) return undefined;
+    // After a rest, the last sample is the size from which the runner grew.
+    const recent = this.#samples.filter(({ at }) => now - at <= RECENT_MS);
+    this.#samples = [...(recent.length > 0 ? recent : this.#samples.slice(-1)), { at: now, mb }];
+    return mb > this.#allowedMb ? `it grew to ${Math.round(mb)} MB` : undefined;
   }
-}
-
-async function residentKb(pid: number): Promise<number> {
-  if (process.platform === 'linux') {
-    return Number(/^VmRSS:\s*(\d+)/m.exec(readFileSync(`/proc/${pid}/status`, 'latin1'))?.[1]);
-  }
-  const run = promisify(execFile);
-  if (process.platform !== 'win32') {
-    return Number((await run('/bin/ps', ['-o', 'rss=', '-p', String(pid)])).stdout);
-  }
-  const filter = ['/fi', `PID eq ${pid}`, '/fo', 'csv', '/nh'];
-  const { stdout } = await run('tasklist', filter, { windowsHide: true });
-  return Number(stdout.split('","').at(-1)?.replace(/\D/g, ''));
 }

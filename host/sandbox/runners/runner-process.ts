@@ -9,6 +9,7 @@ import type { HostApi, RunnerApi } from '../../../sdk/wire/protocol.ts';
 import type { Runtime } from '../runtime/types.ts';
 import { Link } from '../wire/link.ts';
 import { runnerGate } from './gate.ts';
+import { killedFromOutside, runnerEnv } from './process-traits.ts';
 
 /** What a runner may take beyond the time limits that it enforces itself. */
 const REPLY_GRACE_MS = 2500;
@@ -67,9 +68,9 @@ export class RunnerProcess {
     flags.push(...runtime.flags);
     if (alone) flags.push('--allow-worker');
     const child = spawn(runtime.node, [...flags, ...permissions, script, runtime.addon], {
-      // Given, because Node would otherwise pass it on from the application's environment.
-      env: process.env.NODE_V8_COVERAGE ? { NODE_V8_COVERAGE: '' } : {},
-      stdio: ['ignore', 'ignore', 'pipe', 'pipe'],
+      env: runnerEnv(process.platform, process.env),
+      // On Windows, a read of a plain pipe would hold up the runner's writes. Elsewhere it is one.
+      stdio: ['ignore', 'ignore', 'pipe', 'overlapped'],
       windowsHide: true,
     });
     child.on('error', (error) => (this.#stderr = error.message));
@@ -169,9 +170,8 @@ export class RunnerProcess {
 
   #explain(code: number | null, signal: NodeJS.Signals | null): RunnerDeath {
     const detail = `${signal ?? `exit code ${code}`} ${this.#stderr}`.trim();
-    // A runner that fails says so before it kills itself.
-    const fromOutside = signal === 'SIGKILL' || signal === 'SIGTERM' || signal === 'SIGINT';
-    if (fromOutside && this.#stderr === '') return new RunnerDeath('killed', detail);
+    const exit = { code, signal, stderr: this.#stderr };
+    if (killedFromOutside(process.platform, exit)) return new RunnerDeath('killed', detail);
     return new RunnerDeath(this.#answered ? 'crashed' : 'unstarted', detail);
   }
 }

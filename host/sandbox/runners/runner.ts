@@ -84,6 +84,7 @@ export class Runner {
         limits.timeoutMs,
       )
       .finally(() => instance.land(call));
+    this.#memory.noteWork();
     await stacks.prepare(head.failure?.stack);
     if (head.failure)
       throw instance.breach ?? pluginError(instance.plugin, head.failure, 'its top-level code');
@@ -128,6 +129,7 @@ export class Runner {
       }
       throw death;
     } finally {
+      this.#memory.noteWork();
       for (const instance of steps) instance.land(id);
     }
   }
@@ -206,8 +208,9 @@ export class Runner {
       process.kill('closed', 'it was empty');
     }
     if (process.pid === undefined) return;
+    if ([...this.#instances.values()].some((instance) => instance.busy)) this.#memory.noteWork();
     void this.#memory
-      .excess(process.pid)
+      .excess(process.pid, now)
       .then((excess) => excess && process.kill('memory', excess));
   }
 

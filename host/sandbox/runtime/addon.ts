@@ -5,9 +5,11 @@ import gte from 'semver/functions/gte.js';
 import { z } from 'zod';
 import { PlugpenError } from '../../../sdk/errors.ts';
 import type { NodeBuild } from './node-build.ts';
+import { succeeds } from './trial-run.ts';
 
 /** Older releases lack fixes for escapes from an isolate. */
 const MIN_VERSION = '7.0.2';
+const COMPILED = ['build/Release/isolated_vm.node', 'out/isolated_vm.node'];
 
 /** The folder of a safe isolated-vm that resolves from the file `from`. Loads none of its code. */
 export function installedPackage(from: string): string | undefined {
@@ -31,6 +33,20 @@ export function prebuildIn(folder: string | undefined, build: NodeBuild): string
   if (folder === undefined) return undefined;
   const file = join(folder, prebuildEntry(build));
   return existsSync(file) ? realpathSync(file) : undefined;
+}
+
+/** The addon that npm compiled in `folder` for want of a prebuilt one, if `node` can load it. */
+export async function compiledIn(
+  folder: string | undefined,
+  node: string,
+): Promise<string | undefined> {
+  if (folder === undefined) return undefined;
+  const files = COMPILED.map((entry) => join(folder, entry)).filter((file) => existsSync(file));
+  for (const file of files) {
+    const args = ['--no-node-snapshot', '-e', 'require(process.argv[1]).ivm.Isolate', file];
+    if (await succeeds(node, args)) return realpathSync(file);
+  }
+  return undefined;
 }
 
 /** The real path of the addon that the options name. */

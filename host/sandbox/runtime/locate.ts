@@ -1,6 +1,6 @@
 import { PlugpenError } from '../../../sdk/errors.ts';
 import type { RuntimeOptions } from '../../ground/options/runtime.ts';
-import { installedPackage, ownAddon, prebuildEntry, prebuildIn } from './addon.ts';
+import { compiledIn, installedPackage, ownAddon, prebuildEntry, prebuildIn } from './addon.ts';
 import { cachedFile, type FetchContext } from './cache.ts';
 import { socketFlags } from './flags.ts';
 import { type NodeBuild, probeNode, runningNode } from './node-build.ts';
@@ -8,7 +8,8 @@ import { type Pins, pins } from './pins.ts';
 import type { Runtime, RuntimeFiles } from './types.ts';
 
 const OWN_BUILD_HINT =
-  'Compile isolated-vm for Node 24 or newer, and name both in runtime.node and runtime.addon.';
+  'On Node 24 or 26, with Python and a C++ compiler, run `npm install isolated-vm` and allow ' +
+  'its install script. Or name a Node and an addon built for it in runtime.node and runtime.addon.';
 
 /** What a runtime can be put together from. */
 export interface Supplies {
@@ -45,11 +46,17 @@ export async function assembleRuntime(
     const own = await probeNode(options.node);
     if (options.addon !== undefined)
       return { node: own.executable, addon: ownAddon(options.addon) };
+    const compiled = await compiledIn(installed, own.executable);
+    if (compiled !== undefined) return { node: own.executable, addon: compiled };
     if (!hasPrebuild(own, supplies)) throw noPrebuild(own);
     return { node: own.executable, addon: await addonFor(own) };
   }
-  if (running.executable !== undefined && hasPrebuild(running, supplies)) {
-    return { node: running.executable, addon: await addonFor(running) };
+  if (running.executable !== undefined) {
+    const node = running.executable;
+    // npm compiles only where the prebuilt addon is missing or does not load, as on an old glibc.
+    const compiled = await compiledIn(installed, node);
+    if (compiled !== undefined) return { node, addon: compiled };
+    if (hasPrebuild(running, supplies)) return { node, addon: await addonFor(running) };
   }
 
   const pin = supplies.pins.node[running.platform];
@@ -75,7 +82,7 @@ function noPrebuild({ platform, abi }: NodeBuild): PlugpenError {
 
 function needsGlibc(): PlugpenError {
   const message =
-    'Plugins run on Node 24, and the build that Plugpen fetches does not run on musl.';
+    'Plugins run on Node 24, and the build that Plugpen fetches does not run on musl (Alpine).';
   return new PlugpenError('RUNTIME_UNAVAILABLE', message, {
     hint: 'Use Node 24, as in the node:24-alpine image, or name a musl build in runtime.node.',
   });

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { chmodSync, readFileSync, realpathSync } from 'node:fs';
+import { chmodSync, copyFileSync, readFileSync, realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
@@ -8,7 +8,7 @@ import { runtimeOptionsSchema } from '../../../../host/ground/options/runtime.ts
 import { installedPackage } from '../../../../host/sandbox/runtime/addon.ts';
 import { defaultCacheDir } from '../../../../host/sandbox/runtime/cache-dir.ts';
 import { socketFlags } from '../../../../host/sandbox/runtime/flags.ts';
-import { locateRuntime } from '../../../../host/sandbox/runtime/locate.ts';
+import { assembleRuntime, locateRuntime } from '../../../../host/sandbox/runtime/locate.ts';
 import { probeNode } from '../../../../host/sandbox/runtime/node-build.ts';
 import { pins } from '../../../../host/sandbox/runtime/pins.ts';
 import { sourcePolicyShape } from '../../../../registry/policy/policy.ts';
@@ -99,6 +99,25 @@ test('only a Node that cannot open its socket otherwise is granted the network',
   expect(await socketFlags(shellScript(`exec "${process.execPath}" "$@"`))).toEqual([]);
   expect(await socketFlags(shellScript('exit 1'))).toEqual(['--allow-net']);
 });
+
+test.each(['build/Release', 'out'])(
+  'an addon compiled into %s serves if it loads',
+  async (place) => {
+    const installed = realpathSync(writeFolder({ [`${place}/isolated_vm.node`]: 'not an addon' }));
+    const running = {
+      platform: 'darwin-x64',
+      libc: undefined,
+      abi: '137',
+      executable: process.execPath,
+    };
+    const assemble = () =>
+      assembleRuntime({ download: false }, { policy }, { running, installed, pins });
+    await expect(assemble()).rejects.toThrow(/darwin-x64/);
+    const addon = join(installed, place, 'isolated_vm.node');
+    copyFileSync((await locate(undefined)).addon, addon);
+    expect(await assemble()).toEqual({ node: process.execPath, addon });
+  },
+);
 
 function locate(options: object | undefined) {
   return locateRuntime(runtimeOptionsSchema.parse(options), { policy });
