@@ -3,8 +3,9 @@ import path from 'node:path';
 import { z } from 'zod';
 import { messageOf, PlugpenError } from '../../sdk/errors.ts';
 import { parseOrThrow } from '../../sdk/parsing/parse.ts';
-import { type Options, parseOptions, storeUrlSchema } from '../ground/options/options.ts';
+import { type Options, parseOptions } from '../ground/options/options.ts';
 import type { RuntimeOptions } from '../ground/options/runtime.ts';
+import { storeUrlSchema } from '../ground/options/store-url.ts';
 import { importConfig } from './config-module.ts';
 
 /** The name under which the command line manages plugins. */

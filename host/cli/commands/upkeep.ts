@@ -1,5 +1,5 @@
 import { parseOrThrow } from '../../../sdk/parsing/parse.ts';
-import { storeUrlSchema } from '../../ground/options/options.ts';
+import { storeUrlSchema } from '../../ground/options/store-url.ts';
 import { type DoctorFinding, PlugpenError } from '../../index.ts';
 import { locateRuntime } from '../../sandbox/runtime/locate.ts';
 import { copyStore } from '../../store/copy.ts';

@@ -15,6 +15,7 @@ import { functionSchema, parseOrThrow } from '../../../sdk/parsing/parse.ts';
 import { basePathSchema } from './base-path.ts';
 import { callerRightsSchema } from './rights.ts';
 import { runtimeOptionsSchema } from './runtime.ts';
+import { storeUrlSchema } from './store-url.ts';
 
 const count = z.int().positive();
 const milliseconds = count.max(2 ** 31 - 1);
@@ -74,11 +75,6 @@ const folderSchema = z
   .string()
   .min(1)
   .transform((dir) => path.resolve(dir));
-
-export const storeUrlSchema = z.url({
-  protocol: /^postgres(ql)?$/,
-  error: 'expected a postgres:// URL',
-});
 
 /** An address, or a range such as `10.0.0.0/8`. */
 const addressRangeSchema = z
