@@ -24,6 +24,7 @@ export const pluginCodes = [
   'NETWORK_FAILED',
   'SECRET_UNAVAILABLE',
   'STORE_FAILED',
+  'STORE_TOO_NEW',
   'INTERRUPTED',
 ] as const satisfies ErrorCode[];
 

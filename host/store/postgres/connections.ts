@@ -1,5 +1,8 @@
 import type { Client, ClientConfig, Pool, PoolClient } from 'pg';
-import { messageOf, PlugpenError } from '../../../sdk/errors.ts';
+import { hasCode, PlugpenError } from '../../../sdk/errors.ts';
+import { storeError } from './errors.ts';
+import { Sockets } from './sockets.ts';
+import { command } from './statements.ts';
 
 const CONNECT_MS = 3000;
 const QUERY_MS = 30_000;
@@ -9,11 +12,14 @@ const POOL_SIZE = 8;
 const [INT8, NUMERIC] = [20, 1700];
 
 export interface Connections {
-  /** A plain identifier, so it is safe in a statement. */
+  /** Safe in a statement between double quotes, which it needs because it may be a keyword. */
   schema: string;
-  pool: Pool;
-  /** A connection outside the pool. */
+  /** Lends a connection of the pool. After a failure it is dropped, with its transaction and locks. */
+  withClient<T>(work: (client: PoolClient) => Promise<T>): Promise<T>;
+  /** A connection outside the pool, with the server's own settings. */
   client(): Client;
+  /** Waits for the connections that are lent, and leaves no socket open. */
+  close(): Promise<void>;
 }
 
 /** `?schema=name` chooses the schema that holds the tables. The rest of the URL is `pg`'s. */
@@ -27,14 +33,12 @@ export async function connectionsTo(address: string): Promise<Connections> {
       "The store's schema must be a name of a-z, digits and _.",
     );
   }
-  const settings = `-c search_path=${schema} -c idle_in_transaction_session_timeout=${IDLE_TRANSACTION_MS}`;
-  const options = `${url.searchParams.get('options') ?? ''} ${settings}`.trim();
-  url.searchParams.delete('options');
 
   const { default: pg } = await import('pg').catch(notInstalled);
+  const sockets = new Sockets();
   const config: ClientConfig = {
     connectionString: url.href,
-    options,
+    stream: () => sockets.create(),
     application_name: 'plugpen',
     connectionTimeoutMillis: CONNECT_MS,
     query_timeout: QUERY_MS,
@@ -48,32 +52,40 @@ export async function connectionsTo(address: string): Promise<Connections> {
   const pool = new pg.Pool({ ...config, max: POOL_SIZE, allowExitOnIdle: true });
   // A connection that breaks also fails its query, which is where that is handled.
   pool.on('error', () => {}).on('connect', (client) => client.on('error', () => {}));
-  return { schema, pool, client: () => new pg.Client(config) };
+  return {
+    schema,
+    withClient: lenderOf(pool, schema),
+    client: () => new pg.Client(config),
+    close: () => pool.end().then(() => sockets.close()),
+  };
 }
 
-/** After a failure the connection is dropped, which also ends its transaction and its locks. */
-export async function withClient<T>(
-  pool: Pool,
-  work: (client: PoolClient) => Promise<T>,
-): Promise<T> {
-  const client = await pool.connect().catch((error: unknown) => Promise.reject(storeError(error)));
+function lenderOf(pool: Pool, schema: string): Connections['withClient'] {
+  // Not as start-up options, which poolers refuse.
+  const settings = `SET search_path = "${schema}"; SET idle_in_transaction_session_timeout = ${IDLE_TRANSACTION_MS}`;
+  const configured = new WeakSet<PoolClient>();
+  return async (work) => {
+    const client = await borrow(pool);
+    try {
+      if (!configured.has(client)) await command(client, settings);
+      configured.add(client);
+      const result = await work(client);
+      client.release();
+      return result;
+    } catch (error) {
+      client.release(hasCode(error, 'STORE_FAILED'));
+      throw error;
+    }
+  };
+}
+
+async function borrow(pool: Pool): Promise<PoolClient> {
   try {
-    const result = await work(client);
-    client.release();
-    return result;
+    // It throws, and does not reject, if it cannot read a certificate.
+    return await pool.connect();
   } catch (error) {
-    client.release(error instanceof PlugpenError && error.code === 'STORE_FAILED');
-    throw error;
+    throw storeError(error);
   }
-}
-
-/** Never quotes the URL, which may hold a password. */
-export function storeError(cause: unknown): PlugpenError {
-  const why = messageOf(cause instanceof AggregateError ? cause.errors[0] : cause);
-  return new PlugpenError('STORE_FAILED', `The database failed: ${why}`, {
-    hint: "Check that PostgreSQL is running, and the store's URL. A running host recovers by itself.",
-    cause,
-  });
 }
 
 function notInstalled(cause: unknown): never {

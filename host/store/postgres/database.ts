@@ -1,17 +1,24 @@
 /** The PostgreSQL dialect. It loads `pg`, which is an optional peer dependency. */
 import pLimit from 'p-limit';
-import type { Pool } from 'pg';
 import { messageOf } from '../../../sdk/errors.ts';
 import { BUSY } from '../sql/backoff.ts';
 import type { Database, Parameter, Reader, Sql } from '../sql/database.ts';
-import { type Connections, connectionsTo, withClient } from './connections.ts';
-import { changeFormat, readFormat } from './format.ts';
+import { knownFormat } from '../sql/schema.ts';
+import { type Connections, connectionsTo } from './connections.ts';
+import { changeFormat, readFormat, SELECT_FORMAT } from './format.ts';
 import { Listener } from './listener.ts';
 import { lockEverything, lockSpaces, SessionLock } from './locks.ts';
+import { requireOwnSessions } from './pooler.ts';
 import { command, sqlOn } from './statements.ts';
 
 export async function openPostgres(url: string): Promise<Database> {
   const connections = await connectionsTo(url);
+  try {
+    await requireOwnSessions(connections);
+  } catch (error) {
+    await connections.close();
+    throw error;
+  }
   return new PostgresDatabase(connections);
 }
 
@@ -22,20 +29,20 @@ export async function openPostgres(url: string): Promise<Database> {
 class PostgresDatabase implements Database {
   readonly remote = true;
   readonly #connections: Connections;
-  readonly #pool: Pool;
   readonly #lock: SessionLock;
   /** One at a time, so that those which wait for the lock do not take up the whole pool. */
   readonly #general = pLimit(1);
   #listener: Listener | undefined;
+  /** False until the store is known to have its tables, since only then is there a format to check. */
+  #hasFormat = false;
 
   constructor(connections: Connections) {
     this.#connections = connections;
-    this.#pool = connections.pool;
     this.#lock = new SessionLock(connections);
   }
 
   all<Row>(statement: string, ...parameters: Parameter[]): Promise<Row[]> {
-    return sqlOn(this.#pool).all(statement, ...parameters);
+    return this.#connections.withClient((client) => sqlOn(client).all(statement, ...parameters));
   }
 
   transaction<T>(work: (sql: Sql) => Promise<T>, spaces?: string[]): Promise<T> {
@@ -48,12 +55,15 @@ class PostgresDatabase implements Database {
     return this.#lock.attempt(work);
   }
 
-  readFormat(sql: Reader): Promise<number> {
-    return readFormat(sql, this.#connections.schema);
+  async readFormat(sql: Reader): Promise<number> {
+    const version = await readFormat(sql, this.#connections.schema);
+    this.#hasFormat ||= version > 0;
+    return version;
   }
 
-  changeFormat(sql: Sql, version: number, statements: string[]): Promise<void> {
-    return changeFormat(sql, this.#connections.schema, version, statements);
+  async changeFormat(sql: Sql, version: number, statements: string[]): Promise<void> {
+    await changeFormat(sql, this.#connections.schema, version, statements);
+    this.#hasFormat = true;
   }
 
   watch(onChange: () => void): void {
@@ -74,15 +84,20 @@ class PostgresDatabase implements Database {
   }
 
   async close(): Promise<void> {
-    await Promise.all([this.#listener?.close(), this.#general(() => this.#pool.end())]);
+    this.#listener?.close();
+    await this.#general(() => this.#connections.close());
   }
 
   #transaction<T>(work: (sql: Sql) => Promise<T>, lock: string, fenced: boolean): Promise<T> {
-    return withClient(this.#pool, async (client) => {
+    return this.#connections.withClient(async (client) => {
       const sql = sqlOn(client);
-      await command(client, `BEGIN ISOLATION LEVEL READ COMMITTED; ${lock}`);
+      // A migration locks everything, so the format that is read after the lock holds until COMMIT.
+      const begin = ['BEGIN ISOLATION LEVEL READ COMMITTED', lock];
+      if (this.#hasFormat) begin.push(SELECT_FORMAT);
+      const format = await command<{ version?: number }>(client, begin.join('; '));
       let result: T;
       try {
+        knownFormat(format?.version ?? 0);
         if (fenced) await this.#lock.requireIntact(sql);
         result = await work(sql);
       } catch (error) {

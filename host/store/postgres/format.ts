@@ -2,10 +2,12 @@
 import { PlugpenError } from '../../../sdk/errors.ts';
 import type { Reader, Sql } from '../sql/database.ts';
 
+export const SELECT_FORMAT = 'SELECT version FROM format';
+
 export async function readFormat(sql: Reader, schema: string): Promise<number> {
   const tables = 'SELECT tablename FROM pg_tables WHERE schemaname = ? AND tablename = ?';
   if ((await sql.all(tables, schema, 'format')).length === 0) return 0;
-  return (await sql.all<{ version: number }>('SELECT version FROM format'))[0]?.version ?? 0;
+  return (await sql.all<{ version: number }>(SELECT_FORMAT))[0]?.version ?? 0;
 }
 
 export async function changeFormat(
@@ -18,7 +20,7 @@ export async function changeFormat(
   const first = (await readFormat(sql, schema)) === 0;
   // IF NOT EXISTS would need the right to create one, even where an administrator has made it.
   if ((await sql.all('SELECT nspname FROM pg_namespace WHERE nspname = ?', schema)).length === 0) {
-    await sql.run(`CREATE SCHEMA ${schema}`);
+    await sql.run(`CREATE SCHEMA "${schema}"`);
   }
   for (const statement of statements) await sql.run(withOwnTypes(statement));
   if (first) for (const statement of ownStatements(schema)) await sql.run(statement);
@@ -47,7 +49,7 @@ function ownStatements(schema: string): string[] {
   return [
     'CREATE TABLE format (version INTEGER NOT NULL)',
     'INSERT INTO format VALUES (0)',
-    `CREATE FUNCTION announce() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN NOTIFY ${schema}; RETURN NULL; END'`,
+    `CREATE FUNCTION announce() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN NOTIFY "${schema}"; RETURN NULL; END'`,
     'CREATE TRIGGER announce AFTER UPDATE OF revision ON meta FOR EACH STATEMENT EXECUTE FUNCTION announce()',
   ];
 }

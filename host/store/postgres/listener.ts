@@ -16,36 +16,45 @@ export class Listener {
     void this.#connect();
   }
 
-  async close(): Promise<void> {
-    const client = this.#client;
-    this.#client = undefined;
+  /** Says goodbye. It is for the owner of the connections to wait until the socket has closed. */
+  close(): void {
     clearTimeout(this.#retry);
-    holdOpen(client, true);
-    await client?.end().catch(() => {});
+    this.#client?.end().catch(() => {});
+    this.#client = undefined;
   }
 
   async #connect(): Promise<void> {
-    const client = (this.#client = this.#connections.client());
+    let client: Client;
+    try {
+      client = this.#client = this.#connections.client();
+    } catch {
+      // A certificate cannot be read, perhaps because it is being replaced.
+      return this.#connectLater();
+    }
     const lost = (): void => {
       if (this.#client !== client) return;
       this.#client = undefined;
       client.end().catch(() => {});
-      this.#retry = setTimeout(() => this.#connect(), RECONNECT_MS).unref();
+      this.#connectLater();
     };
     client.on('error', lost).on('end', lost).on('notification', this.#onChange);
     try {
       await client.connect();
-      await client.query(`LISTEN ${this.#connections.schema}`);
-      if (this.#client === client) holdOpen(client, false);
+      await client.query(`LISTEN "${this.#connections.schema}"`);
+      if (this.#client === client) unref(client);
       // Whatever happened while nobody was listening.
       this.#onChange();
     } catch {
       lost();
     }
   }
+
+  #connectLater(): void {
+    this.#retry = setTimeout(() => this.#connect(), RECONNECT_MS).unref();
+  }
 }
 
-/** Whether the connection keeps the application alive. `pg` has these methods, and its types do not. */
-function holdOpen(client: Client | undefined, hold: boolean): void {
-  (client as Record<'ref' | 'unref', () => void> | undefined)?.[hold ? 'ref' : 'unref']();
+/** Lets the application exit despite the connection. `pg` has this method, and its types do not. */
+function unref(client: Client): void {
+  (client as Client & { unref(): void }).unref();
 }

@@ -1,9 +1,9 @@
 /** The advisory locks by which hosts that share a database keep out of each other's way. */
 import { createHash } from 'node:crypto';
-import type { Pool } from 'pg';
 import { BUSY } from '../sql/backoff.ts';
 import type { Reader } from '../sql/database.ts';
-import { type Connections, storeError, withClient } from './connections.ts';
+import type { Connections } from './connections.ts';
+import { storeError } from './errors.ts';
 import { command, sqlOn } from './statements.ts';
 
 /** The statement after which no other transaction runs. */
@@ -23,19 +23,19 @@ export function lockSpaces(schema: string, spaces: string[]): string {
 
 /** The exclusive lock, which ends with the connection which holds it. */
 export class SessionLock {
-  readonly #pool: Pool;
+  readonly #connections: Connections;
   readonly #key: string;
   /** The server process that holds the lock for this host. */
   #pid: number | undefined;
 
-  constructor({ pool, schema }: Connections) {
-    this.#pool = pool;
+  constructor(connections: Connections) {
+    this.#connections = connections;
     // Hosts of every release must ask for it by the same name.
-    this.#key = keyOf(schema, 'turn');
+    this.#key = keyOf(connections.schema, 'turn');
   }
 
   attempt<T>(work: () => Promise<T>): Promise<T | typeof BUSY> {
-    return withClient(this.#pool, async (client) => {
+    return this.#connections.withClient(async (client) => {
       const attempt = `SELECT pg_try_advisory_lock(${this.#key}) AS locked, pg_backend_pid() AS pid`;
       const [row] = await sqlOn(client).all<{ locked: boolean; pid: number }>(attempt);
       if (!row?.locked) return BUSY;

@@ -1,11 +1,11 @@
 import type { ClientBase, QueryResult } from 'pg';
 import type { Parameter, Sql } from '../sql/database.ts';
-import { storeError } from './connections.ts';
+import { storeError } from './errors.ts';
 
 /** Each statement's text with numbered parameters, and the name under which connections prepare it. */
 const prepared = new Map<string, { name: string; text: string }>();
 
-export function sqlOn(client: Pick<ClientBase, 'query'>): Sql {
+export function sqlOn(client: ClientBase): Sql {
   async function query(statement: string, parameters: Parameter[]): Promise<QueryResult> {
     // TEXT cannot hold a NUL. Keys and values, which may, are bytes.
     const values = parameters.map((one) =>
@@ -24,9 +24,14 @@ export function sqlOn(client: Pick<ClientBase, 'query'>): Sql {
   };
 }
 
-/** Runs text that has no parameters, and may hold several statements. */
-export async function command(client: ClientBase, text: string): Promise<void> {
-  await client.query(text).catch((error: unknown) => Promise.reject(storeError(error)));
+/** Runs statements that have no parameters in one round trip. Gives the last one's first row. */
+export async function command<Row>(client: ClientBase, text: string): Promise<Row | undefined> {
+  try {
+    const results: QueryResult | QueryResult[] = await client.query(text);
+    return [results].flat().at(-1)?.rows[0];
+  } catch (error) {
+    throw storeError(error);
+  }
 }
 
 function prepare(statement: string): { name: string; text: string } {

@@ -18,6 +18,7 @@ export interface Database extends Reader {
   /**
    * All or nothing, and durable once it resolves. `work` must await nothing but its `sql`. No other
    * transaction runs beside it, unless both name the `spaces` that they touch, and share none.
+   * Fails with `STORE_TOO_NEW`, before `work`, once a newer Plugpen has migrated the store.
    */
   transaction<T>(work: (sql: Sql) => Promise<T>, spaces?: string[]): Promise<T>;
   /**

@@ -131,7 +131,11 @@ export async function migrate(database: Database): Promise<void> {
 
 export function knownFormat(version: number): number {
   if (version <= FORMAT) return version;
-  throw new PlugpenError(
+  throw tooNew(version);
+}
+
+export function tooNew(version: number): PlugpenError {
+  return new PlugpenError(
     'STORE_TOO_NEW',
     `The store has format ${version}, and this Plugpen knows formats up to ${FORMAT}.`,
   );

@@ -3,9 +3,9 @@ import { actionPlugin } from '../../support/host.ts';
 import { startPostgres } from '../../support/postgres.ts';
 
 /** One server for the tests of a file. */
-export function usePostgres() {
+export function usePostgres(settings: Record<string, string> = {}) {
   const postgres = {} as Awaited<ReturnType<typeof startPostgres>>;
-  beforeAll(async () => void Object.assign(postgres, await startPostgres()), 60_000);
+  beforeAll(async () => void Object.assign(postgres, await startPostgres(settings)), 60_000);
   afterAll(() => postgres.close());
   return postgres;
 }

@@ -69,7 +69,7 @@ describe('hosts on one database', () => {
     await add(actionPlugin('p', ''));
     await eventually(() => heard.mock.calls.length).toBeGreaterThan(1);
 
-    const listening = `SELECT pid FROM pg_stat_activity WHERE query = 'LISTEN ${schemaOf(store)}'`;
+    const listening = `SELECT pid FROM pg_stat_activity WHERE query = 'LISTEN "${schemaOf(store)}"'`;
     const lost = await postgres.query(listening.replace('pid', 'pid, pg_terminate_backend(pid)'));
     heard.mockClear();
     const isNew = ({ pid }) => !lost.some((old) => old.pid === pid);
