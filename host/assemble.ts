@@ -10,6 +10,7 @@ import { storageHandlers } from './capabilities/storage.ts';
 import { Activation } from './catalog/activation.ts';
 import { Catalog } from './catalog/catalog.ts';
 import { Follower } from './catalog/follower.ts';
+import { watchFormat } from './catalog/format-watch.ts';
 import { ManagementLock } from './catalog/management-lock.ts';
 import { Meter } from './catalog/meter.ts';
 import { observerOf } from './catalog/observer.ts';
@@ -109,14 +110,17 @@ function connect(options: Options, store: Store, transport: Transport | undefine
   const bus = new Bus({ catalog, supervisor, notifications, limits });
   const scheduler = new Scheduler({ database, catalog, supervisor, notifications, work });
 
-  const serve = serveRequests({
-    ...storageHandlers(store, confinementOf(options).limits),
-    ...network.handlers,
-    ...eventHandlers(bus),
-    ...jobHandlers(database, scheduler),
-    ...pluginHandlers({ catalog, follower, supervisor }),
-    ...serviceHandlers(options.services, notifications),
-  });
+  const serve = serveRequests(
+    {
+      ...storageHandlers(store, confinementOf(options).limits),
+      ...network.handlers,
+      ...eventHandlers(bus),
+      ...jobHandlers(database, scheduler),
+      ...pluginHandlers({ catalog, follower, supervisor }),
+      ...serviceHandlers(options.services, notifications),
+    },
+    work,
+  );
   return {
     options,
     notifications,
@@ -152,7 +156,9 @@ async function start(assembly: Assembly): Promise<void> {
       notifications.emit('state', { plugin: name, state, reason });
   });
   database.watch?.(() => work.later(0, () => follower.look()));
+  const checkFormat = watchFormat(database, notifications);
   work.repeat(database.watch ? FOLLOW_WATCHED_MS : FOLLOW_MS, async () => {
+    await checkFormat();
     if (catalog.anyHeld || sweeper.owed) await sweeper.sweepLeftovers();
     await follower.look();
     await catalog.reloadUnread();

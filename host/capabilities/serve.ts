@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { type Method, requestTypes } from '../../sdk/capabilities/index.ts';
 import { decode } from '../../sdk/codec/decode.ts';
 import type { Encoded } from '../../sdk/codec/encoded.ts';
@@ -6,6 +5,7 @@ import { PlugpenError } from '../../sdk/errors.ts';
 import { envelopeLimits } from '../../sdk/limits.ts';
 import { parseOrThrow } from '../../sdk/parsing/parse.ts';
 import { trace } from '../ground/tracing.ts';
+import type { Work } from '../ground/work.ts';
 import type { Plugin } from '../sandbox/plugin.ts';
 import type { PluginRequest, Serve } from '../sandbox/request.ts';
 import type { Handlers } from './handlers.ts';
@@ -15,7 +15,7 @@ const THREAD_SHARE = 1 / 3;
 const BURST_MS = 100;
 
 /** Routes requests to capabilities, once their arguments and the plugin's permission are checked. */
-export function serveRequests(handlers: Handlers): Serve {
+export function serveRequests(handlers: Handlers, work: Work): Serve {
   const paidUpAt = new WeakMap<Plugin, number>();
   return (request) => {
     const startedAt = performance.now();
@@ -26,7 +26,7 @@ export function serveRequests(handlers: Handlers): Serve {
     paidUpAt.set(request.plugin, due);
     // A reply that is held back also holds back the plugin's next request.
     const delay = due - now - BURST_MS;
-    return delay > 0 ? reply.finally(() => sleep(delay, undefined, { ref: false })) : reply;
+    return delay > 0 ? reply.finally(() => work.pause(delay)) : reply;
   };
 }
 

@@ -10,6 +10,8 @@ export class Work {
   closed = false;
   readonly #closing = new AbortController();
   readonly #timers = new Set<NodeJS.Timeout>();
+  /** Each ends a pause early. */
+  readonly #pauses = new Set<() => void>();
   #running = 0;
   #onIdle: (() => void) | undefined;
 
@@ -43,6 +45,20 @@ export class Work {
     this.later(intervalMs, () => chore().finally(() => this.repeat(intervalMs, chore)));
   }
 
+  /** Resolves after a delay, or as soon as the host stops waiting for work. */
+  pause(delayMs: number): Promise<void> {
+    return new Promise((resolve) => {
+      if (this.closing.aborted) return resolve();
+      const end = (): void => {
+        clearTimeout(timer);
+        this.#pauses.delete(end);
+        resolve();
+      };
+      const timer = setTimeout(end, delayMs).unref();
+      this.#pauses.add(end);
+    });
+  }
+
   /** Refuses new work, gives running work and `other` a moment, and has `cutOff` end the rest. */
   async finish(other: () => Promise<void>, cutOff: () => Promise<void>): Promise<void> {
     this.closed = true;
@@ -51,6 +67,7 @@ export class Work {
     if (this.#running === 0) this.#onIdle?.();
     await waitAtMost(GRACE_MS, idle.then(other));
     this.#closing.abort(hostClosed());
+    for (const end of this.#pauses) end();
     await cutOff();
     await waitAtMost(GRACE_MS, idle);
   }

@@ -67,7 +67,8 @@ export class Plans {
             (approve) => caller[request.operation](request.spec, { ...options, approve }),
             entry.controller.signal,
           ));
-      entry.expiry = setTimeout(drop, LIFETIME_MS).unref();
+      // The host may have closed, and dropped it, meanwhile.
+      if (this.#entries.has(id)) entry.expiry = setTimeout(drop, LIFETIME_MS).unref();
       return { id, plan: entry.proposal.plan };
     } catch (error) {
       drop();

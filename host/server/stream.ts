@@ -4,6 +4,7 @@ import { encode } from '../../sdk/codec/encode.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import { MB } from '../../sdk/limits.ts';
 import type { Assembly } from '../assemble.ts';
+import { hostClosed } from '../ground/errors.ts';
 import { toJson } from '../ground/json.ts';
 import type { Authority } from '../manage/access/authority.ts';
 import { API_HEADERS, publicError } from './responses.ts';
@@ -18,11 +19,12 @@ const CHECK_MS = 1000;
 /** Keeps proxies from closing a quiet stream. */
 const KEEP_ALIVE_MS = 15_000;
 
-type Needs = Pick<Assembly, 'options' | 'notifications' | 'bus'>;
+type Needs = Pick<Assembly, 'options' | 'notifications' | 'bus' | 'work'>;
 
 interface Reader {
   authority: Authority;
   send(event: string, data: object): void;
+  end(): void;
 }
 
 export class Streams {
@@ -33,6 +35,9 @@ export class Streams {
 
   constructor(needs: Needs) {
     this.#needs = needs;
+    needs.work.closing.addEventListener('abort', () => {
+      for (const reader of this.#readers) reader.end();
+    });
   }
 
   progress(caller: string, progress: Progress): void {
@@ -42,6 +47,7 @@ export class Streams {
   }
 
   open(authority: Authority, isSignedIn: () => Promise<boolean>): Response {
+    if (this.#needs.work.closed) throw hostClosed();
     const own = [...this.#readers].filter((reader) => reader.authority.caller === authority.caller);
     if (own.length >= MAX_STREAMS) {
       throw new PlugpenError('QUOTA_EXCEEDED', `The caller has ${MAX_STREAMS} streams open.`, {
@@ -56,9 +62,12 @@ export class Streams {
       const reader: Reader = {
         authority,
         send: (event, data) => write(() => `event: ${event}\ndata: ${toJson(data, false)}`),
+        end() {
+          if (stop()) controller.close();
+        },
       };
       const check = async (): Promise<void> => {
-        if (!(await isSignedIn().catch(() => false)) && stop()) controller.close();
+        if (!(await isSignedIn().catch(() => false))) reader.end();
       };
       const timers = [
         setInterval(check, CHECK_MS).unref(),

@@ -10,7 +10,7 @@ import { openStore } from './store.ts';
 /** Few, since one row may be many megabytes. */
 const PAGE_ROWS = 16;
 /** `hosts` lists the processes that have the store open, which is nothing to carry over. */
-const TABLES = `SELECT name FROM sqlite_schema WHERE type = 'table' AND name <> 'hosts' ORDER BY name`;
+const TABLES = `SELECT name FROM store.sqlite_schema WHERE type = 'table' AND name <> 'hosts' ORDER BY name`;
 /** These have one row from the start. */
 const SEEDED = new Set(['meta', 'spaces']);
 

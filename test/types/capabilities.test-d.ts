@@ -2,6 +2,7 @@ import { expectTypeOf, test } from 'vitest';
 import { z } from 'zod';
 import { type Handlers, reply } from '../../host/capabilities/handlers.ts';
 import { serveRequests } from '../../host/capabilities/serve.ts';
+import { Work } from '../../host/ground/work.ts';
 import { type GrantTable, grantTable } from '../../host/catalog/grants.ts';
 import type { Permissions } from '../../sdk/api/declarations.ts';
 import { type Permitted, permitted } from '../../sdk/capabilities/index.ts';
@@ -27,9 +28,9 @@ test('a new field of the manifest must say what it asks for', () => {
 
 test('each request needs a handler, with its arguments and its result', () => {
   const all = {} as Handlers;
-  serveRequests(all);
+  serveRequests(all, new Work());
   // @ts-expect-error One is missing.
-  serveRequests(all as Omit<Handlers, 'jobs.cancel'>);
+  serveRequests(all as Omit<Handlers, 'jobs.cancel'>, new Work());
   type Cancel = Handlers['jobs.cancel'];
   (async ({ id }) => reply(id.length > 0)) satisfies Cancel;
   // @ts-expect-error The result is a boolean.

@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { Encoded } from '../../../sdk/codec/encoded.ts';
 import { hasCode, PlugpenError } from '../../../sdk/errors.ts';
 import { targetOf } from '../../../sdk/wire/messages.ts';
@@ -62,7 +61,7 @@ export class Scheduler {
   wakeAt(time: number): void {
     const delay = Math.max(0, time - this.now());
     if (!this.#started || delay > POLL_MS) return;
-    setTimeout(() => this.#needs.work.run(() => this.#look()).catch(() => {}), delay + 1).unref();
+    this.#needs.work.later(delay + 1, () => this.#look());
   }
 
   /** Runs every job that is due now, and gives how many that was. */
@@ -142,7 +141,7 @@ export class Scheduler {
   /** Outlasts a short absence of the store, since a job that is not settled runs again. */
   async #settle(outcome: (sql: Sql) => Promise<void>): Promise<void> {
     const { database, work } = this.#needs;
-    for (const end = performance.now() + LEASE_MS / 2; ; await sleep(POLL_MS)) {
+    for (const end = performance.now() + LEASE_MS / 2; ; await work.pause(POLL_MS)) {
       try {
         return await database.transaction(outcome);
       } catch (error) {

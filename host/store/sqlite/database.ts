@@ -55,6 +55,7 @@ class SqliteDatabase implements Database {
     return this.#writes(async () => {
       await whenFree(() => this.#writer.run('BEGIN IMMEDIATE'));
       try {
+        knownFormat(await readFormat(this.#writer));
         const result = await work(this.#writer);
         await this.#writer.run('COMMIT');
         return result;
@@ -80,20 +81,23 @@ class SqliteDatabase implements Database {
   }
 
   async changeFormat(sql: Sql, version: number, statements: string[]): Promise<void> {
-    for (const statement of [...statements, `PRAGMA user_version = ${version}`]) {
+    for (const statement of [
+      ...statements.map(inStore),
+      `PRAGMA store.user_version = ${version}`,
+    ]) {
       await sql.run(statement);
     }
   }
 
   async problems(): Promise<string[]> {
-    const rows = await this.all<{ integrity_check: string }>('PRAGMA integrity_check(10)');
+    const rows = await this.all<{ integrity_check: string }>('PRAGMA store.integrity_check(10)');
     return rows.map((row) => row.integrity_check).filter((line) => line !== 'ok');
   }
 
   async erase(): Promise<boolean> {
     for (const end = performance.now() + ERASE_WAIT_MS; performance.now() < end; await sleep(20)) {
       const [result] = await this.#writes(() =>
-        this.#writer.all<{ busy: number }>('PRAGMA wal_checkpoint(TRUNCATE)'),
+        this.#writer.all<{ busy: number }>('PRAGMA store.wal_checkpoint(TRUNCATE)'),
       );
       if (result?.busy === 0) return true;
     }
@@ -102,16 +106,21 @@ class SqliteDatabase implements Database {
 
   close(): Promise<void> {
     return this.#writes(async () => {
-      // The driver closes a file only once its statements are collected, so SQLite's own last
-      // checkpoint may never come, and a copy of the main file would lack the latest writes.
-      await this.#writer.all('PRAGMA wal_checkpoint(TRUNCATE)').catch(() => {});
       for (const connection of [this.#lock, this.#reader, this.#writer]) connection.close();
     });
   }
 }
 
+/** What is created without the name of a database would go to the one in memory. */
+function inStore(statement: string): string {
+  return statement.replace(
+    /^\s*CREATE (\w+ )?(TABLE|INDEX|VIEW|TRIGGER) (IF NOT EXISTS )?/i,
+    '$&store.',
+  );
+}
+
 async function readFormat(sql: Reader): Promise<number> {
-  const [row] = await sql.all<{ user_version: number }>('PRAGMA user_version');
+  const [row] = await sql.all<{ user_version: number }>('PRAGMA store.user_version');
   return row?.user_version ?? 0;
 }
 
