@@ -149,7 +149,7 @@ async function start(assembly: Assembly): Promise<void> {
   await follower.start();
   catalog.onChange((name, before, after) => {
     if (!after) meter.forget(name);
-    if (!after && database.remote) sweeper.owed = true;
+    if (before && !after && database.remote) sweeper.owed = true;
     const { state, reason } =
       after?.status ?? ({ state: 'uninstalled', reason: undefined } as const);
     if (state !== (before?.status.state ?? 'uninstalled'))
