@@ -6,7 +6,7 @@ export type { Hook } from '../sdk/api/hooks.ts';
 export type { Limits } from '../sdk/limits.ts';
 export type { Service, ServiceContext } from '../sdk/api/services.ts';
 export type { ActionInfo, MenuEntry } from './dispatch/actions.ts';
-export { service } from './capabilities/services.ts';
+export { service } from '../sdk/api/services.ts';
 export type { HostEvents } from './ground/notifications.ts';
 export { hook } from './dispatch/hooks/declare.ts';
 export type { CallDetails } from './dispatch/hooks/types.ts';

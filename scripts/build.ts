@@ -3,31 +3,20 @@ import { execFileSync } from 'node:child_process';
 import { readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 
-const node = (script: string): string[] => [process.execPath, script];
-
+/** What each part is made from. `scripts/build-<part>.ts` makes it. */
 const PARTS = {
-  library: {
-    sources: ['sdk', 'registry', 'host'],
-    command: [...node('node_modules/typescript/bin/tsc'), '-p', 'tsconfig.build.json'],
-  },
-  sandbox: {
-    sources: ['sdk', 'host/runner', 'host/sandbox/wire'],
-    command: node('scripts/build-sandbox.ts'),
-  },
-  editor: { sources: ['sdk'], command: node('scripts/build-editor-files.ts') },
-  console: {
-    sources: ['host/server/console', 'host/manage/wording.ts'],
-    command: node('scripts/build-console.ts'),
-  },
+  library: ['sdk', 'registry', 'host'],
+  sandbox: ['sdk', 'host/runner', 'host/sandbox/wire'],
+  'editor-files': ['sdk'],
+  console: ['host/server/console', 'host/manage/wording.ts'],
 };
 
 if (!process.argv.includes('--changed')) rmSync('dist', { recursive: true, force: true });
-for (const [name, { sources, command }] of Object.entries(PARTS)) {
+for (const [name, sources] of Object.entries(PARTS)) {
   const stamp = `dist/.built-${name}`;
   const newest = Math.max(...[...sources, 'scripts', 'package.json'].map(lastChange));
   if (lastChange(stamp) > newest) continue;
-  const [program = '', ...args] = command;
-  execFileSync(program, args, { stdio: 'inherit' });
+  execFileSync(process.execPath, [`scripts/build-${name}.ts`], { stdio: 'inherit' });
   writeFileSync(stamp, '');
 }
 

@@ -78,7 +78,9 @@ export class PlugpenError extends Error {
 
 /** The message of anything that trusted code threw. */
 export function messageOf(thrown: unknown): string {
-  return thrown instanceof Error ? thrown.message : String(thrown);
+  // Under Jest, Node's own errors come from another realm.
+  const isError = thrown instanceof Error || {}.toString.call(thrown) === '[object Error]';
+  return isError ? (thrown as Error).message : String(thrown);
 }
 
 export function hasCode(thrown: unknown, ...codes: ErrorCode[]): thrown is PlugpenError {

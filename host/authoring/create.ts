@@ -1,7 +1,7 @@
 import { copyFile, mkdir, readdir, writeFile } from 'node:fs/promises';
-import { createRequire } from 'node:module';
 import path from 'node:path';
 import { printable } from '../../registry/formats/text.ts';
+import { PACKAGE_DIR } from '../../registry/own-files.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import { packageNameSchema } from '../../sdk/parsing/names.ts';
 import { withScratch } from './scratch.ts';
@@ -25,8 +25,7 @@ export function createPlugin(dir: string): Promise<Created> {
       });
     }
     // A link would not do: npm runs a linked package's build, and the link breaks when it moves.
-    const own = path.dirname(createRequire(import.meta.url).resolve('plugpen/package.json'));
-    const { file } = await writeTarball(own, scratch);
+    const { file } = await writeTarball(PACKAGE_DIR, scratch);
     const tarball = path.basename(file);
     await mkdir(path.join(dir, VENDOR));
     await copyFile(file, path.join(dir, VENDOR, tarball));

@@ -10,7 +10,7 @@ export async function withScratch<T>(work: (dir: string) => Promise<T>): Promise
     dir = await mkdtemp(path.join(tmpdir(), 'plugpen-kit-'));
     return await work(dir);
   } catch (cause) {
-    if (!(cause instanceof Error && 'syscall' in cause)) throw cause;
+    if (!('syscall' in Object(cause))) throw cause;
     throw new PlugpenError('ARGUMENT_INVALID', `Could not use a path: ${messageOf(cause)}`, {
       hint: 'Check the path, its permissions and the free space on its disk.',
       cause,

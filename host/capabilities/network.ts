@@ -1,4 +1,4 @@
-import { version } from '../../registry/own-version.ts';
+import { version } from '../../registry/own-files.ts';
 import type { Parsed } from '../../sdk/capabilities/index.ts';
 import { namesHost, type ResponseHead } from '../../sdk/capabilities/network.ts';
 import { PlugpenError } from '../../sdk/errors.ts';

@@ -1,4 +1,4 @@
-import type { Service, Services } from '../../sdk/api/services.ts';
+import type { Services } from '../../sdk/api/services.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import { targetOf } from '../../sdk/wire/messages.ts';
 import { within } from '../dispatch/chains/lineage.ts';
@@ -7,13 +7,6 @@ import { validate } from '../ground/standard-schema.ts';
 import { type Handlers, reply } from './handlers.ts';
 
 const HOOK_PREFIX = targetOf('hooks', '');
-
-/** Declares a function that the application offers to plugins, and infers its types. */
-export function service<In, Out, Given = In>(
-  definition: Service<In, Out, Given>,
-): Service<In, Out, Given> {
-  return definition;
-}
 
 export function serviceHandlers(
   all: Services,

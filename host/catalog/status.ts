@@ -1,5 +1,5 @@
 import satisfies from 'semver/functions/satisfies.js';
-import { version } from '../../registry/own-version.ts';
+import { version } from '../../registry/own-files.ts';
 import { requiredBy, settingsFrom } from '../../sdk/api/settings.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import type { Manifest } from '../../sdk/manifest/manifest.ts';

@@ -1,5 +1,5 @@
 import { CommanderError } from 'commander';
-import { version } from '../../registry/own-version.ts';
+import { version } from '../../registry/own-files.ts';
 import { PlugpenError } from '../index.ts';
 import { Command } from './command.ts';
 import { addActions } from './commands/actions.ts';

@@ -94,7 +94,7 @@ export class Exchange {
         else signal.addEventListener('abort', onAbort);
       });
     } catch (thrown) {
-      const cause: unknown = thrown instanceof Error && thrown.cause ? thrown.cause : thrown;
+      const cause: unknown = Object(thrown).cause ?? thrown;
       if (cause instanceof PlugpenError) throw cause;
       const { code } = Object(cause) as { code?: unknown };
       const message = `The request failed${typeof code === 'string' ? ` (${code})` : ''}.`;

@@ -1,5 +1,6 @@
 import { readFile } from 'node:fs/promises';
-import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { CONSOLE_DIR } from '../../registry/own-files.ts';
 
 const FILES = new Map([
   ['/', { name: 'index.html', type: 'text/html' }],
@@ -26,7 +27,7 @@ const CONTENT_SECURITY_POLICY = [
 export async function serveConsole(path: string): Promise<Response | undefined> {
   const file = FILES.get(path);
   if (!file) return undefined;
-  const location = createRequire(import.meta.url).resolve(`#console/${file.name}`);
+  const location = join(CONSOLE_DIR, file.name);
   return new Response(await readFile(location, 'utf8'), {
     headers: {
       'content-type': `${file.type}; charset=utf-8`,

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { version } from '../../registry/own-version.ts';
+import { version } from '../../registry/own-files.ts';
 import { errorHints } from '../../sdk/errors.ts';
 import type { Route } from './route.ts';
 

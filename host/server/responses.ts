@@ -1,6 +1,6 @@
 import path from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { homeFolder } from '../../registry/disk/home.ts';
+import { PACKAGE_DIR } from '../../registry/own-files.ts';
 import { type ErrorCode, errorHints, messageOf, PlugpenError } from '../../sdk/errors.ts';
 import type { Assembly } from '../assemble.ts';
 import { toJson } from '../ground/json.ts';
@@ -31,7 +31,6 @@ const STATUSES: [status: number, codes: ErrorCode[]][] = [
 
 /** Their messages are about the server's own files, so only its operator gets them. */
 const INTERNAL: ErrorCode[] = ['UNEXPECTED', 'STORE_FAILED', 'RUNTIME_UNAVAILABLE'];
-const OWN_CODE = fileURLToPath(new URL('../..', import.meta.url));
 
 /** A malformed request that has a status of its own. */
 export class HttpError extends PlugpenError {
@@ -71,7 +70,7 @@ export function publicError(
     const code = thrown instanceof PlugpenError ? thrown.code : 'UNEXPECTED';
     return { code, message: 'The server failed. Its log has the cause.', hint: errorHints[code] };
   }
-  const folders = [options.dir, OWN_CODE, process.cwd(), homeFolder()]
+  const folders = [options.dir, PACKAGE_DIR, process.cwd(), homeFolder()]
     .map((folder) => path.resolve(folder))
     .filter((folder) => folder !== path.dirname(folder))
     .map((folder) => folder.replace(/[^\w]/g, '\\$&'));

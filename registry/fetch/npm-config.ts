@@ -4,6 +4,7 @@ import { z } from 'zod';
 import { messageOf, PlugpenError } from '../../sdk/errors.ts';
 import { homeFolder } from '../disk/home.ts';
 import { printableAddress } from '../formats/text.ts';
+import { OWN_FILE } from '../own-files.ts';
 
 const optionalText = z.string().min(1).optional().catch(undefined);
 
@@ -29,7 +30,7 @@ export type NpmConfig = Record<string, unknown>;
 
 export async function loadNpmConfig(): Promise<NpmConfig> {
   const { default: Config } = await import('@npmcli/config');
-  const require = createRequire(import.meta.url);
+  const require = createRequire(OWN_FILE);
   try {
     const config = new Config({
       ...require('@npmcli/config/lib/definitions'),

@@ -14,7 +14,7 @@ import { integrityOf } from '../formats/integrity.ts';
 import { decodePackageJson, dependencyFieldsSchema } from '../formats/package-json.ts';
 import type { Source } from '../formats/source.ts';
 import { printable } from '../formats/text.ts';
-import { version as ownVersion } from '../own-version.ts';
+import { version as ownVersion } from '../own-files.ts';
 import type { SourcePolicy } from '../policy/policy.ts';
 import { denial } from '../policy/rules.ts';
 import { edgesOf } from '../tree/edges.ts';

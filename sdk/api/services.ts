@@ -36,3 +36,10 @@ export type ServiceFunctions<S> = {
       ) => Promise<Awaited<Out>>
     : never;
 };
+
+/** Declares a function that the application offers to plugins, and infers its types. */
+export function service<In, Out, Given = In>(
+  definition: Service<In, Out, Given>,
+): Service<In, Out, Given> {
+  return definition;
+}

@@ -10,9 +10,9 @@ export function typeReport() {
   const dir = tempDir();
   const entry = path.join(dir, 'index.d.ts');
   const { exports } = JSON.parse(readFileSync(path.join(root, 'package.json'), 'utf8'));
-  const modules = Object.entries<any>(exports).filter(([, it]) => it.types && it.default);
+  const modules = Object.entries<any>(exports).filter(([, it]) => it.import);
   const lines = modules.map(([name, it]) => {
-    const file = path.relative(dir, path.join(root, it.default));
+    const file = path.relative(dir, path.join(root, it.default.types.replace('.d.ts', '.js')));
     return `export * as ${name.slice(2) || 'plugpen'} from ${JSON.stringify(file)};`;
   });
   writeFileSync(entry, lines.join('\n'));

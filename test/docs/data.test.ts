@@ -33,7 +33,10 @@ test('json blocks are valid manifests, or parts of one', async () => {
 test('the options given to createHost and createHandler are valid', async () => {
   vi.stubEnv('DATABASE_URL', 'postgres://db.example.com/app');
   onTestFinished(() => void vi.unstubAllEnvs());
-  const blocks = allBlocks('js', 'ts').filter(({ text }) => /\bcreateH(?:ost|andler)\(/.test(text));
+  const blocks = allBlocks('js', 'ts')
+    .filter(({ text }) => /\bcreateH(?:ost|andler)\(/.test(text))
+    // Next.js itself runs that one, in test/applications.
+    .filter(({ text }) => !text.startsWith('// app/'));
   const faults = await faultsOf(blocks, async (block) => {
     const ending = await evaluate(block, await scopeOf(block)).catch((thrown) => thrown);
     if (ending !== PASSED) throw ending ?? new Error('The call was not reached.');

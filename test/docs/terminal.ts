@@ -9,7 +9,7 @@ import { splitLine } from './shell.ts';
 const ENV = {
   ...process.env,
   PATH: [path.dirname(process.execPath), process.env.PATH].join(path.delimiter),
-  PLUGPEN_BIN: path.join(ROOT, 'dist/host/cli/bin.js'),
+  PLUGPEN_BIN: path.join(ROOT, 'dist/bin.cjs'),
   npm_config_offline: 'true',
   npm_config_update_notifier: 'false',
 };

@@ -1,8 +1,8 @@
 import { type ChildProcess, spawn } from 'node:child_process';
-import { createRequire } from 'node:module';
 import type { Socket } from 'node:net';
 import path from 'node:path';
 import { nextTick } from 'node:process';
+import { SANDBOX_DIR } from '../../../registry/own-files.ts';
 import type { Encoded } from '../../../sdk/codec/encoded.ts';
 import { messageOf, PlugpenError } from '../../../sdk/errors.ts';
 import type { HostApi, RunnerApi } from '../../../sdk/wire/protocol.ts';
@@ -60,7 +60,7 @@ export class RunnerProcess {
   #stderr = '';
 
   constructor({ runtime, valueSize, api, alone, onTick, onDeath }: ProcessOptions) {
-    const script = createRequire(import.meta.url).resolve('#runner');
+    const script = path.join(SANDBOX_DIR, 'runner.cjs');
     const permissions = [path.dirname(script), runtime.addon].map(
       (file) => `--allow-fs-read=${file}`,
     );

@@ -1,3 +1,4 @@
+import { OWN_FILE } from '../../../registry/own-files.ts';
 import { PlugpenError } from '../../../sdk/errors.ts';
 import type { RuntimeOptions } from '../../ground/options/runtime.ts';
 import { compiledIn, installedPackage, ownAddon, prebuildEntry, prebuildIn } from './addon.ts';
@@ -27,7 +28,7 @@ export async function locateRuntime(
   options: RuntimeOptions,
   context: FetchContext,
 ): Promise<Runtime> {
-  const supplies = { running: runningNode(), installed: installedPackage(import.meta.url), pins };
+  const supplies = { running: runningNode(), installed: installedPackage(OWN_FILE), pins };
   const files = await assembleRuntime(options, context, supplies);
   return { ...files, flags: await socketFlags(files.node) };
 }

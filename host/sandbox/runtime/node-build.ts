@@ -35,7 +35,7 @@ const PRINT_FACTS = `
 export function runningNode(): NodeBuild {
   const build = buildOf(process);
   // The executable of a packaged application starts that application, whatever its arguments.
-  const packaged = 'pkg' in process || process.getBuiltinModule('node:sea').isSea();
+  const packaged = 'pkg' in process || isSingleExecutable();
   return packaged ? { ...build, executable: undefined } : build;
 }
 
@@ -86,4 +86,9 @@ function libcOf(executable: string): 'glibc' | 'musl' {
     closeSync(file);
   }
   return head.includes('/ld-musl-') ? 'musl' : 'glibc';
+}
+
+/** Bun and Deno have no such module, and are known by their versions. */
+function isSingleExecutable(): boolean {
+  return process.getBuiltinModule('node:sea')?.isSea() ?? false;
 }

@@ -64,7 +64,7 @@ const SAMPLE = String.raw`automacro a {
 }
 sub f { return "}" }`;
 
-test('any edit of a file parses, or fails with a line and a column', () => {
+test('any edit of a file parses, or fails with a line and a column', async () => {
   const tokens = SAMPLE.split(/(\s+)/);
   const piece = fc.oneof(fc.constantFrom('', '\n', ...tokens), fc.string({ maxLength: 4 }));
   const edits = fc.array(fc.tuple(fc.nat(tokens.length), piece), { minLength: 1, maxLength: 6 });
@@ -80,7 +80,7 @@ test('any edit of a file parses, or fails with a line and a column', () => {
       expect(String(error)).toMatch(/Syntax error at line \d+, column \d+: expected /);
     }
   });
-  fc.assert(property, { seed: 10, numRuns: 10_000 });
+  await fc.assert(property, { seed: 10, numRuns: 10_000 });
   expect(refused).toBeGreaterThan(1000);
   expect(refused).toBeLessThan(10_000);
 });
