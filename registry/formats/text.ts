@@ -1,11 +1,27 @@
+import { type ErrorCode, PlugpenError } from '../../sdk/errors.ts';
+import { encodingFault, encodingOf } from './encoding.ts';
+
 const MAX_SHOWN = 300;
 
-/** The text of a file in UTF-8 or UTF-16, without its byte order mark. */
-export function decodeText(bytes: Uint8Array): string {
-  const [first, second] = bytes;
-  if (first === 0xff && second === 0xfe) return new TextDecoder('utf-16le').decode(bytes);
-  if (first === 0xfe && second === 0xff) return new TextDecoder('utf-16be').decode(bytes);
-  return new TextDecoder().decode(bytes);
+/** A file that a person saved: what a refusal calls it, and the refusal's code. */
+export interface SavedFile {
+  name: string;
+  code: ErrorCode;
+}
+
+/**
+ * The text of bytes in UTF-8 or UTF-16, without the byte order mark. With `file`, any other
+ * encoding is refused. Without it a stray byte becomes U+FFFD, as in Node, which suits only what
+ * the user cannot save again, such as a dependency.
+ */
+export function decodeText(bytes: Uint8Array, file?: SavedFile): string {
+  const fault = file && encodingFault(bytes);
+  if (fault) throw encodingRefusal(file, fault);
+  return new TextDecoder(encodingOf(bytes)).decode(bytes);
+}
+
+export function encodingRefusal({ name, code }: SavedFile, fault: string): PlugpenError {
+  return new PlugpenError(code, `${printable(name)} ${fault}.`, { hint: 'Save it as UTF-8.' });
 }
 
 /** Untrusted text made fit for a message: short, one line, and with no control characters. */
