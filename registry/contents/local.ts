@@ -3,6 +3,8 @@ import path from 'node:path';
 import { messageOf, PlugpenError } from '../../sdk/errors.ts';
 import { MB } from '../../sdk/limits.ts';
 import { printable } from '../formats/text.ts';
+import { addCopies } from '../repository/copies.ts';
+import { declaredIn } from '../repository/declared.ts';
 import { readArchive } from './archive.ts';
 import { MAX_PATH_DEPTH, type PackageFiles, type ReadOptions } from './files.ts';
 import { isLeftOut } from './left-out.ts';
@@ -14,7 +16,7 @@ export async function readLocal(location: string, options: ReadOptions): Promise
   const { subject, budget } = options;
   try {
     const stats = await stat(location);
-    if (stats.isDirectory()) return await readFolder(await realpath(location), options);
+    if (stats.isDirectory()) return await readPlugin(await realpath(location), options);
     if (!stats.isFile()) throw new Error('it is neither a folder nor a file');
     budget.spend('downloadMb', stats.size / MB, subject);
     return (await readArchive(await readFile(location), options)).files;
@@ -23,6 +25,16 @@ export async function readLocal(location: string, options: ReadOptions): Promise
     const message = `Could not read ${subject}: ${printable(messageOf(cause))}`;
     throw new PlugpenError('PACKAGE_NOT_FOUND', message, { cause });
   }
+}
+
+async function readPlugin(root: string, options: ReadOptions): Promise<PackageFiles> {
+  const files = await readFolder(root, options);
+  await addCopies(files, declaredIn(files), async (place) => {
+    const dir = path.join(root, place);
+    const isCopy = dir === (await realpath(dir).catch(() => undefined));
+    return isCopy ? readFolder(dir, options) : undefined;
+  });
+  return files;
 }
 
 /** Leaves out node_modules and dot-files, and any link that leads to those or out of `root`. */

@@ -1,0 +1,53 @@
+/** What a package.json on the disk declares. Its faults are reported by those who need the rest. */
+import { z } from 'zod';
+import type { PackageFiles } from '../contents/files.ts';
+import { decodePackageJson } from '../formats/package-json.ts';
+
+export const DEPENDENCY_FIELDS = [
+  'peerDependencies',
+  'dependencies',
+  'optionalDependencies',
+] as const;
+
+const text = z.string().optional().catch(undefined);
+const ranges = z.record(z.string(), z.string()).catch({});
+const bundled = z
+  .union([z.boolean(), z.array(z.string())])
+  .optional()
+  .catch(undefined);
+
+export const declaredSchema = z.looseObject({
+  name: text,
+  version: text,
+  dependencies: ranges,
+  optionalDependencies: ranges,
+  peerDependencies: ranges,
+  devDependencies: ranges,
+  bundleDependencies: bundled,
+  bundledDependencies: bundled,
+});
+
+export type Declared = z.output<typeof declaredSchema>;
+
+export function declaredIn(files: PackageFiles): Declared {
+  return declaredSchema.parse(objectIn(files.get('package.json')));
+}
+
+/** Empty unless the bytes are a JSON object. */
+export function objectIn(bytes: Buffer | undefined): Record<string, unknown> {
+  try {
+    const json = decodePackageJson(bytes, 'PACKAGE_INVALID', 'package.json');
+    return z.record(z.string(), z.unknown()).parse(json);
+  } catch {
+    return {};
+  }
+}
+
+export function bundledNames(declared: Declared): string[] {
+  const names = declared.bundleDependencies ?? declared.bundledDependencies;
+  return names === true ? Object.keys(declared.dependencies) : names || [];
+}
+
+export function namesNeeded(declared: Declared): string[] {
+  return [...new Set(DEPENDENCY_FIELDS.flatMap((field) => Object.keys(declared[field])))];
+}
