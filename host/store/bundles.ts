@@ -13,7 +13,7 @@ import { hashOf } from '../ground/hash.ts';
 import { insertAssets } from './assets.ts';
 import type { Reader, Sql } from './sql/database.ts';
 
-export interface BundleFacts extends Omit<Artifact, 'code' | 'map' | 'assets'> {
+export interface BundleFacts extends Omit<Artifact, 'code' | 'map' | 'assets' | 'warnings'> {
   /** SHA-256 of the code, in hexadecimal. */
   hash: string;
   size: number;

@@ -14,6 +14,8 @@ export interface SessionOptions {
 export interface Session extends Task {
   client: RegistryClient;
   budget: Budget;
+  /** For the plan. Text from a package must be `printable`. */
+  warnings: Set<string>;
 }
 
 /** Runs `work` within its limits. Whatever it throws is free of credentials. */
@@ -26,7 +28,7 @@ export async function runSession<Result>(
   try {
     return await runTask({ signal, timeoutMs: limits.timeoutMs }, (task) => {
       client = new RegistryClient({ policy, budget, downloadsDir, signal: task.signal });
-      return work({ ...task, client, budget });
+      return work({ ...task, client, budget, warnings: new Set() });
     });
   } catch (error) {
     throw client ? await client.conceal(error) : error;

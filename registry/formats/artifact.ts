@@ -66,6 +66,8 @@ export interface Artifact {
   /** The source map of `code`, without source text. Absent if it would be too large. */
   map?: string | undefined;
   assets?: Assets | undefined;
+  /** What its plan should say of the build. They are not stored. */
+  warnings: string[];
 }
 
 /** One step of an install or of a runtime download, for progress displays. */

@@ -23,6 +23,7 @@ import { keyOf, lockOf, type TreeNode } from '../tree/node.ts';
 import { resolveTree, type TreeContext } from '../tree/resolve.ts';
 
 const BUILDER = `plugpen ${ownVersion}, esbuild ${esbuildVersion}`;
+const MAX_WARNINGS = 100;
 
 /** A package that lies nowhere, such as a script's. */
 export interface InMemory {
@@ -83,7 +84,10 @@ export function buildArtifact(source: Source | InMemory, options: BuildOptions):
       ...(assets && { assets: hashOfAssets(assets) }),
       ...lockOf(root),
     };
-    return { manifest, origin, lock, builder: BUILDER, code, map, assets };
+    const warnings = [...session.warnings].toSorted();
+    if (warnings.length > MAX_WARNINGS)
+      warnings.push(`There are ${warnings.splice(MAX_WARNINGS).length} more warnings.`);
+    return { manifest, origin, lock, builder: BUILDER, code, map, assets, warnings };
   });
 }
 

@@ -49,7 +49,8 @@ export async function storedArtifact({ managed }: Operation, bundle: string): Pr
   const { manifest, origin, lock, builder } = await readBundleFacts(database, bundle);
   const code = await readCode(database, bundle);
   const map = await readMap(database, bundle);
-  return { manifest, origin, lock, builder, code, map, assets: await readAssets(database, bundle) };
+  const assets = await readAssets(database, bundle);
+  return { manifest, origin, lock, builder, code, map, assets, warnings: [] };
 }
 
 export async function additionFor(

@@ -96,9 +96,5 @@ function warningsOf(
   const statusOf = statusReader(planned, options);
   const { state, reason = 'its manifest says so' } = statusOf(standingOf(addition));
   const idle = state === 'enabled' ? [] : [`"${manifest.name}" will be ${state}: ${reason}.`];
-  return [
-    ...idle,
-    ...misfitsOf(manifest, options),
-    ...(addition.warning ? [addition.warning] : []),
-  ];
+  return [...idle, ...misfitsOf(manifest, options), ...addition.artifact.warnings];
 }

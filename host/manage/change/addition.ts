@@ -14,8 +14,6 @@ export interface Addition {
   automatic: boolean;
   /** A rollback leaves the data as it is. */
   rollback?: boolean;
-  /** For its plan. */
-  warning?: string;
   /** Checked settings, to replace those that are saved. */
   settings?: Settings | undefined;
 }

@@ -101,7 +101,9 @@ async function additionTo(
   const addition = await additionFor(operation, artifact, entry.automatic);
   if (await keepsCode(operation, addition)) return undefined;
   if (!isComparable && origin.kind === 'path')
-    addition.warning = `"${name}" was exported from a build by other tools, so its code cannot be compared.`;
+    artifact.warnings.push(
+      `"${name}" was exported from a build by other tools, so its code cannot be compared.`,
+    );
   return addition;
 }
 
