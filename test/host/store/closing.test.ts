@@ -6,14 +6,14 @@ import { tempDir, writeFolder } from '../../support/packages.ts';
 import { usePostgres } from './fixtures.ts';
 
 const postgres = usePostgres();
-const built = (file: string) => new URL(`../../../dist/host/${file}`, import.meta.url).href;
+const built = (file: string) => new URL(`../../../dist/${file}`, import.meta.url).href;
 
 /** Uses a host, closes it with a job, a stream and a plan pending, and prints what is left. */
 const program = (place: object, folder: string) => `
   import { createHook } from 'node:async_hooks';
   import { readdirSync, readlinkSync } from 'node:fs';
-  import { createHost } from '${built('index.js')}';
-  import { createHandler } from '${built('server/index.js')}';
+  import { createHost } from '${built('index.mjs')}';
+  import { createHandler } from '${built('server.mjs')}';
 
   const descriptors = () => readdirSync('/proc/self/fd').flatMap((fd) => {
     try { return readlinkSync('/proc/self/fd/' + fd); } catch { return []; }
