@@ -29,6 +29,8 @@ import type { Transport } from './network/fake.ts';
 import { Vault } from './network/vault.ts';
 import { locateRuntime } from './sandbox/runtime/locate.ts';
 import { Supervisor } from './sandbox/supervisor/supervisor.ts';
+import { Damage } from './store/damage.ts';
+import { hasBrokenLinks, mendLinks } from './store/links.ts';
 import { openStore, type Store } from './store/store.ts';
 
 const FOLLOW_MS = 100;
@@ -145,6 +147,7 @@ function connect(options: Options, store: Store, transport: Transport | undefine
 async function start(assembly: Assembly): Promise<void> {
   const { options, work, notifications, database, catalog, follower, sweeper, meter } = assembly;
   if (database.remote) await mkdir(options.dir, { recursive: true, mode: 0o700 });
+  if (await hasBrokenLinks(database)) await database.transaction(mendLinks);
   await sweeper.sweepLeftovers();
   await follower.start();
   catalog.onChange((name, before, after) => {
@@ -169,6 +172,8 @@ async function start(assembly: Assembly): Promise<void> {
 
   await notifications.holdingBack(async () => {
     await installFolders(assembly);
+    for (const { name, damage } of catalog.records())
+      if (damage) notifications.emit('pluginError', new Damage(name, damage));
     if (!options.background) return;
     await assembly.activation.start();
     assembly.scheduler.start();

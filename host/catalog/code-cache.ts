@@ -1,4 +1,6 @@
+import { hasCode } from '../../sdk/errors.ts';
 import { readCode } from '../store/bundles.ts';
+import { Damage } from '../store/damage.ts';
 import type { Database } from '../store/sql/database.ts';
 
 /** In characters. The code of the plugins past it is read when they start. */
@@ -33,7 +35,11 @@ export class CodeCache {
     }
     for (const bundle of bundles) {
       if (this.#codes.has(bundle)) continue;
-      const code = await readCode(this.#database, bundle);
+      const code = await readCode(this.#database, bundle).catch((error: unknown) => {
+        // One damaged bundle must not keep the others out.
+        if (!(error instanceof Damage) && !hasCode(error, 'NOT_INSTALLED')) throw error;
+      });
+      if (code === undefined) continue;
       const fits = code.length <= room;
       this.#codes.set(bundle, fits ? code : null);
       if (fits) room -= code.length;

@@ -15,7 +15,8 @@ import { type Isolation, type Options, suppliedSettings } from '../ground/option
 import type { PluginState } from '../ground/states.ts';
 import type { Vault } from '../network/vault.ts';
 import type { Supervisor } from '../sandbox/supervisor/supervisor.ts';
-import { readBundleFacts } from '../store/bundles.ts';
+import { findBundleFacts } from '../store/bundles.ts';
+import { REINSTALL } from '../store/damage.ts';
 import { usageOfAll } from '../store/spaces.ts';
 import type { Database } from '../store/sql/database.ts';
 import type { StorageUsage } from '../store/usage.ts';
@@ -120,10 +121,8 @@ export async function describe(
   const { record, plugin } = installed;
   const { plugpen } = record.manifest;
   const { hooks, actions, permissions, secrets, requires } = plugpen;
-  const { hash, size, lock } = await readBundleFacts(database, record.bundle);
-  const previous = record.previousBundle
-    ? await readBundleFacts(database, record.previousBundle)
-    : undefined;
+  const facts = await findBundleFacts(database, record.bundle);
+  const previous = await findBundleFacts(database, record.previousBundle);
   const sealed = await needs.vault.sealedFor(record.manifest);
   return structuredClone({
     ...summarize(installed),
@@ -145,7 +144,7 @@ export async function describe(
       name: key,
       set: sealed.some((one) => one.name === key),
     })),
-    dependencies: dependencyTree(lock),
+    dependencies: facts ? dependencyTree(facts.lock) : [],
     requires: Object.entries(requires).map(([other, range]) => {
       const version = catalog.find(other)?.record.manifest.version;
       return { name: other, range, fits: version !== undefined && fits(version, range) };
@@ -153,11 +152,15 @@ export async function describe(
     requiredBy: dependantsOf(name, catalog.manifests()),
     automatic: record.automatic,
     previousVersion: previous?.manifest.version,
-    bundle: { hash, bytes: size },
+    bundle: { hash: facts?.hash ?? '', bytes: facts?.size ?? 0 },
     stats: (await statsReader(needs))(installed),
     isolation: plugin.program.isolation,
     limits: plugin.program.limits,
-    warnings: [...warnings, ...misfitsOf(record.manifest, options)],
+    warnings: [
+      ...warnings,
+      ...misfitsOf(record.manifest, options),
+      ...(facts ? [] : [`Its bundle is damaged in the store. ${REINSTALL}`]),
+    ],
   });
 }
 

@@ -18,7 +18,8 @@ export interface Status {
 }
 
 /** What a status depends on. */
-export type Standing = Pick<PluginRecord, 'name' | 'manifest' | 'state' | 'reason' | 'settings'>;
+export type Standing = Pick<PluginRecord, 'name' | 'manifest' | 'state' | 'reason' | 'settings'> &
+  Partial<Pick<PluginRecord, 'damage'>>;
 
 /** Works out the status of any of `records`, each one once. */
 export function statusReader(
@@ -28,6 +29,8 @@ export function statusReader(
   const known = new Map<string, Status>();
 
   function statusOf(record: Standing): Status {
+    if (record.damage)
+      return inactive(`it is damaged in the store (${record.damage}), so install it again`);
     if (record.state !== 'enabled')
       return { state: record.state, reason: record.reason ?? undefined };
     let status = known.get(record.name);

@@ -5,6 +5,8 @@ import { originText } from '../manage/wording.ts';
 import { type Field, fields, optional, treeLines } from './format.ts';
 import type { Session } from './session.ts';
 
+const ADJUSTED = { state: 'State', order: 'Order', settings: 'Settings' };
+
 /** Shows a plan, and asks if it has a new grant. With nobody to ask, it fails and never waits. */
 export async function askConsent(plan: Plan, session: Session): Promise<boolean> {
   session.output.note(planText(plan));
@@ -21,6 +23,11 @@ export async function askConsent(plan: Plan, session: Session): Promise<boolean>
 export function planText(plan: Plan): string {
   const { change, name, version, previousVersion, grants } = plan;
   if (change === 'uninstall') return `${name}@${version} is to be uninstalled, and its data kept`;
+  const adjustments = (plan.adjustments ?? []).map(({ of, description }): Field => [
+    ADJUSTED[of],
+    description,
+  ]);
+  if (change === 'none' && adjustments.length > 0) return fields(`${name}@${version}`, adjustments);
   const from = change === 'update' ? ` (now ${previousVersion})` : '';
   const own = fields(`${name}@${version}${from}`, [
     ...optional('Title', plan.title),
@@ -28,6 +35,7 @@ export function planText(plan: Plan): string {
     ['Description', plan.description ?? ''],
     ['From', originText(plan.origin)],
     ['Dependencies', treeLines(plan.dependencies)],
+    ...adjustments,
     ...plan.warnings.map((warning): Field => ['Warning', warning]),
     ['Grants', grants.map((grant) => `${grant.isNew ? '(new) ' : ''}${grant.description}`)],
   ]);

@@ -34,7 +34,9 @@ export function runAction(
 ): Promise<unknown> {
   return trace.action({ plugin: name, action }, async () => {
     if (catalog.find(name)?.status.state !== 'enabled') await follower.glance();
-    const { plugin } = catalog.require(name);
+    const { plugin, record } = catalog.require(name);
+    // Its manifest may be a stand-in, which would make the action look unknown.
+    if (record.damage) throw plugin.refusal;
     const { actions } = plugin.program.manifest.plugpen;
     if (!Object.hasOwn(actions, action)) {
       const known = Object.keys(actions);

@@ -110,7 +110,7 @@ export class Caller {
     return this.#begin('export').perform('', exportSet);
   }
 
-  /** Makes this host match an exported set, and gives a plan for each plugin whose code changed. */
+  /** Makes this host match an exported set, and gives a plan for each plugin that changed. */
   async sync(set: unknown, options: ChangeOptions = {}): Promise<Plan[]> {
     const how = parsed(schemas.change, options);
     return this.#begin('sync', how).perform('', (it) => sync(it, set, how));

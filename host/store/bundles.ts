@@ -1,16 +1,18 @@
 /** Artifacts at rest. A plugin has its current one, and the one before for a rollback. */
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
+import { hashOfAssets } from '../../registry/contents/assets.ts';
 import {
   type Artifact,
   type Lock,
   lockSchema,
   originSchema,
 } from '../../registry/formats/artifact.ts';
-import { PlugpenError } from '../../sdk/errors.ts';
+import { hasCode, PlugpenError } from '../../sdk/errors.ts';
 import { parseManifest } from '../../sdk/manifest/manifest.ts';
 import { hashOf } from '../ground/hash.ts';
-import { insertAssets } from './assets.ts';
+import { insertAssets, readAssets } from './assets.ts';
+import { Damage, readable } from './damage.ts';
 import type { Reader, Sql } from './sql/database.ts';
 
 export interface BundleFacts extends Omit<Artifact, 'code' | 'map' | 'assets' | 'warnings'> {
@@ -48,10 +50,14 @@ export async function insertBundle(
   return id;
 }
 
+/** Code that has changed in the store could give wrong results in silence, so it is hashed. */
 export async function readCode(sql: Reader, id: string): Promise<string> {
-  const [row] = await sql.all<{ code: Uint8Array }>('SELECT code FROM bundles WHERE id = ?', id);
+  const select = 'SELECT plugin, hash, code FROM bundles WHERE id = ?';
+  const [row] = await sql.all<{ plugin: string; hash: string; code: unknown }>(select, id);
   if (!row) throw gone();
-  return new TextDecoder().decode(row.code);
+  if (ArrayBuffer.isView(row.code) && hashOf(row.code as Uint8Array) === row.hash)
+    return new TextDecoder().decode(row.code as Uint8Array);
+  throw new Damage(row.plugin, 'its code does not match its hash');
 }
 
 export async function readMap(sql: Reader, id: string): Promise<string | undefined> {
@@ -61,34 +67,51 @@ export async function readMap(sql: Reader, id: string): Promise<string | undefin
 
 export async function readBundleFacts(sql: Reader, id: string): Promise<BundleFacts> {
   const [row] = await sql.all<
-    Record<'manifest' | 'origin' | 'builder' | 'hash' | 'handlers' | 'lock', string> & {
+    Record<'plugin' | 'manifest' | 'origin' | 'builder' | 'hash' | 'handlers' | 'lock', string> & {
       size: number;
     }
-  >('SELECT manifest, origin, builder, hash, size, handlers, lock FROM bundles WHERE id = ?', id);
+  >(
+    'SELECT plugin, manifest, origin, builder, hash, size, handlers, lock FROM bundles WHERE id = ?',
+    id,
+  );
   if (!row) throw gone();
+  const read = <T>(column: keyof typeof row, parse: (json: unknown) => T): T => {
+    const value = readable(row[column], parse);
+    if (value === undefined) throw new Damage(row.plugin, `its ${column} cannot be read`);
+    return value;
+  };
   return {
-    ...parseHeading(row),
+    manifest: read('manifest', parseManifest),
+    origin: read('origin', originSchema.parse),
     builder: row.builder,
     hash: row.hash,
     size: row.size,
-    handlers: z.array(z.string()).parse(JSON.parse(row.handlers)),
-    lock: lockSchema.parse(JSON.parse(row.lock)),
+    handlers: read('handlers', z.array(z.string()).parse),
+    lock: read('lock', lockSchema.parse),
   };
 }
 
-export function parseHeading(row: {
-  manifest: string;
-  origin: string;
-}): Pick<Artifact, 'manifest' | 'origin'> {
-  return {
-    manifest: parseManifest(JSON.parse(row.manifest)),
-    origin: originSchema.parse(JSON.parse(row.origin)),
-  };
+/** Nothing, for a bundle that is missing or damaged. */
+export function findBundleFacts(sql: Reader, id: string | null): Promise<BundleFacts | undefined> {
+  return readBundleFacts(sql, id ?? '').catch((error: unknown) => void faultOf(error));
 }
 
+/** Reads all of a bundle, and says what is wrong with it, if anything. */
+export async function bundleDamage(sql: Reader, id: string): Promise<string | undefined> {
+  try {
+    const { lock } = await readBundleFacts(sql, id);
+    await readCode(sql, id);
+    const isWhole = !lock.assets || lock.assets === hashOfAssets(await readAssets(sql, id));
+    return isWhole ? undefined : 'its assets do not match their hash';
+  } catch (error) {
+    return faultOf(error);
+  }
+}
+
+/** A lock that cannot be read is left out: its downloads are only a cache. */
 export async function readLocks(sql: Reader): Promise<Lock[]> {
   const rows = await sql.all<{ lock: string }>('SELECT lock FROM bundles');
-  return rows.map((row) => lockSchema.parse(JSON.parse(row.lock)));
+  return rows.flatMap((row) => readable(row.lock, lockSchema.parse) ?? []);
 }
 
 export async function dropUnusedBundles(sql: Sql): Promise<void> {
@@ -101,4 +124,11 @@ export async function dropUnusedBundles(sql: Sql): Promise<void> {
 
 function gone(): PlugpenError {
   return new PlugpenError('NOT_INSTALLED', 'The plugin has just been removed.');
+}
+
+/** Any other failure of the store is thrown on. */
+function faultOf(error: unknown): string {
+  if (error instanceof Damage) return error.fault;
+  if (hasCode(error, 'NOT_INSTALLED')) return 'its bundle is missing';
+  throw error;
 }

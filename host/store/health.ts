@@ -1,5 +1,6 @@
 /** What each plugin has used and done wrong, over all runs and all hosts. */
 import { z } from 'zod';
+import { readable } from './damage.ts';
 import type { Reader, Sql } from './sql/database.ts';
 
 export interface Counters {
@@ -50,7 +51,7 @@ export async function addBreach(sql: Sql, plugin: string, windowMs: number): Pro
     plugin,
   );
   const now = Date.now();
-  const times = z.array(z.number()).parse(JSON.parse(row?.recent ?? '[]'));
+  const times = readable(row?.recent, z.array(z.number()).parse) ?? [];
   const recent = [...times.filter((time) => now - time < windowMs), now];
   await sql.run('UPDATE health SET recent = ? WHERE plugin = ?', JSON.stringify(recent), plugin);
   return recent.length;

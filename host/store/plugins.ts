@@ -1,11 +1,11 @@
 /** The records of installed plugins. */
-import type { Origin } from '../../registry/formats/artifact.ts';
+import { type Origin, originSchema } from '../../registry/formats/artifact.ts';
 import type { Settings } from '../../sdk/api/settings.ts';
-import type { Manifest } from '../../sdk/manifest/manifest.ts';
+import { type Manifest, parseManifest } from '../../sdk/manifest/manifest.ts';
 import type { StoredState } from '../ground/states.ts';
-import { parseHeading } from './bundles.ts';
+import { readable } from './damage.ts';
 import { nextRevision } from './meta.ts';
-import { parseSettings } from './settings.ts';
+import { parseStoredSettings } from './settings.ts';
 import type { Reader, Sql } from './sql/database.ts';
 
 /** The fields of a record that can be changed. */
@@ -39,7 +39,12 @@ export interface PluginRecord extends RecordFields {
   settings: Settings;
   installedAt: number;
   builtAt: number;
+  /** What of it cannot be read. Stand-ins take the place of that, and it does not run. */
+  damage: string | undefined;
 }
+
+const STATES: StoredState[] = ['enabled', 'disabled', 'quarantined'];
+export const UNKNOWN_ORIGIN: Origin = Object.freeze({ kind: 'path', path: '(unknown)' });
 
 const COLUMNS = {
   position: 'position',
@@ -60,12 +65,12 @@ const SELECT = `SELECT name, revision, manifest, origin, settings,
   ${Object.entries(COLUMNS)
     .map(([field, column]) => `${column} AS "${field}"`)
     .join(', ')}
-  FROM plugins JOIN bundles ON bundles.id = plugins.bundle JOIN spaces ON spaces.id = plugins.space`;
+  FROM plugins LEFT JOIN bundles ON bundles.id = plugins.bundle LEFT JOIN spaces ON spaces.id = plugins.space`;
 
 type Flag = 'automatic' | 'ownRunner' | 'held';
-type Row = Omit<PluginRecord, Flag | 'manifest' | 'origin' | 'settings'> &
+type Row = Omit<PluginRecord, Flag | 'manifest' | 'origin' | 'settings' | 'damage'> &
   Record<Flag, number> &
-  Record<'manifest' | 'origin' | 'settings', string>;
+  Record<'manifest' | 'origin' | 'settings', string | null>;
 
 /** In install order. */
 export async function readRecords(sql: Reader): Promise<PluginRecord[]> {
@@ -127,11 +132,31 @@ export async function deletePlugin(sql: Sql, name: string): Promise<void> {
 }
 
 function recordOf(row: Row): PluginRecord {
-  const { automatic, ownRunner, held } = row;
+  const { name, automatic, ownRunner, held } = row;
+  const parsed = readable(row.manifest, parseManifest);
+  const read = {
+    manifest: parsed?.name === name ? parsed : undefined,
+    origin: readable(row.origin, originSchema.parse),
+    settings: parseStoredSettings(row.settings)?.used,
+    state: STATES.find((state) => state === row.state),
+  };
+  const [unreadable] = Object.entries(read).find(([, value]) => value === undefined) ?? [];
+  const damage =
+    row.manifest === null
+      ? 'its bundle is missing'
+      : unreadable && `its ${unreadable} cannot be read`;
   return {
     ...row,
-    ...parseHeading(row),
-    settings: parseSettings(row.settings),
+    manifest: read.manifest ?? {
+      ...parseManifest({ name: 'damaged', version: '0.0.0', plugpen: {} }),
+      name,
+    },
+    origin: read.origin ?? UNKNOWN_ORIGIN,
+    settings: read.settings ?? {},
+    state: read.state ?? 'enabled',
+    installedAt: Number(row.installedAt) || 0,
+    builtAt: damage ? 0 : row.builtAt,
+    damage,
     automatic: !!automatic,
     ownRunner: !!ownRunner,
     held: !!held,

@@ -1,6 +1,8 @@
 import { z } from 'zod';
 import type { Settings } from '../../sdk/api/settings.ts';
 import { textOf } from '../../sdk/codec/encoded.ts';
+import { PlugpenError } from '../../sdk/errors.ts';
+import { readable } from './damage.ts';
 import { type Place, readEntry, type Write } from './entries.ts';
 import { userSettingsOwner } from './owners.ts';
 import type { Reader, Sql } from './sql/database.ts';
@@ -17,12 +19,9 @@ const storedSchema = z.object({
 /** `unused` are those that the plugin's version does not accept. They wait for one that does. */
 export type StoredSettings = z.output<typeof storedSchema>;
 
-export function parseStoredSettings(json: string): StoredSettings {
-  return storedSchema.parse(JSON.parse(json));
-}
-
-export function parseSettings(json: string): Settings {
-  return json === '{}' ? {} : parseStoredSettings(json).used;
+/** Nothing, if the column is damaged. */
+export function parseStoredSettings(json: string | null): StoredSettings | undefined {
+  return json === '{}' ? { used: {}, unused: {} } : readable(json, storedSchema.parse);
 }
 
 /** They lie in the space, so they are kept and purged with the data. */
@@ -41,7 +40,11 @@ export async function readUserSettings(
 ): Promise<{ saved: Settings; version: number }> {
   const { value = '{}', version = 0 } =
     (await readEntry(sql, { space, owner: userSettingsOwner(user) }, KEY)) ?? {};
-  return { saved: settingsSchema.parse(JSON.parse(textOf(value))), version };
+  const saved = readable(textOf(value), settingsSchema.parse);
+  if (saved) return { saved, version };
+  throw new PlugpenError('STORE_FAILED', "A user's settings for a plugin cannot be read.", {
+    hint: 'Erase the user, or restore the store from a backup.',
+  });
 }
 
 export function userSettingsChange(

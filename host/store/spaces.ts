@@ -3,6 +3,7 @@
  * refers to yet, so its writes and the new code take effect in the same transaction.
  */
 import { randomUUID } from 'node:crypto';
+import { mendLinks } from './links.ts';
 import { deleteOrphanedVariables } from './owners.ts';
 import type { Reader, Sql } from './sql/database.ts';
 import type { StorageUsage } from './usage.ts';
@@ -100,6 +101,7 @@ export async function forgetKept(sql: Sql, plugin: string): Promise<void> {
 
 /** Only for the holder of the store's exclusive lock, since another's trial has such a space. */
 export async function dropUnusedSpaces(sql: Sql): Promise<void> {
+  await mendLinks(sql);
   await deleteOrphanedVariables(sql);
   const unused = await sql.all<{ id: string }>(
     `SELECT id FROM spaces WHERE plugin <> ''

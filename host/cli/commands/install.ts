@@ -71,7 +71,7 @@ export function changeOptions(session: Session, flags: ChangeFlags): InstallOpti
 }
 
 export function outcomeText(plans: Plan[], { dryRun }: ChangeFlags): string {
-  if (plans.length === 0) return 'No code to change';
+  if (plans.length === 0) return 'Nothing to change';
   if (dryRun) return [...plans.map(planText), 'Nothing was changed (--dry-run)'].join('\n');
   return plans
     .flatMap((plan) => [...plan.requirements, plan])
@@ -79,11 +79,13 @@ export function outcomeText(plans: Plan[], { dryRun }: ChangeFlags): string {
     .join('\n');
 }
 
-function outcomeLine({ change, name, version, previousVersion }: Plan): string {
+function outcomeLine({ change, name, version, previousVersion, adjustments }: Plan): string {
   return {
     install: `Installed ${name}@${version}`,
     update: `Changed ${name} from ${previousVersion} to ${version}`,
     uninstall: `Uninstalled ${name}@${version}, and kept its data`,
-    none: `${name}@${version} is up to date`,
+    none: adjustments
+      ? `Changed the ${adjustments.map(({ of }) => of).join(' and ')} of ${name}`
+      : `${name}@${version} is up to date`,
   }[change];
 }

@@ -5,6 +5,7 @@ import type { Source } from '../../../registry/formats/source.ts';
 import type { BuildOptions, InMemory } from '../../../registry/tasks/build.ts';
 import { hasCode, PlugpenError } from '../../../sdk/errors.ts';
 import { SCRIPT_NAME } from '../../../sdk/parsing/names.ts';
+import { damageOf } from '../../catalog/damage.ts';
 import { hashOf } from '../../ground/hash.ts';
 import { downloadsDir, stagingDir } from '../../ground/options/options.ts';
 import { readAssets } from '../../store/assets.ts';
@@ -60,15 +61,18 @@ export async function additionFor(
 ): Promise<Addition> {
   const { name } = artifact.manifest;
   const kept = (await readKept(managed.database)).get(name);
-  return { artifact, installed: managed.catalog.find(name)?.record, kept, automatic };
+  const installed = managed.catalog.find(name)?.record;
+  const damage = installed && (await damageOf(managed.database, installed));
+  return { artifact, installed, damage, kept, automatic };
 }
 
 /** Whether an addition would leave the plugin's code, manifest and source as they are. */
 export async function keepsCode(
   { managed }: Operation,
-  { artifact, installed }: Addition,
+  { artifact, installed, damage }: Addition,
 ): Promise<boolean> {
-  if (!installed || sourceOf(installed.origin) !== sourceOf(artifact.origin)) return false;
+  if (!installed || damage || sourceOf(installed.origin) !== sourceOf(artifact.origin))
+    return false;
   const { hash, manifest, lock } = await readBundleFacts(managed.database, installed.bundle);
   const asStored: unknown = JSON.parse(JSON.stringify([artifact.manifest, artifact.lock]));
   return hash === hashOf(artifact.code) && isDeepStrictEqual([manifest, lock], asStored);

@@ -5,7 +5,9 @@ import { captionOf } from '../../catalog/describe.ts';
 import { misfitsOf } from '../../catalog/fit.ts';
 import { grantsOf } from '../../catalog/grants.ts';
 import { fits, type Standing, statusReader } from '../../catalog/status.ts';
-import { parseSettings } from '../../store/settings.ts';
+import { findBundleFacts } from '../../store/bundles.ts';
+import type { PluginRecord } from '../../store/plugins.ts';
+import { parseStoredSettings } from '../../store/settings.ts';
 import type { Managed } from '../access/operation.ts';
 import { type Addition, sourceOf } from './addition.ts';
 import type { Plan } from './types.ts';
@@ -33,6 +35,20 @@ export function planOf(managed: Managed, addition: Addition, together: Addition[
     requirements: [],
     warnings: warningsOf(managed, addition, together),
   });
+}
+
+/** The plan of a change that brings no new code. */
+export async function planAsInstalled(
+  managed: Managed,
+  installed: PluginRecord,
+  change: Plan['change'],
+): Promise<Plan> {
+  const { manifest, origin, automatic } = installed;
+  const facts = await findBundleFacts(managed.database, installed.bundle);
+  const lock = facts?.lock ?? { manifest: '', dependencies: {}, packages: {} };
+  const artifact = { manifest, origin, lock, builder: '', code: '', warnings: [] };
+  const addition = { artifact, installed, automatic, damage: undefined, kept: undefined };
+  return { ...planOf(managed, addition, []), change, warnings: [] };
 }
 
 /** What needs consent although no manifest asks for it. */
@@ -79,7 +95,8 @@ function standingOf({ artifact: { manifest }, installed, kept, settings }: Addit
     manifest,
     state: !installed && manifest.plugpen.disabledByDefault ? 'disabled' : 'enabled',
     reason: null,
-    settings: settings ?? installed?.settings ?? parseSettings(kept?.settings ?? '{}'),
+    settings:
+      settings ?? installed?.settings ?? parseStoredSettings(kept?.settings ?? '{}')?.used ?? {},
   };
 }
 
@@ -96,5 +113,9 @@ function warningsOf(
   const statusOf = statusReader(planned, options);
   const { state, reason = 'its manifest says so' } = statusOf(standingOf(addition));
   const idle = state === 'enabled' ? [] : [`"${manifest.name}" will be ${state}: ${reason}.`];
-  return [...idle, ...misfitsOf(manifest, options), ...addition.artifact.warnings];
+  const { kept, artifact } = addition;
+  const damage =
+    kept && !parseStoredSettings(kept.settings) ? 'its settings cannot be read' : addition.damage;
+  const mended = damage ? [`This replaces what is damaged of "${manifest.name}": ${damage}.`] : [];
+  return [...idle, ...mended, ...misfitsOf(manifest, options), ...artifact.warnings];
 }

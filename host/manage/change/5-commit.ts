@@ -6,7 +6,7 @@ import { grantsOf } from '../../catalog/grants.ts';
 import type { Swept } from '../../catalog/sweeper.ts';
 import { alignJobs } from '../../dispatch/jobs/cron.ts';
 import { basisOf, usableSettings } from '../../dispatch/settings.ts';
-import { dropUnusedBundles, insertBundle } from '../../store/bundles.ts';
+import { bundleDamage, dropUnusedBundles, insertBundle } from '../../store/bundles.ts';
 import { setUnswept } from '../../store/meta.ts';
 import { insertPlugin, type PluginRecord, updatePlugin } from '../../store/plugins.ts';
 import { parseStoredSettings, saveSettings, type StoredSettings } from '../../store/settings.ts';
@@ -127,7 +127,8 @@ async function stage(
   const migrates =
     before &&
     !addition.rollback &&
-    before.writtenBy !== manifest.version &&
+    // Empty if the space's own row was lost. Nothing is known to migrate from.
+    ![manifest.version, ''].includes(before.writtenBy) &&
     handlers.includes(targetOf('lifecycle', 'migrate'));
   const installs = !addition.installed && handlers.includes(targetOf('lifecycle', 'install'));
   if (current !== undefined && !migrates && !installs)
@@ -151,7 +152,7 @@ async function settingsFor(
 ): Promise<StoredSettings> {
   if (addition.settings) return { used: addition.settings, unused: {} };
   const before = parseStoredSettings(stored);
-  const all = { ...before.unused, ...before.used };
+  const all = { ...before?.unused, ...before?.used };
   const basis = basisOf(managed.options, addition.artifact.manifest);
   const used = await usableSettings(managed.supervisor, basis, all);
   const unused = Object.entries(all).filter(([key]) => !Object.hasOwn(used, key));
@@ -182,8 +183,9 @@ async function putInPlace(
     bundle,
     space,
     automatic,
-    previousBundle: installed?.bundle ?? null,
+    previousBundle: await bundleToKeep(sql, addition),
   });
+  if (installed?.damage) await updatePlugin(sql, name, { state: installed.state });
   if (!installed && artifact.manifest.plugpen.disabledByDefault)
     await updatePlugin(sql, name, { state: 'disabled' });
   await saveSettings(sql, space, settings);
@@ -195,6 +197,16 @@ async function putInPlace(
   const grants = grantsOf(artifact.manifest).map(({ id }) => id);
   const detail = `${versions} from ${sourceOf(artifact.origin)}`;
   await operation.audit(sql, name, `${detail}; grants: ${grants.join(', ') || 'none'}`);
+}
+
+/** For a rollback: the code that is replaced, or if that is damaged, the one before. */
+async function bundleToKeep(sql: Sql, { installed, damage }: Addition): Promise<string | null> {
+  if (!damage) return installed?.bundle ?? null;
+  const bundles = installed?.damage
+    ? [installed.previousBundle]
+    : [installed?.bundle, installed?.previousBundle];
+  for (const bundle of bundles) if (bundle && !(await bundleDamage(sql, bundle))) return bundle;
+  return null;
 }
 
 function conflict(name: string): PlugpenError {

@@ -9,6 +9,8 @@ import type { Kept } from '../../store/spaces.ts';
 export interface Addition {
   artifact: Artifact;
   installed: PluginRecord | undefined;
+  /** What is wrong with the stored rows of `installed`, which the addition replaces. */
+  damage: string | undefined;
   kept: Kept | undefined;
   /** Whether it is here only because another plugin requires it. */
   automatic: boolean;

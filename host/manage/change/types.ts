@@ -6,7 +6,7 @@ import type { OperationOptions } from '../access/operation.ts';
 
 /** What a change would do to one plugin. Its texts come from the package, so show them as text. */
 export interface Plan {
-  /** `none` if the plugin is already as asked. */
+  /** `none` if the plugin's code is already as asked. */
   change: 'install' | 'update' | 'uninstall' | 'none';
   name: string;
   version: string;
@@ -26,7 +26,15 @@ export interface Plan {
   grants: (Grant & { isNew: boolean })[];
   /** The plugins that are installed along with it, because it requires them. */
   requirements: Plan[];
+  /** In a sync, what changes besides its code. */
+  adjustments?: Adjustment[];
   warnings: string[];
+}
+
+export interface Adjustment {
+  of: 'state' | 'order' | 'settings';
+  /** Such as "disabled (now enabled)". */
+  description: string;
 }
 
 /** The grants in a plan that nobody has agreed to yet. */

@@ -1,6 +1,7 @@
 import type { Settings } from '../../../sdk/api/settings.ts';
 import { PlugpenError } from '../../../sdk/errors.ts';
 import { basisOf, changedSettings } from '../../dispatch/settings.ts';
+import { Damage } from '../../store/damage.ts';
 import { updatePlugin } from '../../store/plugins.ts';
 import { saveSettings } from '../../store/settings.ts';
 import type { Operation } from '../access/operation.ts';
@@ -11,6 +12,7 @@ export function configure(operation: Operation, name: string, changes: Settings)
   const { catalog, supervisor, database, options } = managed;
   return managed.lock.hold(async () => {
     const { record } = operation.target(name);
+    if (record.damage) throw new Damage(name, record.damage);
     const basis = basisOf(options, record.manifest);
     const settings = await changedSettings(supervisor, basis, record.settings, changes);
 

@@ -1,7 +1,7 @@
 import { messageOf, PlugpenError } from '../../../sdk/errors.ts';
+import { damageOf } from '../../catalog/damage.ts';
 import { EMPTY_PROGRAM } from '../../dispatch/settings.ts';
-import { hashOf } from '../../ground/hash.ts';
-import { readBundleFacts, readCode } from '../../store/bundles.ts';
+import { REINSTALL } from '../../store/damage.ts';
 import { readKept } from '../../store/spaces.ts';
 import type { Operation } from '../access/operation.ts';
 import { checkExports } from '../change/4-trial.ts';
@@ -33,13 +33,11 @@ const CHECKS: Record<DoctorFinding['check'], (operation: Operation) => Promise<s
     const damaged: string[] = [];
     const all = catalog.all();
     for (const { record } of all) {
-      const { hash } = await readBundleFacts(database, record.bundle);
-      if (hashOf(await readCode(database, record.bundle)) !== hash) damaged.push(record.name);
+      const damage = await damageOf(database, record);
+      if (damage) damaged.push(`"${record.name}" is damaged: ${damage}.`);
     }
     if (damaged.length === 0) return `Each bundle matches its hash (${all.length} installed).`;
-    throw new PlugpenError('STORE_FAILED', `The bundles of ${damaged.join(', ')} are damaged.`, {
-      hint: 'Uninstall them, keeping their data, and install them again.',
-    });
+    throw new PlugpenError('STORE_FAILED', damaged.join(' '), { hint: REINSTALL });
   },
 
   async leftovers({ managed }) {

@@ -3,7 +3,10 @@ import lt from 'semver/functions/lt.js';
 import { parseSource } from '../../../registry/formats/source.ts';
 import { denial } from '../../../registry/policy/rules.ts';
 import { PlugpenError } from '../../../sdk/errors.ts';
-import type { PluginRecord } from '../../store/plugins.ts';
+import { damageOf } from '../../catalog/damage.ts';
+import { bundleDamage } from '../../store/bundles.ts';
+import { Damage } from '../../store/damage.ts';
+import { type PluginRecord, UNKNOWN_ORIGIN } from '../../store/plugins.ts';
 import type { Operation } from '../access/operation.ts';
 import { additionFor, build, keepsCode, storedArtifact } from '../change/1-build.ts';
 import { alreadyInstalled } from '../change/5-commit.ts';
@@ -20,12 +23,17 @@ export async function install(
   operation.authority.requireSource(source);
   const known =
     source.kind === 'registry' ? operation.managed.catalog.find(source.name) : undefined;
-  if (known && !known.record.automatic) throw alreadyInstalled(known.record);
+  if (
+    known &&
+    !known.record.automatic &&
+    !(await damageOf(operation.managed.database, known.record))
+  )
+    throw alreadyInstalled(known.record);
   return operation.managed.sweeper.afterFailureOf(async () => {
     const artifact = await build(operation, source, { dryRun: options.dryRun });
     const addition = await additionFor(operation, artifact, false);
     // Asking for a plugin that came as a requirement makes it stay when its last user goes.
-    if (addition.installed && !addition.installed.automatic)
+    if (addition.installed && !addition.installed.automatic && !addition.damage)
       throw alreadyInstalled(addition.installed);
     if (addition.installed && !(await keepsCode(operation, addition)))
       operation.authority.requireOperation('update');
@@ -40,6 +48,7 @@ export async function update(
 ): Promise<Plan> {
   // A name may also look like a file, as "notes.tgz" does.
   const asBefore = operation.managed.catalog.find(spec) && operation.target(spec).record;
+  if (asBefore?.origin === UNKNOWN_ORIGIN) throw new Damage(spec, 'its origin cannot be read');
   const source = asBefore ? sourceToFollow(asBefore) : parseSource(spec, process.cwd());
   if (source.kind === 'registry') operation.target(source.name);
   return operation.managed.sweeper.afterFailureOf(async () => {
@@ -68,6 +77,12 @@ export async function rollback(
     const message = `"${name}" has not been updated since it was installed.`;
     throw new PlugpenError('NO_PREVIOUS_VERSION', message);
   }
+  const damage = await bundleDamage(operation.managed.database, record.previousBundle);
+  if (damage)
+    throw new PlugpenError(
+      'NO_PREVIOUS_VERSION',
+      `The earlier version of "${name}" is damaged: ${damage}.`,
+    );
   const artifact = await storedArtifact(operation, record.previousBundle);
   // Policy may have turned against one of its packages since.
   for (const found of [artifact.manifest, ...Object.values(artifact.lock.packages)]) {

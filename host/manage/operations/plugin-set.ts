@@ -10,6 +10,7 @@ import type { Settings } from '../../../sdk/api/settings.ts';
 import { packageNameSchema } from '../../../sdk/parsing/names.ts';
 import { boundedArray, parseOrThrow } from '../../../sdk/parsing/parse.ts';
 import { readBundleFacts } from '../../store/bundles.ts';
+import { Damage } from '../../store/damage.ts';
 import { readRecords } from '../../store/plugins.ts';
 import type { Operation } from '../access/operation.ts';
 
@@ -69,6 +70,7 @@ export async function exportSet({ managed, authority }: Operation): Promise<Plug
   for (const record of await readRecords(managed.database)) {
     const { name, manifest, state, automatic, settings } = record;
     if (!authority.mayManage(name)) continue;
+    if (record.damage) throw new Damage(name, record.damage);
     const { origin, hash, builder, lock } = await readBundleFacts(managed.database, record.bundle);
     plugins.push({
       name,

@@ -1,24 +1,23 @@
 /** Makes a host match an exported set. */
-import { isDeepStrictEqual } from 'node:util';
 import type { Lock } from '../../../registry/formats/artifact.ts';
 import type { Source } from '../../../registry/formats/source.ts';
 import { hasCode, PlugpenError } from '../../../sdk/errors.ts';
 import type { Manifest } from '../../../sdk/manifest/manifest.ts';
+import { damageOf } from '../../catalog/damage.ts';
 import { withDependants } from '../../catalog/requirements.ts';
 import { basisOf, changedSettings } from '../../dispatch/settings.ts';
 import { hashOf } from '../../ground/hash.ts';
 import { readBundleFacts } from '../../store/bundles.ts';
-import { readRecords, updatePlugin } from '../../store/plugins.ts';
-import { saveSettings } from '../../store/settings.ts';
-import type { Sql } from '../../store/sql/database.ts';
+import { readRecords } from '../../store/plugins.ts';
 import type { Operation } from '../access/operation.ts';
-import { additionFor, build, keepsCode, storedArtifact } from '../change/1-build.ts';
-import { planOf } from '../change/2-plan.ts';
+import { additionFor, build, keepsCode } from '../change/1-build.ts';
+import { planAsInstalled, planOf } from '../change/2-plan.ts';
 import { requireApproval, requireRights } from '../change/3-consent.ts';
 import { commit } from '../change/5-commit.ts';
 import type { Addition } from '../change/addition.ts';
 import type { ChangeOptions, Plan } from '../change/types.ts';
 import { parseSet, type PluginSetEntry as Entry } from './plugin-set.ts';
+import { adjustmentsFor, arrange } from './sync-arrangement.ts';
 
 /** All or nothing. Plugins that the set lacks are uninstalled, and their data kept. */
 export function sync(operation: Operation, set: unknown, options: ChangeOptions): Promise<Plan[]> {
@@ -40,11 +39,18 @@ export function sync(operation: Operation, set: unknown, options: ChangeOptions)
       .records()
       .filter(({ name }) => !listed.has(name) && authority.mayManage(name));
 
-    const plans = additions.map((addition) => planOf(managed, addition, additions));
-    for (const { bundle } of surplus) {
-      const addition = await additionFor(operation, await storedArtifact(operation, bundle), false);
-      plans.push({ ...planOf(managed, addition, []), change: 'uninstall', warnings: [] });
+    const adjustments = adjustmentsFor(plugins, await readRecords(managed.database));
+    const plans: Plan[] = [];
+    for (const { name } of plugins) {
+      const addition = additions.find(({ artifact }) => artifact.manifest.name === name);
+      const more = adjustments.get(name) ?? [];
+      if (!addition && more.length === 0) continue;
+      const plan = addition
+        ? planOf(managed, addition, additions)
+        : await planAsInstalled(managed, operation.target(name).record, 'none');
+      plans.push(more.length > 0 ? { ...plan, adjustments: more } : plan);
     }
+    for (const record of surplus) plans.push(await planAsInstalled(managed, record, 'uninstall'));
     for (const plan of plans) requireRights(operation, plan);
     if (options.dryRun) return plans;
     for (const plan of plans) await requireApproval(plan, options.approve);
@@ -67,6 +73,7 @@ export function sync(operation: Operation, set: unknown, options: ChangeOptions)
 async function isInstalled({ managed }: Operation, entry: Entry): Promise<boolean> {
   const record = managed.catalog.find(entry.name)?.record;
   if (record?.manifest.version !== entry.version) return false;
+  if (await damageOf(managed.database, record)) return false;
   const { hash, lock } = await readBundleFacts(managed.database, record.bundle);
   return hash === entry.hash && isSamePackage(lock, entry.lock);
 }
@@ -122,27 +129,4 @@ async function checkSettings(
       throw new PlugpenError(error.code, `${name}: ${error.message}`, { plugin: name });
     },
   );
-}
-
-/** Gives the plugins the order, the settings and the states of the set. A quarantine is not lifted. */
-async function arrange(operation: Operation, sql: Sql, plugins: Entry[]): Promise<void> {
-  const all = new Map((await readRecords(sql)).map((record) => [record.name, record]));
-  const records = plugins.map(({ name }) => all.get(name));
-  const positions = records.map((record) => record?.position ?? 0).sort((a, b) => a - b);
-  for (const [index, { name, enabled, automatic, settings }] of plugins.entries()) {
-    const record = records[index];
-    const position = positions[index] ?? 0;
-    if (!record) continue;
-    if (record.position !== position || record.automatic !== automatic)
-      await updatePlugin(sql, name, { position, automatic });
-    if (settings && !isDeepStrictEqual(settings, record.settings)) {
-      await saveSettings(sql, record.space, { used: settings });
-      await updatePlugin(sql, name, {});
-      await operation.audit(sql, name, 'settings');
-    }
-    if (enabled === (record.state !== 'disabled')) continue;
-    const state = enabled ? 'enabled' : 'disabled';
-    await updatePlugin(sql, name, { state, reason: null, stateUntilRestart: null });
-    await operation.audit(sql, name, state);
-  }
 }

@@ -23,7 +23,7 @@ test('plans, updates, rolls back, switches off and purges, and audits it all', a
   expect(await say('rollback', 'p')).toBe('Changed p from 2.0.0 to 1.0.0');
   expect([await say('outdated'), await say('update')]).toEqual([
     'All up to date',
-    'No code to change',
+    'Nothing to change',
   ]);
   expect([await say('disable', 'p'), await say('enable', 'p')]).toEqual([
     'p is disabled',

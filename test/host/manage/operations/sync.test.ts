@@ -138,3 +138,32 @@ test("cannot grant past the caller's ceiling, whatever approve says", async () =
   );
   expect(await host.list()).toEqual([]);
 });
+
+test('shows changes of state, order and settings, which approve may refuse', async () => {
+  const { host, admin, add } = await startHost();
+  const plugpen = { settings: { properties: { n: {}, m: {} } } };
+  for (const name of ['a', 'b', 'c']) await add(actionPlugin(name, '', { plugpen }));
+  await admin.configure('c', { m: 1 });
+  const before = await admin.export();
+  const [a, b, c] = before.plugins;
+  const set = { format: 1, plugins: [b, a, { ...c, enabled: false, settings: { n: 2 } }] };
+
+  const plans = await admin.sync(set, { dryRun: true });
+  expect(plans.map(({ name, change, adjustments }) => [name, change, adjustments])).toEqual([
+    ['b', 'none', [{ of: 'order', description: 'place 1 of 3' }]],
+    ['a', 'none', [{ of: 'order', description: 'place 2 of 3' }]],
+    [
+      'c',
+      'none',
+      [
+        { of: 'state', description: 'disabled (now enabled)' },
+        { of: 'settings', description: 'm to its default, n to 2' },
+      ],
+    ],
+  ]);
+  await failure(admin.sync(set, { approve: ({ name }) => name !== 'c' }));
+  expect(await admin.export()).toEqual(before);
+  expect(await admin.sync(set)).toEqual(plans);
+  expect((await host.list()).map(({ name }) => name)).toEqual(['b', 'a', 'c']);
+  expect(await admin.sync(set)).toEqual([]);
+});
