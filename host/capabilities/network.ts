@@ -5,7 +5,7 @@ import { PlugpenError } from '../../sdk/errors.ts';
 import { RESERVED_HEADER } from '../../sdk/parsing/hosts.ts';
 import { overLimit } from '../ground/errors.ts';
 import { isPublic, isWithin } from '../network/addresses.ts';
-import { Client } from '../network/client.ts';
+import type { Client } from '../network/client.ts';
 import { Exchange } from '../network/exchange.ts';
 import type { Transport } from '../network/fake.ts';
 import type { Vault } from '../network/vault.ts';

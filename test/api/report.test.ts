@@ -5,6 +5,7 @@
 import { execFileSync } from 'node:child_process';
 import { createRequire } from 'node:module';
 import { expect, test } from 'vitest';
+import { tempDir } from '../support/packages.ts';
 import { commandLines, errorLines, manifestLines, routeLines } from './surface.ts';
 import { typeReport } from './types.ts';
 
@@ -50,4 +51,14 @@ test('importing an entry point loads neither the library nor a dependency', () =
     console.log(Object.keys(require.cache).map((file) => path.basename(file)).sort().join())`;
   const loaded = execFileSync(process.execPath, ['-e', script], { encoding: 'utf8' }).trim();
   expect(loaded).toBe('errors.cjs,index.cjs,sdk.cjs,server.cjs,testing.cjs');
+});
+
+test('opening a host loads nothing that only an install, a request or a server needs', () => {
+  const script = `require('plugpen').createHost({ dir: process.argv[1] }).then((host) => {
+    console.log(Object.keys(require.cache).join('\\n'));
+    return host.close();
+  })`;
+  const loaded = execFileSync(process.execPath, ['-e', script, tempDir()], { encoding: 'utf8' });
+  expect(loaded).toContain('library.cjs');
+  expect(loaded).not.toMatch(/node_modules.(undici|pacote|esbuild|tar|hono|commander)\b/);
 });
