@@ -1,5 +1,6 @@
 import { PlugpenError } from '../../sdk/errors.ts';
 import { escapeControls } from '../../sdk/parsing/text.ts';
+import { denialHintIn } from '../../sdk/wire/denials.ts';
 import type { RunnerFailure } from '../../sdk/wire/protocol.ts';
 import type { Plugin } from './plugin.ts';
 
@@ -16,11 +17,12 @@ export function pluginError(
   }
   const where = doing === undefined ? 'outside any call' : `in ${doing}`;
   const message = `The plugin "${plugin}" failed ${where}: ${said}`;
-  if (!failure.stack) return new PlugpenError(failure.code, message, { plugin });
+  const hint = denialHintIn(said);
+  if (!failure.stack) return new PlugpenError(failure.code, message, { plugin, hint });
   const cause = Object.assign(new Error(said), {
     stack: escapeControls(stacks.rewrite(failure.stack)),
   });
-  return new PlugpenError(failure.code, message, { plugin, cause });
+  return new PlugpenError(failure.code, message, { plugin, hint, cause });
 }
 
 /** `hooks:render` as `hooks.render`, and `lifecycle:start` as `start`: as the plugin exports it. */

@@ -1,5 +1,5 @@
-import { denied, USE_FETCH } from './common/denied.ts';
+import { denied } from './common/denied.ts';
 
 const NAMES = `createSocket Socket`;
 
-export default { ...denied('dgram', USE_FETCH, NAMES) };
+export default { ...denied('dgram', 'socket', NAMES) };

@@ -1,4 +1,4 @@
-import { denied, USE_FETCH } from './common/denied.ts';
+import { denied } from './common/denied.ts';
 import { withLazy } from './common/lazy.ts';
 
 const NAMES = `lookup lookupService Resolver getDefaultResultOrder setDefaultResultOrder setServers
@@ -6,6 +6,6 @@ const NAMES = `lookup lookupService Resolver getDefaultResultOrder setDefaultRes
   resolveNaptr resolveNs resolvePtr resolveSoa resolveSrv resolveTlsa resolveTxt reverse`;
 
 export default withLazy(
-  { ...denied('dns', USE_FETCH, NAMES) },
+  { ...denied('dns', 'socket', NAMES) },
   { promises: () => require('node:dns/promises') },
 );

@@ -1,5 +1,5 @@
 import * as constants from 'unenv/node/internal/fs/constants';
-import { denied, USE_STORAGE } from './common/denied.ts';
+import { denied } from './common/denied.ts';
 import { withLazy } from './common/lazy.ts';
 
 const NAMES = `appendFile appendFileSync access accessSync chown chownSync chmod chmodSync close
@@ -14,11 +14,11 @@ const NAMES = `appendFile appendFileSync access accessSync chown chownSync chmod
   writeFile writeFileSync write writeSync writev writevSync Dirent Stats ReadStream
   WriteStream FileReadStream FileWriteStream Utf8Stream Dir opendir opendirSync`;
 
-const { realpath = {}, realpathSync = {} } = denied('fs', USE_STORAGE, 'realpath realpathSync');
+const { realpath = {}, realpathSync = {} } = denied('fs', 'files', 'realpath realpathSync');
 
 export default withLazy(
   {
-    ...denied('fs', USE_STORAGE, NAMES),
+    ...denied('fs', 'files', NAMES),
     constants: { ...constants },
     realpath: Object.assign(realpath, { native: realpath }),
     realpathSync: Object.assign(realpathSync, { native: realpathSync }),

@@ -1,6 +1,6 @@
 import { METHODS, STATUS_CODES } from 'unenv/node/internal/http/constants';
 import { Agent } from './agent.ts';
-import { denied, USE_FETCH } from './common/denied.ts';
+import { denied } from './common/denied.ts';
 import { codedError } from './common/errors.ts';
 
 const NAMES = `ClientRequest IncomingMessage OutgoingMessage Server ServerResponse createServer
@@ -8,7 +8,7 @@ const NAMES = `ClientRequest IncomingMessage OutgoingMessage Server ServerRespon
   setGlobalProxyFromEnv`;
 
 export default {
-  ...denied('http', USE_FETCH, NAMES),
+  ...denied('http', 'fetch', NAMES),
   METHODS,
   STATUS_CODES,
   maxHeaderSize: 16_384,

@@ -1,7 +1,7 @@
 import { constants } from 'unenv/node/http2';
-import { denied, USE_FETCH } from './common/denied.ts';
+import { denied } from './common/denied.ts';
 
 const NAMES = `connect createServer createSecureServer getDefaultSettings getPackedSettings
   getUnpackedSettings performServerHandshake Http2ServerRequest Http2ServerResponse`;
 
-export default { ...denied('http2', USE_FETCH, NAMES), constants };
+export default { ...denied('http2', 'fetch', NAMES), constants };

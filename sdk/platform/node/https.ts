@@ -1,10 +1,10 @@
 import { Agent } from './agent.ts';
-import { denied, USE_FETCH } from './common/denied.ts';
+import { denied } from './common/denied.ts';
 
 const NAMES = `Server createServer get request`;
 
 export default {
-  ...denied('https', USE_FETCH, NAMES),
+  ...denied('https', 'fetch', NAMES),
   Agent,
   globalAgent: Reflect.construct(Agent, []),
 };

@@ -7,7 +7,7 @@ export default Object.assign(Module, {
   Module,
   builtinModules: Object.keys(nodeModules),
   isBuiltin,
-  /** What it gives knows the built-in modules only: all else was bundled at install. */
+  /** What it gives knows the built-in modules only. The bundler adds what a file loads with it. */
   createRequire: (): unknown =>
     Object.assign((name: string): unknown => require(resolve(name)), { resolve, cache: {} }),
   syncBuiltinESMExports(): void {},
@@ -22,6 +22,7 @@ function resolve(name: string): string {
   if (isBuiltin(name)) return name;
   throw codedError(
     'MODULE_NOT_FOUND',
-    `Cannot find module '${name}'. Import it, so that it is bundled.`,
+    `Cannot find module '${name}'. It was not bundled: import it, or name it in a plain string ` +
+      'in the file that calls createRequire(import.meta.url).',
   );
 }

@@ -1,11 +1,11 @@
-import { denied, USE_FETCH } from './common/denied.ts';
+import { denied } from './common/denied.ts';
 
 const NAMES = `BlockList SocketAddress
   BoundSocket connect createConnection createServer Server Socket
   Stream getDefaultAutoSelectFamily setDefaultAutoSelectFamily
   getDefaultAutoSelectFamilyAttemptTimeout setDefaultAutoSelectFamilyAttemptTimeout`;
 
-export default { ...denied('net', USE_FETCH, NAMES), isIP, isIPv4, isIPv6 };
+export default { ...denied('net', 'socket', NAMES), isIP, isIPv4, isIPv6 };
 
 function isIP(text: string): number {
   if (isIPv4(text)) return 4;

@@ -1,7 +1,7 @@
 /** Fixed answers, the same on every machine. */
 import process from 'node:process';
 import { constants } from 'unenv/node/os';
-import { denied, USE_OWN_CODE } from './common/denied.ts';
+import { denied } from './common/denied.ts';
 
 export default {
   constants,
@@ -26,5 +26,5 @@ export default {
   uptime: () => 0,
   networkInterfaces: () => ({}),
   getPriority: () => 0,
-  ...denied('os', USE_OWN_CODE, 'setPriority'),
+  ...denied('os', 'engine', 'setPriority'),
 };

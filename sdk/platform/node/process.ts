@@ -1,7 +1,7 @@
 /** An inert `process`. Every answer is fixed, so none tells anything of the machine. */
 import EventEmitter from 'node:events';
 import { runDetached } from '../../guest/core.ts';
-import { denied, USE_OWN_CODE } from './common/denied.ts';
+import { denied } from './common/denied.ts';
 import { checkFunction } from './common/errors.ts';
 import { withLazy } from './common/lazy.ts';
 
@@ -51,8 +51,9 @@ const members = {
     const { isBuiltin, createRequire } = require('node:module') as typeof import('node:module');
     return isBuiltin(name) ? createRequire('/')(name) : undefined;
   },
-  ...denied('process', 'Return from the handler, or throw.', 'exit abort kill'),
-  ...denied('process', USE_OWN_CODE, 'chdir binding dlopen'),
+  ...denied('process', 'exit', 'exit abort kill'),
+  ...denied('process', 'files', 'chdir'),
+  ...denied('process', 'native', 'binding dlopen'),
 };
 
 export const process = withLazy(Object.assign(new EventEmitter(), members), {

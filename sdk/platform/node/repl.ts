@@ -1,5 +1,5 @@
-import { denied, USE_OWN_CODE } from './common/denied.ts';
+import { denied } from './common/denied.ts';
 
 const NAMES = `start writer REPLServer Recoverable isValidSyntax`;
 
-export default { ...denied('repl', USE_OWN_CODE, NAMES) };
+export default { ...denied('repl', 'terminal', NAMES) };

@@ -1,5 +1,5 @@
-import { denied, USE_STORAGE } from './common/denied.ts';
+import { denied } from './common/denied.ts';
 
 const NAMES = `DatabaseSync StatementSync Session backup`;
 
-export default { ...denied('sqlite', USE_STORAGE, NAMES) };
+export default { ...denied('sqlite', 'database', NAMES) };

@@ -1,5 +1,5 @@
-import { denied, USE_OWN_CODE } from './common/denied.ts';
+import { denied } from './common/denied.ts';
 
 const NAMES = `createTracing getEnabledCategories`;
 
-export default { ...denied('trace_events', USE_OWN_CODE, NAMES) };
+export default { ...denied('trace_events', 'engine', NAMES) };

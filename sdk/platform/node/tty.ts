@@ -2,5 +2,5 @@ import { denied } from './common/denied.ts';
 
 export default {
   isatty: (): boolean => false,
-  ...denied('tty', 'Use ctx.log.', 'ReadStream WriteStream'),
+  ...denied('tty', 'terminal', 'ReadStream WriteStream'),
 };

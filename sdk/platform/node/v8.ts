@@ -1,4 +1,4 @@
-import { denied, USE_OWN_CODE } from './common/denied.ts';
+import { denied } from './common/denied.ts';
 import { unsupported } from './common/errors.ts';
 
 export default {
@@ -10,7 +10,7 @@ export default {
   ),
   ...denied(
     'v8',
-    USE_OWN_CODE,
+    'engine',
     `setFlagsFromString getHeapStatistics getHeapSpaceStatistics
     getHeapCodeStatistics getHeapSnapshot writeHeapSnapshot takeCoverage stopCoverage`,
   ),

@@ -1,5 +1,5 @@
-import { denied, USE_OWN_CODE } from './common/denied.ts';
+import { denied } from './common/denied.ts';
 
 const NAMES = `WASI`;
 
-export default { ...denied('wasi', USE_OWN_CODE, NAMES) };
+export default { ...denied('wasi', 'native', NAMES) };

@@ -1,4 +1,4 @@
-import { denied, USE_OWN_CODE } from './common/denied.ts';
+import { denied } from './common/denied.ts';
 import { fromGlobals, withLazy } from './common/lazy.ts';
 
 export default withLazy(
@@ -14,7 +14,7 @@ export default withLazy(
     markAsUncloneable(): void {},
     ...denied(
       'worker_threads',
-      USE_OWN_CODE,
+      'program',
       'Worker BroadcastChannel receiveMessageOnPort setEnvironmentData',
     ),
   },

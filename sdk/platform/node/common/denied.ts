@@ -1,8 +1,7 @@
 import { PlugpenError } from '../../../guest/core.ts';
+import { denialHints, type DenialKind } from '../../../wire/denials.ts';
 
-export const USE_FETCH = 'Use fetch, with the host named in permissions.network.';
-export const USE_STORAGE = 'Use ctx.storage, or import the file so that it is bundled.';
-export const USE_OWN_CODE = "Do the work in the plugin's own JavaScript or WebAssembly.";
+const SERVER = /^(?:create(?:Secure)?Server|(?:Http2)?Server(?:Request|Response)?)$/;
 
 type Members = Record<string, object>;
 
@@ -10,15 +9,15 @@ type Members = Record<string, object>;
  * Stand-ins for exports that need authority. Each can be subclassed, wrapped or promisified while a
  * package loads, and throws when it is called or constructed.
  */
-export function denied(module: string, hint: string, names: string): Members {
+export function denied(module: string, kind: DenialKind, names: string): Members {
   return standIns(names, (name) => {
-    throw denial(module, name, hint);
+    throw denial(module, name, kind);
   });
 }
 
 /** Like `denied`, for functions that return promises. */
-export function deniedAsync(module: string, hint: string, names: string): Members {
-  return standIns(names, (name) => Promise.reject(denial(module, name, hint)));
+export function deniedAsync(module: string, kind: DenialKind, names: string): Members {
+  return standIns(names, (name) => Promise.reject(denial(module, name, kind)));
 }
 
 function standIns(names: string, refuse: (name: string) => unknown): Members {
@@ -32,7 +31,8 @@ function standIns(names: string, refuse: (name: string) => unknown): Members {
   return members;
 }
 
-function denial(module: string, name: string, hint: string): PlugpenError {
+function denial(module: string, name: string, kind: DenialKind): PlugpenError {
+  const hint = denialHints[SERVER.test(name) ? 'listen' : kind];
   const message = `A plugin cannot use ${name} of node:${module}. ${hint}`;
   return new PlugpenError('PERMISSION_DENIED', message, { hint });
 }

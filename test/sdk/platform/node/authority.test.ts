@@ -24,6 +24,25 @@ test('default and named imports give the same module', async () => {
   expect(error.message).toMatch(/readFileSync of node:fs.*ctx\.storage/);
 });
 
+test('a denial advises what can be done instead, and never a permission that does not exist', async () => {
+  const top = `import fs from 'fs'; import http from 'http'; import net from 'net';
+    import { execSync } from 'child_process'; import vm from 'vm';`;
+  const body = `await [fs.readFileSync, fs.promises.readFile, http.get, http.createServer,
+    net.connect, execSync, vm.runInThisContext, process.exit][input]()`;
+  const { go } = await startAction(body, {}, { top });
+  const advice = [
+    'storage',
+    'storage',
+    'fetch',
+    'route',
+    'sockets',
+    'programs',
+    'Import',
+    'Return',
+  ];
+  for (const [at, word] of advice.entries()) expect((await failure(go(at))).hint).toContain(word);
+});
+
 test('modules that need authority bear what packages do while loading', () =>
   expectSameAsNode('fs http https net util', [
     `[http.STATUS_CODES[404], http.METHODS.includes('GET'), fs.constants.R_OK, fs.existsSync('/no/such/file')]`,
