@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { register } from 'node:module';
 import { pathToFileURL } from 'node:url';
-import { decodeText } from '../../registry/formats/text.ts';
+import { decodeSource } from '../../registry/formats/source-text.ts';
 
 /** Module hooks that answer one URL with the given source, as an ES module. */
 const LOADER = `
@@ -14,7 +14,7 @@ const LOADER = `
 /** The default export of a configuration file. */
 export async function importConfig(file: string): Promise<unknown> {
   const bytes = await readFile(file);
-  const source = decodeText(bytes);
+  const source = await decodeSource(bytes, { name: 'It', code: 'OPTIONS_INVALID' }, 'ts');
   const url = pathToFileURL(file);
   // Node reads no UTF-16, and takes a .js file for CommonJS in a project that `npm init` made.
   if (bytes.includes(0) || (file.endsWith('.js') && /^\s*export\s/m.test(source))) {

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { z } from 'zod';
+import { ENCODING_HINT } from '../../registry/formats/text.ts';
 import { messageOf, PlugpenError } from '../../sdk/errors.ts';
 import { parseOrThrow } from '../../sdk/parsing/parse.ts';
 import { type Options, parseOptions } from '../ground/options/options.ts';
@@ -11,6 +12,7 @@ import { importConfig } from './config-module.ts';
 /** The name under which the command line manages plugins. */
 export const CALLER = 'cli';
 
+const HINT = 'Name a JavaScript file whose default export holds the options of createHost.';
 const FILE_NAMES = ['plugpen.config.js', 'plugpen.config.mjs'];
 
 /** The fields that the command line fills in. The host checks the rest. */
@@ -40,7 +42,7 @@ async function configuredOptions(named: string | undefined): Promise<Options> {
     return optionsFrom(await importConfig(file), path.dirname(file));
   } catch (error) {
     throw new PlugpenError('OPTIONS_INVALID', `Could not use ${file}: ${messageOf(error)}`, {
-      hint: 'Name a JavaScript file whose default export holds the options of createHost.',
+      hint: error instanceof PlugpenError && error.hint === ENCODING_HINT ? ENCODING_HINT : HINT,
     });
   }
 }

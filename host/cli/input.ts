@@ -40,7 +40,9 @@ export async function readText(argument: string, signal: AbortSignal): Promise<s
   if (argument !== '-' && !argument.startsWith('@')) return argument;
   try {
     const stream = argument === '-' ? process.stdin : createReadStream(argument.slice(1));
-    return decodeText(await readAll(addAbortSignal(signal, stream)));
+    const name = argument === '-' ? 'Standard input' : argument.slice(1);
+    const bytes = await readAll(addAbortSignal(signal, stream));
+    return decodeText(bytes, { name, code: 'ARGUMENT_INVALID' });
   } catch (error) {
     if (error instanceof PlugpenError) throw error;
     throw new PlugpenError('ARGUMENT_INVALID', `Could not read ${argument}: ${messageOf(error)}`, {

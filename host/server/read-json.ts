@@ -20,8 +20,9 @@ export async function readJson(request: Request, maxMb: number): Promise<unknown
       'Send Content-Type: application/json.',
     );
   }
+  const text = decodeText(body, { name: 'The body', code: 'ARGUMENT_INVALID' });
   try {
-    return JSON.parse(decodeText(body));
+    return JSON.parse(text);
   } catch {
     throw new HttpError(400, 'The body is not JSON.', 'Send one JSON object.');
   }

@@ -62,6 +62,10 @@ export function readTsconfig(files: PackageFiles): Tsconfig {
     for (const base of [json.extends].flat().filter((it) => it.startsWith('.'))) {
       apply(posix.join(dir, base.endsWith('.json') ? base : `${base}.json`));
     }
+    // A stray byte matters only in an option that is used.
+    if (JSON.stringify(json).includes('\uFFFD') || bytes.includes(0)) {
+      decodeText(bytes, { name: file, code: 'BUILD_FAILED' });
+    }
     const { baseUrl, paths, ...emit } = json.compilerOptions;
     Object.assign(config.emit, emit);
     if (baseUrl !== undefined) config.baseUrl = posix.join(dir, baseUrl);

@@ -59,11 +59,25 @@ export function decodePackageJson(
   if (bytes.length > MAX_PACKAGE_JSON_MB * MB) {
     throw new PlugpenError(code, `${subject} is larger than ${MAX_PACKAGE_JSON_MB} MB`);
   }
+  // A dependency's is read as npm reads it.
+  const checkEncoding = (): unknown =>
+    code === 'MANIFEST_INVALID' && decodeText(bytes, { name: subject, code });
+  const text = decodeText(bytes);
+  let json: unknown;
   try {
-    return JSON.parse(decodeText(bytes));
+    json = JSON.parse(text);
   } catch (error) {
+    checkEncoding();
     throw new PlugpenError(code, `${subject} is not JSON: ${printable(messageOf(error))}`);
   }
+  if (text.includes('\uFFFD') && isGarbled(json)) checkEncoding();
+  return json;
+}
+
+/** The names of people are never shown or used, so a stray byte in one does no harm. */
+function isGarbled(json: unknown): boolean {
+  const { author: _a, contributors: _c, maintainers: _m, ...used } = Object(json);
+  return JSON.stringify(used).includes('\uFFFD');
 }
 
 export function readPackageJson(bytes: Uint8Array | undefined, subject: string): PackageJson {

@@ -3,6 +3,8 @@ import { encodingFault, encodingOf } from './encoding.ts';
 
 const MAX_SHOWN = 300;
 
+export const ENCODING_HINT = 'Save it as UTF-8.';
+
 /** A file that a person saved: what a refusal calls it, and the refusal's code. */
 export interface SavedFile {
   name: string;
@@ -21,7 +23,7 @@ export function decodeText(bytes: Uint8Array, file?: SavedFile): string {
 }
 
 export function encodingRefusal({ name, code }: SavedFile, fault: string): PlugpenError {
-  return new PlugpenError(code, `${printable(name)} ${fault}.`, { hint: 'Save it as UTF-8.' });
+  return new PlugpenError(code, `${printable(name)} ${fault}.`, { hint: ENCODING_HINT });
 }
 
 /** Untrusted text made fit for a message: short, one line, and with no control characters. */

@@ -3,6 +3,8 @@ import { readInput } from '../input.ts';
 import type { Session } from '../session.ts';
 import { type ChangeFlags, changeOptions, DRY_RUN, outcomeText } from './install.ts';
 
+const HINT = 'Give a file that `plugpen export` wrote.';
+
 export function addSync(program: Command, session: Session): void {
   program
     .command('export')
@@ -19,7 +21,7 @@ export function addSync(program: Command, session: Session): void {
     .option(...DRY_RUN)
     .examples('plugpen sync plugins.json --yes')
     .action(async (file: string, flags: ChangeFlags) => {
-      const set = await readInput(file === '-' ? file : `@${file}`, {}, session.signal);
+      const set = await readInput(file === '-' ? file : `@${file}`, {}, session.signal, HINT);
       const plans = await session.withHost((_host, caller) =>
         caller.sync(set, changeOptions(session, flags)),
       );

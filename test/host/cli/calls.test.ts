@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { plugpen, startPlugpen } from '../../support/cli.ts';
-import { tempDir } from '../../support/packages.ts';
+import { tempDir, writeFolder } from '../../support/packages.ts';
 import { errorOf, projectWithSample, resultOf, samplePlugin } from './project.ts';
 
 const echo = ['run', 'sample', 'echo'];
@@ -11,6 +11,20 @@ test('takes input from an argument, a file in any encoding, or standard input', 
   expect(resultOf(await plugpen(cwd, [...echo, '@in.json']))).toEqual(['é']);
   expect(resultOf(await plugpen(cwd, [...echo, '-'], '\ufeff{"a":1}'))).toEqual({ a: 1 });
   expect(resultOf(await plugpen(cwd, [...echo, '-', '--text'], '# a'))).toBe('# a');
+});
+
+test.each([[[...echo, '@old.txt', '--text']], [['eval', '@old.txt']], [['sync', 'old.txt']]])(
+  '%j names a file in a legacy code page',
+  async (words) => {
+    const cwd = writeFolder({ 'old.txt': Buffer.from('\n"café"', 'latin1') });
+    const { message } = errorOf(await plugpen(cwd, [...words, '--json']));
+    expect(message).toMatch(/^old\.txt is not UTF-8: line 2/);
+  },
+);
+
+test('sync advises no flag that it lacks', async () => {
+  const { hint } = errorOf(await plugpen(tempDir(), ['sync', '-', '--json'], 'plugins'));
+  expect(hint).toContain('plugpen export');
 });
 
 test.each([
