@@ -8,11 +8,12 @@ import {
 } from 'esbuild';
 import { messageOf, PlugpenError } from '../../sdk/errors.ts';
 import type { Artifact } from '../formats/artifact.ts';
-import { printable } from '../formats/text.ts';
+import { ENCODING_HINT, printable } from '../formats/text.ts';
 import { keyOf, type TreeNode } from '../tree/node.ts';
+import { hintFor } from './hints.ts';
 import { resolveSubpath } from './imports.ts';
 import { type Module, Package } from './package.ts';
-import { NAMESPACE, packagesPlugin, REQUIRE } from './plugin.ts';
+import { type Indirect, NAMESPACE, packagesPlugin, REQUIRE } from './plugin.ts';
 import { fileName, storedMap } from './source-map.ts';
 import { Staging } from './staging.ts';
 
@@ -48,15 +49,33 @@ export async function bundle(
   root: TreeNode,
   stagingDir: string,
   signal: AbortSignal,
+  { maxBytes, warn }: { maxBytes: number; warn(text: string): void },
 ): Promise<Bundle> {
   const entry = entryOf(Package.fromTree(root));
   const staging = await Staging.create(stagingDir);
-  try {
+  const indirect: Indirect = { patterns: new Map() };
+  const attempt = (): Promise<Bundle> =>
     // Only an ES module can await at its top level, but that format forbids sloppy CommonJS.
-    return await build('iife', entry, staging, signal).catch((error: unknown) => {
+    build('iife', entry, staging, indirect, signal).catch((error: unknown) => {
       if (!problemsIn(error).some(({ text }) => text.startsWith('Top-level await'))) throw error;
-      return build('esm', entry, staging, signal);
+      return build('esm', entry, staging, indirect, signal);
     });
+  try {
+    const whole = await attempt().catch((error: unknown) => {
+      const failure = explain(error, keyOf(root), staging);
+      const isFinal = failure.code !== 'BUILD_FAILED' || failure.hint === ENCODING_HINT;
+      if (indirect.patterns.size === 0 || problemsIn(error).length === 0 || isFinal) throw error;
+      return failure.message;
+    });
+    const isTooLarge = typeof whole !== 'string' && Buffer.byteLength(whole.code) > maxBytes;
+    if (typeof whole !== 'string' && !(isTooLarge && indirect.patterns.size > 0)) return whole;
+    // What is loaded indirectly may never be needed, so it must not cost the install.
+    const cause =
+      typeof whole === 'string' ? whole : 'The bundle would pass installLimits.bundleMb';
+    indirect.obstacle = `What createRequire or a UMD factory loads was left out. ${cause}`;
+    const rest = await attempt();
+    warn(indirect.obstacle);
+    return rest;
   } catch (error) {
     signal.throwIfAborted();
     // esbuild stays broken after its process has died, unless it is told to start anew.
@@ -73,7 +92,7 @@ function entryOf(plugin: Package): Module {
   const named = plugin.json.exports ? 'The entry in "exports"' : (plugin.json.main ?? 'index.js');
   const reason = found.kind === 'unresolved' ? found.reason : 'is turned off by "browser"';
   throw new PlugpenError('BUILD_FAILED', `${printable(named)} ${reason}`, {
-    hint: 'Point "main" or "exports" in package.json at a JavaScript or TypeScript file.',
+    hint: 'Point "main" or "exports" in package.json at a JavaScript or TypeScript file. If a build step makes it, run that first.',
   });
 }
 
@@ -81,6 +100,7 @@ async function build(
   format: 'iife' | 'esm',
   entry: Module,
   staging: Staging,
+  indirect: Indirect,
   signal: AbortSignal,
   maxMapped = MAX_MAPPED_LENGTH,
 ): Promise<Bundle> {
@@ -92,7 +112,7 @@ async function build(
     outfile: 'bundle.js',
     sourcemap: 'external',
     sourcesContent: false,
-    plugins: [packagesPlugin(entry, staging, options, maxMapped)],
+    plugins: [packagesPlugin(entry, staging, options, maxMapped, indirect)],
   });
   const cancel = (): void => void builder.cancel();
   signal.addEventListener('abort', cancel);
@@ -103,7 +123,7 @@ async function build(
       outputFiles.find(({ path }) => path.endsWith(ending))?.text ?? '';
     const map = storedMap(output('.map'), WRAPPER_LINES);
     // The plugin's own files matter most, and may fit without those of its dependencies.
-    if (!map && maxMapped > 0) return await build(format, entry, staging, signal, 0);
+    if (!map && maxMapped > 0) return await build(format, entry, staging, indirect, signal, 0);
     return { code: wrap(output('.js'), format === 'esm', isStrict(metafile)), map };
   } finally {
     signal.removeEventListener('abort', cancel);
@@ -125,7 +145,8 @@ function wrap(code: string, awaits: boolean, strict: boolean): string {
 
 /** A script with neither imports nor exports has no format, and counts as CommonJS. */
 function isStrict({ inputs }: Metafile): boolean {
-  const isGeneratedOrData = /^(?:supplied|empty|missing):| with \{|\.(?:json|txt|md|html|css|svg)$/;
+  const isGeneratedOrData =
+    /^(?:supplied|empty|missing|module):| with \{|\.(?:json|txt|md|html|css|svg)$/;
   return Object.entries(inputs).every(
     ([name, { format }]) => format === 'esm' || isGeneratedOrData.test(name),
   );
@@ -144,7 +165,7 @@ function explain(error: unknown, subject: string, staging: Staging): PlugpenErro
   const lines = ours.length > 0 ? ours.map(messageOf) : problems.map(describe);
   const shown = [...new Set(lines)].slice(0, MAX_PROBLEMS_SHOWN).join('; ') || messageOf(error);
   const message = `Could not bundle ${subject}: ${shown.replaceAll(staging.dir, '')}`;
-  return new PlugpenError('BUILD_FAILED', message, { hint: ours[0]?.hint });
+  return new PlugpenError('BUILD_FAILED', message, { hint: ours[0]?.hint ?? hintFor(problems[0]) });
 }
 
 function describe({ text, location }: Message): string {

@@ -3,6 +3,7 @@ import { posix } from 'node:path';
 import { HOST_PACKAGE } from '../tree/edges.ts';
 import { ADDON_HINT, isAddon } from './addons.ts';
 import { browserFieldOf } from './browser.ts';
+import { hints } from './hints.ts';
 import type { Module, Package } from './package.ts';
 import { matchExports, matchKey, matchSubpath } from './subpaths.ts';
 
@@ -52,7 +53,7 @@ function search({ pkg, file }: Module, specifier: string, style: ImportStyle): R
   if (specifier.startsWith('#')) {
     const { dir, json } = pkg.scopeOf(file, (scope) => scope.imports);
     const target = firstMatch(style, (it) => matchSubpath(json.imports, specifier, it));
-    const unmapped = unresolved('is not in the "imports" of its package.json');
+    const unmapped = unresolved('is not in the "imports" of its package.json', hints.unmapped);
     if (!target) return resolveByTsconfig(pkg, specifier) ?? unmapped;
     if (isRelative(target)) return resolveFile(pkg, posix.join(dir, target));
     return resolveBare(pkg, target, style);
@@ -83,7 +84,7 @@ export function resolveSubpath(pkg: Package, subpath: string, style: ImportStyle
   const { exports } = pkg.json;
   if (exports === undefined || exports === null) return resolveFile(pkg, posix.normalize(subpath));
   const target = firstMatch(style, (conditions) => matchExports(exports, subpath, conditions));
-  if (!target) return unresolved(`is not in the "exports" of ${pkg.key}`);
+  if (!target) return unresolved(`is not in the "exports" of ${pkg.key}`, hints.unexported);
   return resolveFile(pkg, posix.normalize(target));
 }
 
@@ -92,7 +93,8 @@ function resolveBare(from: Package, specifier: string, style: ImportStyle): Reso
     return { kind: 'supplied', name: specifier };
   }
   if (isBuiltin(specifier)) return { kind: 'supplied', name: `node:${specifier}` };
-  if (/^(?:[/\\]|[a-z][a-z\d+.-]*:)/i.test(specifier)) return unresolved('is outside its package');
+  if (/^(?:[/\\]|[a-z][a-z\d+.-]*:)/i.test(specifier))
+    return unresolved('is outside its package', hints.outside);
   const parts = specifier.split('/');
   const name = parts.splice(0, specifier.startsWith('@') ? 2 : 1).join('/');
   if (name === HOST_PACKAGE) {
@@ -108,13 +110,15 @@ function resolveBare(from: Package, specifier: string, style: ImportStyle): Reso
 }
 
 function resolveFile(pkg: Package, path: string): Resolution {
-  if (leavesPackage(path)) return unresolved('is outside its package');
+  if (leavesPackage(path)) return unresolved('is outside its package', hints.outside);
   const found = pkg.find(path, browserFieldOf(pkg) === pkg.json.browser);
   const replacement = browserMapOf(pkg).get(`./${found ?? path}`);
   if (replacement === false) return { kind: 'empty' };
   const file = (typeof replacement === 'string' && pkg.find(posix.normalize(replacement))) || found;
   if ((file || path).endsWith('.node')) return ADDON;
-  return file ? { kind: 'file', pkg, file } : unresolved(`does not exist in ${pkg.key}`);
+  return file
+    ? { kind: 'file', pkg, file }
+    : unresolved(`does not exist in ${pkg.key}`, hints.absent);
 }
 
 /** Whether a normalised path climbs above the package's root. */

@@ -11,7 +11,10 @@ import { PlugpenError } from '../../sdk/errors.ts';
 import { printable } from '../formats/text.ts';
 import { canBeWatched, isAddon, watcherOf } from './addons.ts';
 import { scriptOf } from './browser.ts';
+import { hints } from './hints.ts';
 import { leavesPackage, resolveImport, type Unresolved } from './imports.ts';
+import { indirectLoads } from './indirect.ts';
+import { ownModuleOf } from './own-require.ts';
 import type { Module } from './package.ts';
 import {
   computedImports,
@@ -21,7 +24,7 @@ import {
   unguardedImports,
 } from './probes.ts';
 import { leftUnmapped, withoutMapComments } from './source-map.ts';
-import { loaderOf, sourceOf } from './sources.ts';
+import { checkEncoding, loaderOf, sourceOf } from './sources.ts';
 import type { Staging } from './staging.ts';
 import { wasmModule } from './wasm.ts';
 
@@ -43,6 +46,14 @@ const GENERATED = new Map<string, (path: string) => string>([
   ],
 ]);
 
+/** What a build learns of indirect loads, for itself and for the next attempt. */
+export interface Indirect {
+  /** What each file loads, by its place in staging. */
+  patterns: Map<string, string[]>;
+  /** Why none of it is bundled. */
+  obstacle?: string;
+}
+
 /**
  * Answers every import and every load from memory. Each callback gives a result or throws, as one
  * that returned nothing would send esbuild to the disk. A dependency's file is in the source map
@@ -53,6 +64,7 @@ export function packagesPlugin(
   staging: Staging,
   options: BuildOptions,
   maxMapped: number,
+  indirect: Indirect,
 ): Plugin {
   const unguarded = new Map<string, Promise<Set<string>>>();
   return {
@@ -64,21 +76,26 @@ export function packagesPlugin(
   };
 
   async function resolve(args: OnResolveArgs): Promise<OnResolveResult> {
-    const { kind, path: specifier, importer } = args;
+    const { kind, path: specifier } = args;
+    const importer = args.namespace === 'module' ? join(staging.dir, args.importer) : args.importer;
     if (kind === 'entry-point') return { namespace: 'entry', path: 'plugin' };
     if (args.namespace === 'entry') return { path: staging.pathOf(entry) };
     if (args.namespace === 'addon') return { path: join(staging.dir, importer) };
     if (kind === 'require-resolve') return { path: specifier, external: true };
     const from = moduleAt(importer);
     const found = resolveImport(from, specifier, kind === 'require-call' ? 'require' : 'import');
+    if (
+      found.kind === 'supplied' &&
+      found.name === 'node:module' &&
+      indirect.patterns.has(importer)
+    ) {
+      return { namespace: 'module', path: inStaging(importer) };
+    }
     if (found.kind === 'supplied') return { namespace: 'supplied', path: found.name };
     if (found.kind === 'empty') return { namespace: 'empty', path: `${from.pkg.key}/${specifier}` };
     if (found.kind === 'file') {
       if (found.pkg !== from.pkg && isAddon(found.pkg) && canBeWatched(found)) {
-        return {
-          namespace: 'addon',
-          path: relative(staging.dir, staging.pathOf(found)).replaceAll(sep, '/'),
-        };
+        return { namespace: 'addon', path: inStaging(staging.pathOf(found)) };
       }
       const pure = found.pkg !== entry.pkg && found.pkg.json.sideEffects === false;
       return { path: staging.pathOf(found), sideEffects: !pure };
@@ -99,6 +116,11 @@ export function packagesPlugin(
     const generate = GENERATED.get(namespace);
     if (generate) return { contents: generate(JSON.stringify(path)) };
     if (namespace === 'addon') return { contents: watcherOf(moduleAt(join(staging.dir, path))) };
+    if (namespace === 'module') {
+      const location = join(staging.dir, path);
+      const patterns = indirect.patterns.get(location) ?? [];
+      return { contents: ownModuleOf(moduleAt(location), patterns, REQUIRE, indirect.obstacle) };
+    }
     const module = moduleAt(path);
     const { pkg, file } = module;
     if (attributes['type'] === 'bytes') return { contents: pkg.files.get(file), loader: 'binary' };
@@ -110,14 +132,19 @@ export function packagesPlugin(
     const loader = attributes['type'] === 'text' ? 'text' : loaderOf(file);
     if (!loader) {
       throw new PlugpenError('BUILD_FAILED', `${nameOf(module)} is imported, but is not code`, {
-        hint: "Import it with { type: 'text' } or with { type: 'bytes' }.",
+        hint: pkg.outer
+          ? `If the plugin imports it, add with { type: 'text' } or with { type: 'bytes' }. Otherwise use another package.`
+          : "Import it with { type: 'text' } or with { type: 'bytes' }.",
       });
     }
+    await checkEncoding(module, loader);
     if (loader === 'text' || loader === 'json') return { contents: sourceOf(module), loader };
     const original = probeOf(path);
-    const script = loader === 'js' ? await scriptOf(module) : original.contents;
+    const prepared = loader === 'js' ? await scriptOf(module) : original.contents;
+    const { script, patterns: loaded } = await indirectLoads(prepared, loader);
+    if (loaded.length > 0) indirect.patterns.set(path, loaded);
     // A script that was rewritten no longer has the lines of its file.
-    const mapped = script === original.contents && (!pkg.outer || script.length <= maxMapped);
+    const mapped = prepared === original.contents && (!pkg.outer || script.length <= maxMapped);
     const contents = mapped ? withoutMapComments(script) : leftUnmapped(withoutMapComments(script));
     const probe = { ...original, contents: script };
     const patterns = mayComputeImports(script) ? await computedImports(probe) : [];
@@ -127,6 +154,10 @@ export function packagesPlugin(
       await staging.expose({ pkg, file: folder });
     }
     return { contents, loader };
+  }
+
+  function inStaging(location: string): string {
+    return relative(staging.dir, location).replaceAll(sep, '/');
   }
 
   function probeOf(location: string): Probe {
@@ -149,16 +180,25 @@ function folderOf(pattern: string, from: Module): string {
   const folder = posix.join(posix.dirname(from.file), fixed.slice(0, fixed.lastIndexOf('/')));
   // A backslash is an escape in the quoted pattern, or a separator on Windows.
   if (!leavesPackage(folder) && !pattern.includes('\\')) return folder;
-  throw refusal(from, pattern, { kind: 'unresolved', reason: 'is outside its package' });
+  throw refusal(from, pattern, {
+    kind: 'unresolved',
+    reason: 'is outside its package',
+    hint: hints.outside,
+  });
 }
 
 function refusal(from: Module, specifier: string, { reason, hint }: Unresolved): PlugpenError {
   const message = `${nameOf(from)} imports "${printable(specifier)}", which ${reason}`;
-  return new PlugpenError('BUILD_FAILED', message, { hint: hint && printable(hint) });
+  // The plugin's author cannot mend a path in a dependency's own code.
+  const isPathFault = Object.values<string | undefined>(hints).includes(hint);
+  const advice = from.pkg.outer && isPathFault ? hints.dependency : hint;
+  return new PlugpenError('BUILD_FAILED', message, { hint: advice && printable(advice) });
 }
 
 function outside(): PlugpenError {
-  return new PlugpenError('BUILD_FAILED', 'An import with a computed path leaves its package');
+  return new PlugpenError('BUILD_FAILED', 'An import with a computed path leaves its package', {
+    hint: hints.outside,
+  });
 }
 
 function nameOf({ pkg, file }: Module): string {

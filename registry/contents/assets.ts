@@ -4,6 +4,8 @@ import path from 'node:path';
 import { PlugpenError } from '../../sdk/errors.ts';
 import { MB } from '../../sdk/limits.ts';
 import type { Assets } from '../formats/artifact.ts';
+import { encodingFault, encodingOf } from '../formats/encoding.ts';
+import { ENCODING_HINT, printable } from '../formats/text.ts';
 import type { PackageFiles } from './files.ts';
 
 const MAX_ASSETS = 500;
@@ -51,6 +53,15 @@ export function assetsIn(files: PackageFiles, folder: string, subject: string): 
     });
   }
   return new Map(found);
+}
+
+/** Text is served as it is, and marked as UTF-8. */
+export function assetWarnings(assets: Assets | undefined): string[] {
+  return [...(assets ?? [])].flatMap(([file, bytes]) => {
+    if (!/utf-8|json/.test(assetType(file) ?? '')) return [];
+    const fault = encodingFault(bytes) ?? (encodingOf(bytes) !== 'utf-8' && 'is in UTF-16');
+    return fault ? `The asset ${printable(file)} ${fault}. ${ENCODING_HINT}` : [];
+  });
 }
 
 export function hashOfAssets(assets: Assets): string {

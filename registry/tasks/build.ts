@@ -3,7 +3,7 @@ import { MB } from '../../sdk/limits.ts';
 import { parseManifest } from '../../sdk/manifest/manifest.ts';
 import { parseOrThrow } from '../../sdk/parsing/parse.ts';
 import { bundle } from '../bundle/bundle.ts';
-import { assetsIn, hashOfAssets } from '../contents/assets.ts';
+import { assetsIn, assetWarnings, hashOfAssets } from '../contents/assets.ts';
 import { checkBundled } from '../contents/bundled.ts';
 import type { PackageFiles } from '../contents/files.ts';
 import { readLocal } from '../contents/local.ts';
@@ -64,6 +64,7 @@ export function buildArtifact(source: Source | InMemory, options: BuildOptions):
     checkBundled(files, subject, policy);
     const folder = manifest.plugpen.assets;
     const assets = folder === undefined ? undefined : assetsIn(files, folder, subject);
+    for (const warning of assetWarnings(assets)) session.warnings.add(warning);
     const fields = parseOrThrow(dependencyFieldsSchema, json, 'MANIFEST_INVALID', 'package.json');
     // A folder is read without its node_modules, so what it would bundle has to be fetched.
     if (![...files.keys()].some((file) => file.startsWith('node_modules/'))) {
@@ -75,7 +76,10 @@ export function buildArtifact(source: Source | InMemory, options: BuildOptions):
     signal.throwIfAborted();
 
     onProgress({ step: 'bundle', subject });
-    const { code, map } = await bundle(root, stagingDir, signal);
+    const { code, map } = await bundle(root, stagingDir, signal, {
+      maxBytes: limits.bundleMb * MB,
+      warn: (text) => session.warnings.add(text),
+    });
     budget.spend('bundleMb', Buffer.byteLength(code) / MB, subject);
     if (!options.dryRun) await client.saveDownloads();
     const lock = {
