@@ -8,9 +8,11 @@ import { bindingOf, isFunction, nameOf, patternOf, type Place, placesIn } from '
 const MAX_PARSED_LENGTH = 2 ** 20;
 const PASSES_REQUIRE = /[(,]\s{0,99}require\s{0,99}[,)]/;
 const OWN_REQUIRE = 'require("node:module").createRequire(__filename)';
+const GETS_MODULE =
+  /(?<![\w$.])(?:globalThis\.)?process\??\.getBuiltinModule(?:\?\.)?\(['"](?:node:)?module['"]\)/g;
 
 export interface IndirectLoads {
-  /** The script, in which a factory gets its `require` from `createRequire`. */
+  /** The script, in which each such `require` comes from an import of `node:module`. */
   script: string;
   /** Specifiers other than Node's modules, with `*` for each part that is computed. */
   patterns: string[];
@@ -32,8 +34,9 @@ export async function indirectLoads(script: string, loader: Loader): Promise<Ind
   );
   const inFactories = patternsOf(unfollowed, isOneOf(factoryNames(calls, passed)));
   const created = script.includes('createRequire') ? patternsOf(calls, createdRequires(nodes)) : [];
+  const rewritten = inFactories.length > 0 ? withOwnRequire(script, passed) : script;
   return {
-    script: inFactories.length > 0 ? withOwnRequire(script, passed) : script,
+    script: created.length > 0 ? withOwnModule(rewritten, nodes) : rewritten,
     patterns: [...new Set([...inFactories, ...created])],
   };
 }
@@ -112,6 +115,15 @@ function factoryNames(calls: CallExpression[], passed: Passed[]): Set<string | u
     })
     .flatMap((node) => (isFunction(node) ? indexes.map((at) => nameOf(node.params[at])) : []));
   return new Set(['require', ...names]);
+}
+
+/** `process.getBuiltinModule` would give the `node:module` that knows no file. */
+function withOwnModule(script: string, nodes: AnyNode[]): string {
+  const isEsm = nodes.some(({ type }) => /^(?:Export|ImportDeclaration)/.test(type));
+  const result = script.replace(GETS_MODULE, isEsm ? '__plugpen_module' : 'require("node:module")');
+  return isEsm && result !== script
+    ? `${result}\nimport __plugpen_module from "node:module";`
+    : result;
 }
 
 function withOwnRequire(script: string, passed: Passed[]): string {

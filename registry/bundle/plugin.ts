@@ -32,6 +32,9 @@ import { wasmModule } from './wasm.ts';
 export const REQUIRE = '__plugpen_require';
 export const NAMESPACE = '__plugpen_namespace';
 
+/** esbuild takes a module's format from its ending, in any namespace. */
+const AS_COMMONJS = '.cjs';
+
 /** Modules that Plugpen writes, by esbuild namespace. Each gets its path as a string literal. */
 const GENERATED = new Map<string, (path: string) => string>([
   // A generated entry keeps the real one's "use strict" from applying to the whole bundle.
@@ -77,7 +80,7 @@ export function packagesPlugin(
 
   async function resolve(args: OnResolveArgs): Promise<OnResolveResult> {
     const { kind, path: specifier } = args;
-    const importer = args.namespace === 'module' ? join(staging.dir, args.importer) : args.importer;
+    const importer = args.namespace === 'module' ? ownerOf(args.importer) : args.importer;
     if (kind === 'entry-point') return { namespace: 'entry', path: 'plugin' };
     if (args.namespace === 'entry') return { path: staging.pathOf(entry) };
     if (args.namespace === 'addon') return { path: join(staging.dir, importer) };
@@ -89,7 +92,7 @@ export function packagesPlugin(
       found.name === 'node:module' &&
       indirect.patterns.has(importer)
     ) {
-      return { namespace: 'module', path: inStaging(importer) };
+      return { namespace: 'module', path: inStaging(importer) + AS_COMMONJS };
     }
     if (found.kind === 'supplied') return { namespace: 'supplied', path: found.name };
     if (found.kind === 'empty') return { namespace: 'empty', path: `${from.pkg.key}/${specifier}` };
@@ -117,7 +120,7 @@ export function packagesPlugin(
     if (generate) return { contents: generate(JSON.stringify(path)) };
     if (namespace === 'addon') return { contents: watcherOf(moduleAt(join(staging.dir, path))) };
     if (namespace === 'module') {
-      const location = join(staging.dir, path);
+      const location = ownerOf(path);
       const patterns = indirect.patterns.get(location) ?? [];
       return { contents: ownModuleOf(moduleAt(location), patterns, REQUIRE, indirect.obstacle) };
     }
@@ -158,6 +161,11 @@ export function packagesPlugin(
 
   function inStaging(location: string): string {
     return relative(staging.dir, location).replaceAll(sep, '/');
+  }
+
+  /** The file whose own `node:module` has this path. */
+  function ownerOf(path: string): string {
+    return join(staging.dir, path.slice(0, -AS_COMMONJS.length));
   }
 
   function probeOf(location: string): Probe {

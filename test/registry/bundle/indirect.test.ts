@@ -23,6 +23,11 @@ test.each([
   ['mjs', `import m from 'module'; const a = m.createRequire(import.meta.url), r = a;`, 'r'],
   ['mjs', `const { createRequire: c } = await import('module'), r = c(import.meta.url);`, 'r'],
   ['mjs', `${IMPORT} const r = globalThis.r ?? createRequire(import.meta.url);`, 'r'],
+  [
+    'mjs',
+    `const require = process.getBuiltinModule('module').createRequire(import.meta.url);`,
+    'require',
+  ],
   ['ts', `${IMPORT} const r: NodeRequire = createRequire(import.meta.url as string);`, 'r'],
   ['cjs', `const r = (0, require('module').createRequire)(__filename);`, 'r'],
 ])('createRequire loads JSON, modules and dependencies in .%s: %s', async (ending, top, name) => {
