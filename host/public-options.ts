@@ -64,6 +64,11 @@ export interface Policy {
    * An empty list approves none.
    */
   registries?: readonly RegistryPolicy[] | undefined;
+  /**
+   * Further hosts that tarballs may come from, such as `files.example.com` or `*.cdn.example.com`.
+   * They are reached by https, unless written with `http://`.
+   */
+  downloadHosts?: readonly string[] | undefined;
   /** When given, only these packages may come from a registry or inside another package. */
   allow?: readonly string[] | undefined;
   /** Names, patterns or ranges, such as `left-pad`, `@acme/*` or `lodash@<4.17.21`. */

@@ -4,7 +4,7 @@ import { namesHost, type ResponseHead } from '../../sdk/capabilities/network.ts'
 import { PlugpenError } from '../../sdk/errors.ts';
 import { RESERVED_HEADER } from '../../sdk/parsing/hosts.ts';
 import { overLimit } from '../ground/errors.ts';
-import { isPublic, isWithin } from '../network/addresses.ts';
+import { isPublic, isWithin } from '../../registry/policy/addresses.ts';
 import type { Client } from '../network/client.ts';
 import { Exchange } from '../network/exchange.ts';
 import type { Transport } from '../network/fake.ts';

@@ -6,10 +6,12 @@ import { integrityOf, matchesIntegrity, strongestHash } from '../formats/integri
 import type { Budget } from '../policy/budget.ts';
 import type { SigningKey, SourcePolicy } from '../policy/policy.ts';
 import { nameRefusal } from '../policy/rules.ts';
+import { decodeBody } from './content-encoding.ts';
 import { withoutSecrets } from './credentials.ts';
-import { approvedUrl, download } from './http.ts';
+import { download } from './http.ts';
 import { type Packument, parsePackument, pickRelease, type Release } from './packument.ts';
 import { type Network, networkOf, type Registry, registryFor } from './registries.ts';
+import { metadataRoute, tarballRoute } from './routes.ts';
 import { KEYS_PATH, keysFrom, verifySignature } from './signatures.ts';
 
 const MAX_METADATA_MB = 64;
@@ -69,14 +71,16 @@ export class RegistryClient {
     const { name, version, dist } = release;
     const { budget, signal, downloadsDir } = this.#options;
     const subject = `${name}@${version}`;
-    const { registries, transport } = await this.#connect();
+    const network = await this.#connect();
+    const registry = registryFor(name, network.registries);
     // Checked first, so that what is cached does not change what policy allows.
-    const url = approvedUrl(dist.tarball, { registries, subject }).href;
+    const route = tarballRoute(dist.tarball, registry, network, subject);
     const stated = strongestHash(dist);
     if (!stated) {
-      throw new PlugpenError('INTEGRITY_MISMATCH', `The registry states no hash for ${subject}`);
+      throw new PlugpenError('INTEGRITY_MISMATCH', `The registry states no hash for ${subject}`, {
+        hint: 'Publish it again, or have the registry rebuild its metadata with "integrity" or "shasum".',
+      });
     }
-    const registry = registryFor(name, registries);
     const signed = registry.requireSignatures;
     if (signed) verifySignature(release, stated, await this.#keysOf(registry));
     const cached = downloadsDir && (await readDownload(downloadsDir, stated));
@@ -84,11 +88,10 @@ export class RegistryClient {
       budget.spend('downloadMb', cached.length / MB, subject);
       return { bytes: cached, integrity: stated, signed };
     }
-    const bytes = await download({
-      url,
+    const body = await download({
+      route,
       subject,
-      registries,
-      transport,
+      network,
       signal,
       headers: {},
       onBytes(added, received, expected) {
@@ -96,8 +99,15 @@ export class RegistryClient {
         onBytes?.(received, expected);
       },
     });
+    let { bytes } = body;
+    // Storage often labels a tarball's own gzip as an encoding, so the hash says which is meant.
     if (!matchesIntegrity(bytes, stated)) {
-      throw new PlugpenError('INTEGRITY_MISMATCH', `${subject} does not match its hash`);
+      bytes = await decodeBody(body, subject, (added) =>
+        budget.spend('unpackedMb', added / MB, subject),
+      );
+      if (!matchesIntegrity(bytes, stated)) {
+        throw new PlugpenError('INTEGRITY_MISMATCH', `${subject} does not match its hash`);
+      }
     }
     const integrity = stated.startsWith('sha512') ? stated : integrityOf(bytes);
     const tarball = { bytes, integrity, signed };
@@ -116,11 +126,11 @@ export class RegistryClient {
   /** `error` with no credentials in it, even if a registry echoed them. */
   async conceal(error: unknown): Promise<unknown> {
     const network = await this.#network?.catch(() => undefined);
-    return withoutSecrets(error, network?.registries.flatMap((it) => it.credentials ?? []) ?? []);
+    return withoutSecrets(error, network?.credentials ?? []);
   }
 
   #connect(): Promise<Network> {
-    return (this.#network ??= networkOf(this.#options.policy));
+    return (this.#network ??= networkOf(this.#options.policy, this.#options.signal));
   }
 
   async #fetchPackument(name: string): Promise<Packument> {
@@ -144,7 +154,6 @@ export class RegistryClient {
     return keys;
   }
 
-  /** Metadata says what to trust, so no redirect may take it to another registry. */
   async #metadata(
     registry: Registry,
     path: string,
@@ -152,21 +161,22 @@ export class RegistryClient {
     accept: string,
   ): Promise<Buffer> {
     const { budget, signal } = this.#options;
-    const { registries, transport } = await this.#connect();
-    return download({
-      url: registry.url + path,
-      subject,
-      registries,
-      only: registry,
-      transport,
-      signal,
-      headers: { accept, 'accept-encoding': 'gzip' },
-      onBytes(added, received) {
-        budget.spend('unpackedMb', added / MB, subject);
-        if (received <= MAX_METADATA_MB * MB) return;
-        const message = `The registry's reply for ${subject} is larger than ${MAX_METADATA_MB} MB`;
-        throw new PlugpenError('REGISTRY_FAILED', message);
-      },
+    const network = await this.#connect();
+    const onBytes = (added: number, received: number): void => {
+      signal.throwIfAborted();
+      budget.spend('unpackedMb', added / MB, subject);
+      if (received <= MAX_METADATA_MB * MB) return;
+      const message = `The registry's reply for ${subject} is larger than ${MAX_METADATA_MB} MB`;
+      throw new PlugpenError('REGISTRY_FAILED', message);
+    };
+    const route = metadataRoute(path, registry, network, subject);
+    const headers = { accept, 'accept-encoding': 'gzip' };
+    const body = await download({ route, subject, network, signal, headers, onBytes });
+    // What was sent is counted already, so only the growth is added.
+    let counted = body.bytes.length;
+    return decodeBody(body, subject, (_added, total) => {
+      onBytes(Math.max(0, total - counted), total);
+      counted = Math.max(counted, total);
     });
   }
 }

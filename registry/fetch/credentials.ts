@@ -1,5 +1,5 @@
 import { PlugpenError } from '../../sdk/errors.ts';
-import { badNpmConfig, type NpmConfig } from './npm-config.ts';
+import { badNpmConfig, keysFor, type NpmConfig } from './npm-config.ts';
 
 /** Long text is cut short in messages, so a secret is known by how it starts. */
 const TELLTALE_LENGTH = 16;
@@ -20,8 +20,7 @@ export function npmCredentials(registry: URL, config: NpmConfig): Credentials | 
   if (registry.username) {
     return basic(encode(decodeURIComponent(`${registry.username}:${registry.password}`)));
   }
-  const start = `//${registry.host}${registry.pathname.replace(/\/?$/, '/')}`;
-  for (let key = start; key.length > 2; key = key.replace(/(?:[^/]+|\/)$/, '')) {
+  for (const key of keysFor(registry)) {
     const found = credentialsAt(key, config);
     if (!found) continue;
     // The HTTP client's own complaint would quote the value.

@@ -5,6 +5,9 @@ import { messageOf, PlugpenError } from '../../sdk/errors.ts';
 import { homeFolder } from '../disk/home.ts';
 import { printableAddress } from '../formats/text.ts';
 import { OWN_FILE } from '../own-files.ts';
+import type { HostReplacement } from './tarball-url.ts';
+
+const MAX_KEY_LENGTH = 2000;
 
 const optionalText = z.string().min(1).optional().catch(undefined);
 
@@ -48,6 +51,27 @@ export async function loadNpmConfig(): Promise<NpmConfig> {
 
 export function transportOf(config: NpmConfig): Transport {
   return transportSchema.parse(config);
+}
+
+export function replacementOf(config: NpmConfig): HostReplacement {
+  const { definitions } = createRequire(OWN_FILE)('@npmcli/config/lib/definitions');
+  return {
+    setting: optionalText.parse(config.replaceRegistryHost) ?? 'npmjs',
+    publicHost: new URL(z.url().parse(definitions.registry.default)).hostname,
+  };
+}
+
+/** The `//host/path` prefixes under which npm looks for a URL's settings, the nearest first. */
+export function keysFor(url: URL): string[] {
+  const keys: string[] = [];
+  const start = `//${url.host}${url.pathname.replace(/\/?$/, '/')}`.slice(0, MAX_KEY_LENGTH);
+  for (
+    let key = start;
+    key.length > 2;
+    key = key.slice(0, key.endsWith('/') ? -1 : key.lastIndexOf('/') + 1)
+  )
+    keys.push(key);
+  return keys;
 }
 
 /** npm's default registry, then those of its `@scope:registry` settings. */

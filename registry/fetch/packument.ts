@@ -14,7 +14,7 @@ const SANDBOX_NODE_VERSION = '24.999.0';
 
 /** A packument may list thousands of versions: only the chosen one is parsed in full. */
 const packumentSchema = z.object({
-  'dist-tags': z.record(z.string(), z.unknown()).default({}),
+  'dist-tags': z.record(z.string(), z.unknown()).catch({}),
   versions: z.record(z.string(), z.unknown()).default({}),
   time: z.record(z.string(), z.unknown()).catch({}),
 });
@@ -54,9 +54,28 @@ export function parsePackument(bytes: Buffer, name: string, registry: string): P
   try {
     value = JSON.parse(decodeText(bytes));
   } catch {
-    throw new PlugpenError('REGISTRY_FAILED', `${subject} is not JSON`);
+    throw new PlugpenError('REGISTRY_FAILED', `${subject} is not JSON`, {
+      hint: "Check the registry's address and token: a web page or a login page may have answered.",
+    });
   }
-  return { ...parseOrThrow(packumentSchema, value, 'REGISTRY_FAILED', subject), name, registry };
+  const packument = parseOrThrow(packumentSchema, value, 'REGISTRY_FAILED', subject);
+  for (const [version, entry] of Object.entries(packument.versions)) {
+    if (!isRecord(entry)) continue;
+    entry.name ??= name;
+    entry.version ??= version;
+    dropNulls(entry);
+    if (isRecord(entry.dist)) dropNulls(entry.dist);
+  }
+  return { ...packument, name, registry };
+}
+
+function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null;
+}
+
+/** Some registries write `null` for each field that a package lacks. */
+function dropNulls(fields: Record<string, unknown>): void {
+  for (const key in fields) if (fields[key] === null) delete fields[key];
 }
 
 /** The release that npm would pick for a version, a range or a tag, of those that policy allows. */
@@ -69,7 +88,10 @@ export async function pickRelease(
     const found = { name: packument.name, version };
     return listRefusal(found, policy) ?? ageRefusal(found, dateOf(packument, version), policy);
   };
-  const preferred = await pickAsNpm(packument, range);
+  // A bare name means any version to npm, so a registry need not keep a valid `latest`.
+  const { latest } = packument['dist-tags'];
+  const hasLatest = typeof latest === 'string' && Object.hasOwn(packument.versions, latest);
+  const preferred = await pickAsNpm(packument, range === 'latest' && !hasLatest ? '*' : range);
   const refusal = refusalOf(preferred.version);
   if (!refusal) return preferred;
   const allowed = Object.entries(packument.versions).filter(([version]) => !refusalOf(version));

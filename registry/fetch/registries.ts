@@ -1,7 +1,10 @@
 import type { SigningKey, SourcePolicy } from '../policy/policy.ts';
 import { RuledOut } from '../policy/rules.ts';
+import { type ClientCertificate, clientCertificate } from './client-certificate.ts';
+import { Connections } from './connections.ts';
 import { bearer, type Credentials, npmCredentials } from './credentials.ts';
-import { loadNpmConfig, registriesOf, type Transport, transportOf } from './npm-config.ts';
+import { loadNpmConfig, registriesOf, replacementOf, transportOf } from './npm-config.ts';
+import type { HostReplacement } from './tarball-url.ts';
 
 /** An approved registry. */
 export interface Registry {
@@ -13,13 +16,27 @@ export interface Registry {
   keys: SigningKey[] | undefined;
 }
 
+/** What a request shows of who sends it. */
+interface Identity {
+  authorization?: string | undefined;
+  certificate?: ClientCertificate | undefined;
+}
+
 export interface Network {
   registries: Registry[];
-  transport: Transport;
+  /** Whether the policy lists the registries, so that nothing unlisted is contacted. */
+  strict: boolean;
+  downloadHosts: string[];
+  replacement: HostReplacement;
+  connections: Connections;
+  /** All that a request may have carried so far. */
+  credentials: Credentials[];
+  /** For a URL at the origin of `registry`. */
+  identity(url: URL, registry: Registry): Promise<Identity>;
 }
 
 /** The policy's registries, or else npm's, with what npm knows of how to reach them. */
-export async function networkOf(policy: SourcePolicy): Promise<Network> {
+export async function networkOf(policy: SourcePolicy, signal: AbortSignal): Promise<Network> {
   const config = await loadNpmConfig();
   const listed: NonNullable<SourcePolicy['registries']> = policy.registries ?? registriesOf(config);
   const registries = listed.map(({ token, scopes, keys, ...entry }) => {
@@ -32,7 +49,24 @@ export async function networkOf(policy: SourcePolicy): Promise<Network> {
       keys,
     };
   });
-  return { registries, transport: transportOf(config) };
+  const credentials = registries.flatMap((it) => it.credentials ?? []);
+  return {
+    registries,
+    strict: policy.registries !== undefined,
+    downloadHosts: policy.downloadHosts ?? [],
+    replacement: replacementOf(config),
+    connections: new Connections(transportOf(config), signal),
+    credentials,
+    async identity(url, registry) {
+      // As in npm, another path has its own credentials, or else those of the registry.
+      const own = url.href.startsWith(registry.url) ? undefined : npmCredentials(url, config);
+      if (own && !credentials.some((it) => it.header === own.header)) credentials.push(own);
+      return {
+        authorization: (own ?? registry.credentials)?.header,
+        certificate: await clientCertificate(new URL(registry.url), config),
+      };
+    },
+  };
 }
 
 /** The one registry that may be asked for `name`. There is no second choice. */
@@ -50,9 +84,13 @@ export function registryAt<Found extends { url: string }>(
   url: URL,
   registries: Found[],
 ): Found | undefined {
-  // Some servers decode or drop these before they resolve "..".
-  if (/(?:\/|%2f|%5c)(?:\.|%2e){2}(?:\/|%2f|%5c|;|$)/i.test(url.pathname)) return undefined;
+  if (hidesParent(url)) return undefined;
   return registries
     .filter((registry) => url.href.startsWith(registry.url))
     .toSorted((a, b) => b.url.length - a.url.length)[0];
+}
+
+/** Whether a path has a ".." for servers that decode or drop what surrounds it. */
+export function hidesParent(url: URL): boolean {
+  return /(?:\/|%2f|%5c)(?:\.|%2e){2}(?:\/|%2f|%5c|;|$)/i.test(url.pathname);
 }

@@ -9,7 +9,7 @@ export function integrityOf(bytes: Uint8Array, algorithm = 'sha512'): string {
 
 /** The strongest hash that a registry states for a tarball. Old packages have only `shasum`. */
 export function strongestHash(dist: { integrity?: string; shasum?: string }): string | undefined {
-  const hashes = dist.integrity?.split(/\s+/) ?? [];
+  const hashes = dist.integrity?.split(/\s+/).map((hash) => hash.replace(/\?.*/, '')) ?? [];
   if (dist.shasum) hashes.push(`sha1-${Buffer.from(dist.shasum, 'hex').toString('base64')}`);
   return STRONGEST_FIRST.flatMap((name) => hashes.filter((it) => it.startsWith(`${name}-`)))[0];
 }

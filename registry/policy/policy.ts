@@ -1,6 +1,7 @@
 import validRange from 'semver/ranges/valid.js';
 import { z } from 'zod';
 import { splitRule } from '../../sdk/parsing/patterns.ts';
+import { isDownloadHost } from './download-hosts.ts';
 
 /** A registry's public key, in the form that its keys endpoint gives. */
 export const signingKeySchema = z.object({
@@ -67,6 +68,21 @@ export const sourcePolicyShape = {
    * An empty list approves none.
    */
   registries: registriesSchema.optional(),
+  /**
+   * Further hosts that tarballs may come from, such as `files.example.com` or `*.cdn.example.com`.
+   * They are reached by https, unless written with `http://`.
+   */
+  downloadHosts: z
+    .array(
+      z
+        .string()
+        .refine(
+          isDownloadHost,
+          'expected a host, such as "files.example.com" or "*.cdn.example.com"',
+        ),
+    )
+    .max(1000)
+    .optional(),
   /** When given, only these packages may come from a registry or inside another package. */
   allow: z.array(ruleSchema).optional(),
   deny: z.array(ruleSchema).default([]),

@@ -49,9 +49,13 @@ export function ageRefusal(
   { minReleaseAgeDays: days }: SourcePolicy,
 ): RuledOut | undefined {
   if (days === 0 || Date.now() - publishedAt >= days * DAY_MS) return undefined;
-  const when = Number.isNaN(publishedAt)
-    ? 'has no release date'
-    : `was released at ${new Date(publishedAt).toISOString()}`;
+  if (Number.isNaN(publishedAt)) {
+    return new RuledOut(
+      `${nameOf(found)} has no release date in its registry, and policy.minReleaseAgeDays is ${days}`,
+      'Use a registry that gives release dates, or set policy.minReleaseAgeDays to 0.',
+    );
+  }
+  const when = `was released at ${new Date(publishedAt).toISOString()}`;
   return new RuledOut(
     `${nameOf(found)} ${when}, and policy.minReleaseAgeDays is ${days}`,
     'Choose an older version, wait, or lower policy.minReleaseAgeDays.',

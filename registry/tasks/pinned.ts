@@ -61,9 +61,10 @@ export function unpackPinned(
 }
 
 /** The rules are for choosing among plugins' packages. A pinned hash leaves no choice. */
-function withoutRules({ registries, installLimits }: SourcePolicy): SourcePolicy {
+function withoutRules({ registries, downloadHosts, installLimits }: SourcePolicy): SourcePolicy {
   return {
     registries: registries?.map((registry) => ({ ...registry, requireSignatures: false })),
+    downloadHosts,
     deny: [],
     minReleaseAgeDays: 0,
     requireSignatures: false,

@@ -3,7 +3,7 @@ import { startAction } from '../../support/host.ts';
 import { startServer } from '../../support/server.ts';
 
 // So that a server on loopback can stand for a public one.
-vi.mock('../../../host/network/addresses.ts', async (original) => ({
+vi.mock('../../../registry/policy/addresses.ts', async (original) => ({
   ...(await original<object>()),
   isPublic: (address: string) => address === '127.0.0.1',
 }));

@@ -1,6 +1,6 @@
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { isPublic, isWithin } from '../../../host/network/addresses.ts';
+import { isPublic, isWithin } from '../../../registry/policy/addresses.ts';
 import { guardedLookup } from '../../../host/network/client.ts';
 import { Redactor } from '../../../host/network/redactor.ts';
 import { hostPatternSchema, matchesHost } from '../../../sdk/parsing/hosts.ts';

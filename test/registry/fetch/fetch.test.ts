@@ -67,10 +67,14 @@ test("the default registry is npm's, and reading it leaves the environment alone
   vi.stubEnv('npm_config_userconfig', path.join(home, 'npmrc'));
   vi.stubEnv('npm_config_registry', undefined);
   const before = { ...process.env };
-  expect((await networkOf(policy)).registries[0]?.url).toBe('https://npm.example.com/file/');
+  expect((await networkOf(policy, new AbortController().signal)).registries[0]?.url).toBe(
+    'https://npm.example.com/file/',
+  );
   expect({ ...process.env }).toEqual(before);
   vi.stubEnv('npm_config_registry', 'https://npm.example.com/env/');
-  expect((await networkOf(policy)).registries[0]?.url).toBe('https://npm.example.com/env/');
+  expect((await networkOf(policy, new AbortController().signal)).registries[0]?.url).toBe(
+    'https://npm.example.com/env/',
+  );
 });
 
 test('an empty list approves no registry', async () => {
