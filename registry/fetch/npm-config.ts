@@ -5,6 +5,7 @@ import { messageOf, PlugpenError } from '../../sdk/errors.ts';
 import { homeFolder } from '../disk/home.ts';
 import { printableAddress } from '../formats/text.ts';
 import { OWN_FILE } from '../own-files.ts';
+import { checkNpmrcEncoding } from './npmrc-encoding.ts';
 import type { HostReplacement } from './tarball-url.ts';
 
 const MAX_KEY_LENGTH = 2000;
@@ -43,8 +44,13 @@ export async function loadNpmConfig(): Promise<NpmConfig> {
       env: { ...process.env, HOME: process.env.HOME || homeFolder() },
     });
     await config.load();
+    for (const level of ['project', 'user', 'global'] as const) {
+      const source = config.data.get(level)?.source;
+      if (typeof source === 'string') await checkNpmrcEncoding(source);
+    }
     return config.flat;
   } catch (error) {
+    if (error instanceof PlugpenError) throw error;
     throw badNpmConfig(messageOf(error));
   }
 }
