@@ -5,8 +5,8 @@ import { createServer } from 'node:https';
 import type { AddressInfo } from 'node:net';
 import path from 'node:path';
 import { inspect } from 'node:util';
-import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
-import { tempDir, writeFolder } from '../../support/packages.ts';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { tempDir } from '../../support/packages.ts';
 import { startVerdaccio } from '../../support/verdaccio.ts';
 import {
   build,
@@ -17,23 +17,12 @@ import {
   startFaultyRegistry,
   startServer,
 } from '../fixtures.ts';
+import { keyOf, npmrc } from './npmrc.ts';
 
 const TOKEN = 'tok-0123456789abcdefghij';
 const dep = library('@s/dep', 'module.exports = 1');
 const user = plugin(`export { default } from '@s/dep'`, { dependencies: { '@s/dep': '1' } });
 const base64 = (text: string) => Buffer.from(text).toString('base64');
-const keyOf = (url: string) => url.replace(/^https?:/, '');
-
-afterEach(() => void vi.unstubAllEnvs());
-
-/** Makes these lines all of npm's configuration. */
-function npmrc(...lines: string[]) {
-  for (const name of Object.keys(process.env))
-    if (/^npm_config_/i.test(name)) vi.stubEnv(name, undefined);
-  const dir = writeFolder({ user: lines.join('\n'), global: '' });
-  vi.stubEnv('npm_config_userconfig', path.join(dir, 'user'));
-  vi.stubEnv('npm_config_globalconfig', path.join(dir, 'global'));
-}
 
 test('a Verdaccio that demands a token takes it from the policy or from npm', async () => {
   const { url, token, publish, stop } = await startVerdaccio({ demandToken: true });
