@@ -103,6 +103,10 @@ function resolveBare(from: Package, specifier: string, style: ImportStyle): Reso
   if (ADDON_LOADERS.has(name)) return ADDON;
   const pkg = from.dependency(name);
   if (pkg) return resolveSubpath(pkg, ['.', ...parts.filter(Boolean)].join('/'), style);
+  if (name === from.application) {
+    const advice = "Import only its types, and reach it through the application's services.";
+    return unresolved('is the application, whose code is not in the sandbox', advice);
+  }
   const optional = from.optional.has(name);
   const reason = optional ? 'is optional and was not installed' : 'is not a declared dependency';
   const hint = `Add "${name}" to "dependencies" in the plugin's package.json.`;

@@ -2,7 +2,7 @@ import { posix } from 'node:path';
 import type { PackageFiles } from '../contents/files.ts';
 import { type PackageJson, readPackageJson } from '../formats/package-json.ts';
 import { printable } from '../formats/text.ts';
-import { keyOf, nodesOf, type TreeNode } from '../tree/node.ts';
+import { nodesOf, type TreeNode } from '../tree/node.ts';
 import { readTsconfig, type Tsconfig } from './tsconfig.ts';
 
 const EXTENSIONS = ['.js', '.json', '.ts', '.tsx', '.mjs', '.cjs', '.jsx', '.mts', '.cts', '.node'];
@@ -20,6 +20,9 @@ export class Package {
   readonly optional = new Set<string>();
   /** Serves what this package does not declare, as the folder above would under npm. */
   readonly outer: Package | undefined;
+  /** The application's name, if this package has it as a peer. */
+  application: string | undefined;
+  #undeclared: ((name: string) => Package | undefined) | undefined;
   readonly #scopes = new Map<string, PackageJson>();
 
   constructor(key: string, files: PackageFiles, outer?: Package) {
@@ -34,10 +37,21 @@ export class Package {
   static fromTree(root: TreeNode): Package {
     const plugin = new Package('plugin', root.files);
     const packages = new Map([[root, plugin]]);
-    for (const node of nodesOf(root).slice(1)) {
-      packages.set(node, new Package(keyOf(node), node.files, plugin));
+    for (const node of nodesOf(root).filter(({ download }) => download)) {
+      packages.set(node, new Package(node.key, node.files, plugin));
     }
     for (const [node, pkg] of packages) {
+      for (const [name, inner] of node.bundled) {
+        const bundled = pkg.#bundled(name);
+        if (bundled) packages.set(inner, bundled);
+      }
+    }
+    for (const [node, pkg] of packages) {
+      pkg.application = node.application;
+      pkg.#undeclared = (name) => {
+        const found = node.findUndeclared?.(name);
+        return found && packages.get(found);
+      };
       for (const edge of node.edges) {
         const target = node.links.get(edge.alias);
         const linked = target && packages.get(target);
@@ -51,7 +65,8 @@ export class Package {
   /** The package that `name` means here. */
   dependency(name: string): Package | undefined {
     const own = this.links.get(name) ?? this.#bundled(name);
-    return own ?? (name === this.json.name ? this : this.outer?.dependency(name));
+    if (own || name === this.json.name) return own ?? this;
+    return this.#undeclared?.(name) ?? this.outer?.dependency(name);
   }
 
   /** The file that `path` means, by the rules of `require` and of TypeScript. */

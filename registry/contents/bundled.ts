@@ -18,3 +18,13 @@ export function checkBundled(files: PackageFiles, carrier: string, policy: Sourc
     if (refusal) throw new RuledOut(`${refusal.message}, and is bundled in ${carrier}`);
   }
 }
+
+/** The files under each `node_modules/<name>/` that has a package.json, by that name. */
+export function bundledIn(files: PackageFiles): Map<string, PackageFiles> {
+  const packages = new Map<string, PackageFiles>();
+  for (const [file, bytes] of files) {
+    const [, name, path] = /^node_modules\/((?:@[^/]+\/)?[^/]+)\/(.+)$/s.exec(file) ?? [];
+    if (name && path) packages.set(name, (packages.get(name) ?? new Map()).set(path, bytes));
+  }
+  return new Map([...packages].filter(([, inside]) => inside.has('package.json')));
+}

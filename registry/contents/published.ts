@@ -1,21 +1,19 @@
 import semver from 'semver';
 import { PlugpenError } from '../../sdk/errors.ts';
-import { parseOrThrow } from '../../sdk/parsing/parse.ts';
 import type { RegistryClient } from '../fetch/client.ts';
 import type { Release } from '../fetch/packument.ts';
-import {
-  decodePackageJson,
-  dependencyFieldsSchema,
-  readPackageJson,
-} from '../formats/package-json.ts';
+import { matchesIntegrity } from '../formats/integrity.ts';
+import { readDependencyFields, readPackageJson } from '../formats/package-json.ts';
 import { printable } from '../formats/text.ts';
-import { edgesOf } from '../tree/edges.ts';
+import { type Edge, edgesOf, wantedBy } from '../tree/edges.ts';
 import { readArchive } from './archive.ts';
 import type { PackageFiles, ReadOptions } from './files.ts';
 
 export interface PublishedContents {
   files: PackageFiles;
   integrity: string;
+  /** Whether the tarball has this hash, of whichever algorithm. */
+  hasHash(hash: string): boolean;
 }
 
 /** Fetches and unpacks a release, which must hold the package that the registry said it does. */
@@ -34,20 +32,20 @@ export async function readPublished(
     throw new PlugpenError('INTEGRITY_MISMATCH', `The tarball of ${subject} holds ${found}`);
   }
   if (signed) checkDeclared(release, files, subject);
-  return { files, integrity };
+  const hasHash = (hash: string): boolean => hash === integrity || matchesIntegrity(bytes, hash);
+  return { files, integrity, hasHash };
 }
 
 /** A signature covers the tarball, but not the registry's list of its dependencies. */
 function checkDeclared(release: Release, files: PackageFiles, subject: string): void {
-  const json = decodePackageJson(files.get('package.json'), 'PACKAGE_INVALID', subject);
-  const declared = edgesOf(
-    parseOrThrow(dependencyFieldsSchema, json, 'PACKAGE_INVALID', subject),
-    subject,
-  );
-  const added = edgesOf(release, subject).find(
-    ({ alias, name }) => !declared.some((it) => it.alias === alias && it.name === name),
-  );
+  const declared = edgesOf(readDependencyFields(files.get('package.json'), subject), subject);
+  const names = new Map(declared.map((edge) => [edge.alias, nameOf(edge)]));
+  const added = edgesOf(release, subject).find((edge) => names.get(edge.alias) !== nameOf(edge));
   if (!added) return;
-  const message = `The registry says that ${subject} needs ${added.name}, unlike its tarball`;
+  const message = `The registry says that ${subject} needs ${nameOf(added)}, unlike its tarball`;
   throw new PlugpenError('INTEGRITY_MISMATCH', message);
+}
+
+function nameOf({ alias, spec }: Edge): string {
+  return wantedBy(alias, spec)?.name ?? printable(alias);
 }

@@ -15,7 +15,9 @@ export interface Lock {
   assets?: string | undefined;
   /** Import name to the key of a package in `packages`, or of the plugin, for a cycle. */
   dependencies: Record<string, string>;
-  /** Keyed by `name@version`. */
+  /** The imports that package.json does not declare, and that npm's layout serves. */
+  undeclared?: Record<string, string> | undefined;
+  /** Keyed by `name@version`. Further copies of one version end in `~2`, `~3` and so on. */
   packages: Record<string, LockedPackage>;
 }
 
@@ -25,6 +27,7 @@ interface LockedPackage {
   registry: string;
   integrity: string;
   dependencies: Record<string, string>;
+  undeclared?: Record<string, string> | undefined;
 }
 
 export const originSchema: z.ZodType<Origin> = z.discriminatedUnion('kind', [
@@ -39,6 +42,7 @@ export const lockSchema: z.ZodType<Lock> = z.object({
   manifest: z.string(),
   assets: z.string().optional(),
   dependencies: edgesSchema,
+  undeclared: edgesSchema.optional(),
   packages: z.record(
     z.string(),
     z.object({
@@ -47,6 +51,7 @@ export const lockSchema: z.ZodType<Lock> = z.object({
       registry: z.string(),
       integrity: z.string(),
       dependencies: edgesSchema,
+      undeclared: edgesSchema.optional(),
     }),
   ),
 });

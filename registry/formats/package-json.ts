@@ -29,6 +29,12 @@ export const dependencyFieldsSchema = z.object({
   bundledDependencies: bundledSchema,
 });
 
+const platformsSchema = z.union([z.string(), z.array(z.string())]).catch([]);
+const ownFieldsSchema = dependencyFieldsSchema.extend({
+  os: platformsSchema,
+  cpu: platformsSchema,
+});
+
 /** What a package's own files say of it. As in Node, a field of the wrong type is ignored. */
 const packageJsonSchema = z.object({
   name: optionalText,
@@ -47,6 +53,7 @@ const packageJsonSchema = z.object({
 });
 
 export type DependencyFields = z.output<typeof dependencyFieldsSchema>;
+export type OwnFields = z.output<typeof ownFieldsSchema>;
 export type PackageJson = z.output<typeof packageJsonSchema>;
 
 /** The one way from the bytes of a package.json to its value. `subject` names the file. */
@@ -83,4 +90,11 @@ function isGarbled(json: unknown): boolean {
 export function readPackageJson(bytes: Uint8Array | undefined, subject: string): PackageJson {
   const value = decodePackageJson(bytes, 'PACKAGE_INVALID', subject);
   return parseOrThrow(packageJsonSchema, value, 'PACKAGE_INVALID', subject);
+}
+
+/** What the package.json of the package `subject` needs: other packages, and a platform. */
+export function readDependencyFields(bytes: Uint8Array | undefined, subject: string): OwnFields {
+  const file = `The package.json of ${subject}`;
+  const value = decodePackageJson(bytes, 'PACKAGE_INVALID', file);
+  return parseOrThrow(ownFieldsSchema, value, 'PACKAGE_INVALID', file);
 }

@@ -17,10 +17,10 @@ import { printable } from '../formats/text.ts';
 import { version as ownVersion } from '../own-files.ts';
 import type { SourcePolicy } from '../policy/policy.ts';
 import { denial } from '../policy/rules.ts';
-import { edgesOf } from '../tree/edges.ts';
+import type { Application } from '../tree/context.ts';
 import { LockedTree } from '../tree/locked.ts';
-import { keyOf, lockOf, type TreeNode } from '../tree/node.ts';
-import { resolveTree, type TreeContext } from '../tree/resolve.ts';
+import { keyOf, lockOf } from '../tree/node.ts';
+import { type BuildContext, treeOf } from '../tree/tree.ts';
 
 const BUILDER = `plugpen ${ownVersion}, esbuild ${esbuildVersion}`;
 const MAX_WARNINGS = 100;
@@ -39,6 +39,8 @@ export interface BuildOptions {
   stagingDir: string;
   /** Builds exactly this tree. The lock is not trusted: policy still applies to each package. */
   lock?: Lock | undefined;
+  /** A peer of this name is checked, and not fetched. */
+  app?: Application | undefined;
   /** Writes nothing to the download cache. */
   dryRun?: boolean | undefined;
   signal?: AbortSignal | undefined;
@@ -52,7 +54,7 @@ export function buildArtifact(source: Source | InMemory, options: BuildOptions):
   return runSession({ policy, limits, downloadsDir, signal: options.signal }, async (session) => {
     const { client, budget, signal } = session;
     const locked = options.lock && new LockedTree(options.lock);
-    const context = { ...session, policy, locked, onProgress };
+    const context = { ...session, policy, locked, app: options.app, onProgress };
 
     const { files, origin, ...hash } = await readPlugin(source, context);
     const json = decodePackageJson(files.get('package.json'), 'MANIFEST_INVALID', 'package.json');
@@ -66,13 +68,8 @@ export function buildArtifact(source: Source | InMemory, options: BuildOptions):
     const assets = folder === undefined ? undefined : assetsIn(files, folder, subject);
     for (const warning of assetWarnings(assets)) session.warnings.add(warning);
     const fields = parseOrThrow(dependencyFieldsSchema, json, 'MANIFEST_INVALID', 'package.json');
-    // A folder is read without its node_modules, so what it would bundle has to be fetched.
-    if (![...files.keys()].some((file) => file.startsWith('node_modules/'))) {
-      fields.bundleDependencies = false;
-    }
-    const edges = edgesOf(fields, subject);
-    const root: TreeNode = { name, version, files, edges, links: new Map() };
-    await resolveTree(root, context);
+    const isPublished = origin.kind === 'registry';
+    const root = await treeOf({ name, version, files, fields, json, isPublished }, context);
     signal.throwIfAborted();
 
     onProgress({ step: 'bundle', subject });
@@ -97,7 +94,7 @@ export function buildArtifact(source: Source | InMemory, options: BuildOptions):
 
 async function readPlugin(
   source: Source | InMemory,
-  context: TreeContext,
+  context: BuildContext,
 ): Promise<{ files: PackageFiles; origin: Origin; integrity?: string }> {
   if (source.kind === 'files') return { files: source.files, origin: { kind: 'path', path: '' } };
   if (source.kind === 'path') {

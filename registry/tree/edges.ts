@@ -1,5 +1,6 @@
 import npa from 'npm-package-arg';
 import { PlugpenError } from '../../sdk/errors.ts';
+import { fitsRange } from '../fetch/packument.ts';
 import type { DependencyFields } from '../formats/package-json.ts';
 import { printable, printableAddress } from '../formats/text.ts';
 
@@ -9,59 +10,73 @@ export const HOST_PACKAGE = 'plugpen';
 const MAX_EDGES = 1000;
 const PACKAGE_NAME = /^(?:@[\w~-][\w.~-]*\/)?[\w~-][\w.~-]*$/;
 
-/** One package's request for another. */
+/** One package's request for another, as its package.json words it. */
 export interface Edge {
   /** The name that the code imports. */
   alias: string;
-  /** The name in the registry, which differs behind `npm:`. */
-  name: string;
-  range: string;
+  spec: string;
   peer: boolean;
   optional: boolean;
+  /** A bundle should have brought it. It is fetched if it can be, but npm would not insist. */
+  spare?: boolean;
 }
 
-/** What `fields` asks of a registry, sorted by alias. `chain` leads to the package that asks. */
+/** What a spec asks of a registry. Behind `npm:`, the name differs from the alias. */
+export interface Wanted {
+  name: string;
+  range: string;
+}
+
+/** What `fields` asks for, sorted by alias. `chain` leads to the package that asks. */
 export function edgesOf(fields: DependencyFields, chain: string): Edge[] {
-  const wanted = new Map<string, { spec: string; peer: boolean; optional: boolean }>();
+  const edges = new Map<string, Edge>();
   for (const [alias, spec] of Object.entries(fields.peerDependencies)) {
     const optional = fields.peerDependenciesMeta[alias]?.optional === true;
-    wanted.set(alias, { spec, peer: true, optional });
+    edges.set(alias, { alias, spec, peer: true, optional });
   }
   for (const [alias, spec] of Object.entries(fields.dependencies)) {
-    wanted.set(alias, { spec, peer: false, optional: false });
+    edges.set(alias, { alias, spec, peer: false, optional: false });
   }
   for (const [alias, spec] of Object.entries(fields.optionalDependencies)) {
-    wanted.set(alias, { spec, peer: false, optional: true });
+    edges.set(alias, { alias, spec, peer: false, optional: true });
   }
-  for (const alias of [HOST_PACKAGE, ...bundledNames(fields)]) wanted.delete(alias);
-  if (wanted.size > MAX_EDGES) {
+  edges.delete(HOST_PACKAGE);
+  if (edges.size > MAX_EDGES) {
     throw new PlugpenError('PACKAGE_INVALID', `${chain} has more than ${MAX_EDGES} dependencies`);
   }
-  return [...wanted]
-    .toSorted(([a], [b]) => (a < b ? -1 : 1))
-    .map(([alias, { spec, ...kind }]) => ({ alias, ...parseEdge(alias, spec, chain), ...kind }))
-    .filter((edge) => edge.name !== HOST_PACKAGE);
+  return [...edges.values()]
+    .filter(({ alias, spec }) => wantedBy(alias, spec)?.name !== HOST_PACKAGE)
+    .toSorted((a, b) => (a.alias < b.alias ? -1 : 1));
 }
 
-function bundledNames(fields: DependencyFields): string[] {
+export function bundledNames(fields: DependencyFields): string[] {
   const bundled = fields.bundleDependencies ?? fields.bundledDependencies;
   return bundled === true ? Object.keys(fields.dependencies) : bundled || [];
 }
 
-function parseEdge(alias: string, spec: string, chain: string): { name: string; range: string } {
+/** Undefined unless `spec` is a version, a range or a tag of a package with a valid name. */
+export function wantedBy(alias: string, spec: string): Wanted | undefined {
+  const { registry, name, fetchSpec } = registryTarget(alias, spec) ?? {};
+  if (!registry || !name || !fetchSpec || ![alias, name].every(isPackageName)) return undefined;
+  return { name, range: fetchSpec };
+}
+
+/** Why `wantedBy` has no answer. */
+export function specRefusal(alias: string, spec: string, chain: string): PlugpenError {
   const shown = `${chain} depends on ${printable(alias)} as "${printableAddress(spec)}"`;
   const target = registryTarget(alias, spec);
   if (target && !target.registry) {
-    throw new PlugpenError('SOURCE_DENIED', `${shown}, which is a git, URL or file source`, {
+    return new PlugpenError('SOURCE_DENIED', `${shown}, which is a git, URL or file source`, {
       hint: 'Depend on a version, a range or a tag that is published in an approved registry.',
     });
   }
-  if (!target?.name || !target.fetchSpec || ![alias, target.name].every(isPackageName)) {
-    throw new PlugpenError('PACKAGE_INVALID', `${shown}, which is not a valid dependency`, {
-      hint: 'Depend on a package by a version, a range or a tag.',
-    });
-  }
-  return { name: target.name, range: target.fetchSpec };
+  return new PlugpenError('PACKAGE_INVALID', `${shown}, which is not a valid dependency`, {
+    hint: 'Depend on a package by a version, a range or a tag.',
+  });
+}
+
+export function fits(found: { name: string; version: string }, wanted?: Wanted): boolean {
+  return found.name === wanted?.name && fitsRange(found.version, wanted.range);
 }
 
 function registryTarget(alias: string, spec: string): npa.Result | undefined {

@@ -1,50 +1,73 @@
-import type { PlugpenError } from '../../sdk/errors.ts';
 import type { PackageFiles } from '../contents/files.ts';
 import type { Lock } from '../formats/artifact.ts';
 import type { Edge } from './edges.ts';
 
-/** The plugin, or one version of one of its dependencies. */
+/** The plugin, or one copy of one of its dependencies. */
 export interface TreeNode {
+  /** Unique in the tree. A bundled package has its carrier's, and its path from there. */
+  key: string;
   name: string;
   version: string;
   files: PackageFiles;
   edges: Edge[];
   /** Alias to the node that serves it. An optional edge may have none. */
   links: Map<string, TreeNode>;
-  /** The first package that asked for this one. */
-  parent?: TreeNode;
+  /** The packages that came in its own node_modules, by folder. */
+  bundled: Map<string, TreeNode>;
   /** Where a dependency's files came from. */
-  download?: { registry: string; integrity: string };
-  /** Why the package cannot be had. Only an optional edge survives a link to it. */
-  missing?: PlugpenError;
+  download?: { registry: string; integrity: string } | undefined;
+  /** The application's name, if the package has it as a peer. */
+  application?: string;
+  /** Serves an import for which there is no link. */
+  findUndeclared?: (alias: string) => TreeNode | undefined;
+  /** What `findUndeclared` has served, other than the plugin's own dependencies. */
+  undeclared?: Map<string, TreeNode>;
 }
+
+type LockedLinks = Pick<Lock, 'dependencies' | 'undeclared'>;
 
 export function keyOf({ name, version }: { name: string; version: string }): string {
   return `${name}@${version}`;
 }
 
-/** How the plugin came to need a node, as `plugin@1.0.0 > a@2.0.0 > b@3.0.0`. */
-export function chainOf(node: TreeNode): string {
-  return node.parent ? `${chainOf(node.parent)} > ${keyOf(node)}` : keyOf(node);
-}
-
-/** `root` and every node that its links lead to, nearest first. */
+/** `root` and every node that it carries or links to, nearest first. */
 export function nodesOf(root: TreeNode): TreeNode[] {
   const nodes = new Set([root]);
-  for (const node of nodes) for (const target of node.links.values()) nodes.add(target);
+  for (const { links, bundled } of nodes) {
+    for (const target of [...links.values(), ...bundled.values()]) nodes.add(target);
+  }
   return [...nodes];
 }
 
-export function lockOf(root: TreeNode): Pick<Lock, 'dependencies' | 'packages'> {
-  const packages: Lock['packages'] = {};
-  for (const node of nodesOf(root).toSorted((a, b) => (keyOf(a) < keyOf(b) ? -1 : 1))) {
-    const { name, version, download } = node;
-    if (download) packages[keyOf(node)] = { name, version, ...download, dependencies: keys(node) };
-  }
-  return { dependencies: keys(root), packages };
+/** `node` and all that it carries, each with what a lock puts before the aliases of its links. */
+export function withBundled(node: TreeNode, prefix = ''): [TreeNode, string][] {
+  const carried = [...node.bundled].flatMap(([folder, inner]) =>
+    withBundled(inner, `${prefix}${folder}/node_modules/`),
+  );
+  return [[node, prefix], ...carried];
 }
 
-function keys(node: TreeNode): Record<string, string> {
-  const links = [...node.links].toSorted(([a], [b]) => (a < b ? -1 : 1));
-  return Object.fromEntries(links.map(([alias, target]) => [alias, keyOf(target)]));
+export function lockOf(root: TreeNode): LockedLinks & Pick<Lock, 'packages'> {
+  const packages: Lock['packages'] = {};
+  for (const node of nodesOf(root).toSorted((a, b) => (a.key < b.key ? -1 : 1))) {
+    const { key, name, version, download } = node;
+    if (download) packages[key] = { name, version, ...download, ...linksOf(node) };
+  }
+  return { ...linksOf(root), packages };
+}
+
+/** Links within one tarball are left out, as its hash settles them. */
+function linksOf(carrier: TreeNode): LockedLinks {
+  const links = withBundled(carrier).flatMap(([node, prefix]) =>
+    [...node.links]
+      .filter(([, target]) => !target.key.startsWith(`${carrier.key}/node_modules/`))
+      .map(([alias, target]): [string, TreeNode] => [prefix + alias, target]),
+  );
+  const { undeclared } = carrier;
+  return { dependencies: keys(links), ...(undeclared && { undeclared: keys([...undeclared]) }) };
+}
+
+function keys(links: [string, TreeNode][]): Record<string, string> {
+  const sorted = links.toSorted(([a], [b]) => (a < b ? -1 : 1));
+  return Object.fromEntries(sorted.map(([alias, target]) => [alias, target.key]));
 }

@@ -42,7 +42,14 @@ export async function buildFrom(
   // pacote and esbuild are slow to load, and most hosts never install anything.
   const { buildArtifact } = await import('../../../registry/index.ts');
   const folders = { downloadsDir: downloadsDir(options), stagingDir: stagingDir(options) };
-  return buildArtifact(source, { ...how, ...folders, policy: options.policy, signal, onProgress });
+  return buildArtifact(source, {
+    ...how,
+    ...folders,
+    policy: options.policy,
+    app: options.app,
+    signal,
+    onProgress,
+  });
 }
 
 export async function storedArtifact({ managed }: Operation, bundle: string): Promise<Artifact> {

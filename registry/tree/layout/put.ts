@@ -1,0 +1,125 @@
+import {
+  ancestry,
+  attach,
+  deepestFor,
+  descendants,
+  detach,
+  isAtLeast,
+  isMet,
+  isSameRelease,
+  lookUp,
+  type Need,
+  needsOn,
+  type Place,
+  serves,
+  targetOf,
+} from './place.ts';
+import {
+  canReplace,
+  deepestOf,
+  judge,
+  onlyNeededBy,
+  peerGroupsOf,
+  type Question,
+  type Verdict,
+} from './verdict.ts';
+
+export interface Changes {
+  /** Makes the folder for a candidate. */
+  create(candidate: Place): Place;
+  /** The needs of a place have to be looked at, perhaps once more. */
+  revisit(place: Place): void;
+}
+
+/** Puts a candidate and its peers as high up as they fit. Of peers in conflict, the first stays. */
+export function put(request: Omit<Question, 'target'>, changes: Changes): void {
+  const { candidate, need } = request;
+  if (targetOf(need) && isMet(need)) return;
+  const { target, verdict } = highestFit(request) ?? {};
+  if (!target || verdict === 'keep') {
+    need.settled = !target || (need.peer && !isMet(need));
+    if (target) descendants(target).forEach(dropIfRedundant);
+    return;
+  }
+  // Versions that need each other in turn would otherwise nest without end.
+  const twin = ancestry(target).find((it) => it.parent && isSameRelease(it, candidate));
+  if (twin?.alias === candidate.alias && twin !== target) {
+    need.from.twins = (need.from.twins ?? new Map()).set(need.alias, twin);
+    need.settled = true;
+    return;
+  }
+  const placed = changes.create(candidate);
+  const old = target.children.get(placed.alias);
+  if (old) replace(old, placed, target, changes);
+  else attach(placed, target);
+  for (const other of descendants(target).filter((it) => it.alias === placed.alias)) {
+    dropIfRedundant(other);
+    if (other.parent) [...other.children.values()].forEach(dropIfRedundant);
+  }
+  changes.revisit(placed);
+  for (const it of needsOn(placed)) if (!isMet(it) && !it.settled) changes.revisit(it.from);
+  for (const peerNeed of placed.needs.values()) {
+    const peer =
+      peerNeed.peer && !isMet(peerNeed) && candidate.parent?.children.get(peerNeed.alias);
+    if (!peer || !serves(peer, peerNeed) || !placed.parent) continue;
+    put({ candidate: peer, need: peerNeed, outer: { ...request, target } }, changes);
+  }
+}
+
+function highestFit(
+  request: Omit<Question, 'target'>,
+): { target: Place; verdict: Verdict } | undefined {
+  let best: { target: Place; verdict: Verdict } | undefined;
+  for (const target of ancestry(deepestOf(request))) {
+    if (target.parent && target.needs.get(request.need.alias)?.peer) continue;
+    const { alone, withPeers } = judge({ ...request, target });
+    if (withPeers === 'conflict') {
+      return best ?? (alone === 'conflict' ? undefined : { target, verdict: alone });
+    }
+    best = { target, verdict: withPeers };
+  }
+  return best;
+}
+
+function replace(old: Place, placed: Place, target: Place, changes: Changes): void {
+  const formerly = [...old.needs.values()]
+    .filter(({ alias }) => !placed.needs.has(alias))
+    .flatMap((need) => targetOf(need) ?? []);
+  const displaced = needsOn(old)
+    .filter((need) => need.peer && !need.settled && !serves(placed, need))
+    .flatMap((need) => [...peerGroupsOf(need.from).keys()])
+    .filter((entry) => deepestFor(entry.from, entry.alias) !== target)
+    .flatMap((entry) => {
+      const leader = targetOf(entry);
+      return leader ? [...onlyNeededBy([leader], (it) => targetOf(it) !== leader)] : [];
+    });
+  for (const child of old.children.values()) {
+    if (!child.fixed && !placed.children.has(child.alias)) attach(child, placed);
+  }
+  attach(placed, target);
+  const unfit = [...placed.needs.values()]
+    .filter((need) => !isMet(need))
+    .flatMap((need) => targetOf(need) ?? []);
+  for (const place of onlyNeededBy([...unfit, ...formerly], isMet)) {
+    if (place !== placed && !place.fixed) detach(place);
+  }
+  for (const place of displaced.filter((it) => it !== placed && !it.fixed)) {
+    for (const { from } of needsOn(place)) changes.revisit(from);
+    detach(place);
+  }
+}
+
+/** Takes out a copy that the one further up makes needless. */
+function dropIfRedundant(place: Place): void {
+  if (place.fixed || !place.parent?.parent || (place.pin && !place.release)) return;
+  const above = lookUp(place.parent.parent, place.alias);
+  const needs = needsOn(place);
+  const isCovered =
+    above &&
+    (isSameRelease(above, place)
+      ? needs.every((need: Need) => serves(above, need) || !serves(place, need))
+      : isAtLeast(above, place) && canReplace(above, place));
+  if (needs.length > 0 && !isCovered) return;
+  const orphans = onlyNeededBy([place], (need) => targetOf(need) !== place && isMet(need));
+  for (const orphan of orphans) if (!orphan.fixed) detach(orphan);
+}
