@@ -15,7 +15,9 @@ export async function packPlugin(
 ): Promise<Validated & Tarball> {
   const validated = await validatePlugin(dir, options, how);
   return withScratch(async (scratch) => {
-    const packed = await writeTarball(dir, scratch);
+    const { gather } = await import('./gather.ts');
+    const gathered = await gather(dir, scratch, options, how.signal);
+    const packed = await writeTarball(dir, scratch, gathered);
     await validatePlugin(packed.file, options, how).catch(blameFileList);
     const file = path.resolve(path.basename(packed.file));
     await copyFile(packed.file, file);

@@ -3,13 +3,14 @@ import path from 'node:path';
 import packlist from 'npm-packlist';
 import { create } from 'tar';
 import { z } from 'zod';
+import type { PackageFiles } from '../../registry/contents/files.ts';
 import { decodePackageJson } from '../../registry/formats/package-json.ts';
 import { parseOrThrow } from '../../sdk/parsing/parse.ts';
 import { VENDOR } from './template.ts';
 
 /** The date that npm gives every file, so that equal files make equal tarballs. */
 const MTIME = new Date('1985-10-26T08:15:00Z');
-const LOCAL_RANGE = /^(?:file:|link:|workspace:|[./~]\/|\.\.|\/)/;
+const LOCAL_RANGE = /^(?:file:|link:|portal:|workspace:|catalog:|[./~]\/|\.\.|\/)/;
 
 const fieldsSchema = z.object({
   name: z.string(),
@@ -28,22 +29,36 @@ export interface Tarball {
   files: string[];
 }
 
-/** Packs the files that npm would publish from `dir` into a tarball in `scratch`. No script runs. */
-export async function writeTarball(dir: string, scratch: string): Promise<Tarball> {
-  const bytes = await readFile(path.join(dir, 'package.json'));
+export function packedFields(json: unknown): z.output<typeof fieldsSchema> {
+  return parseOrThrow(fieldsSchema, json, 'MANIFEST_INVALID', 'package.json');
+}
+
+/**
+ * Packs the files that npm would publish from `dir` into a tarball in `scratch`, with `gathered`
+ * added to them or in their place. No script runs.
+ */
+export async function writeTarball(
+  dir: string,
+  scratch: string,
+  gathered: PackageFiles = new Map(),
+): Promise<Tarball> {
+  const bytes = gathered.get('package.json') ?? (await readFile(path.join(dir, 'package.json')));
   const json = decodePackageJson(bytes, 'MANIFEST_INVALID', 'package.json');
-  const fields = parseOrThrow(fieldsSchema, json, 'MANIFEST_INVALID', 'package.json');
+  const fields = packedFields(json);
   const stem = fields.name.replace(/^@/, '').replace('/', '-');
   const listed = await packlist({ path: dir, package: fields, isProjectRoot: true });
-  const files = listed
-    .map((file) => path.posix.normalize(file))
+  const files = [
+    ...new Set([...listed.map((file) => path.posix.normalize(file)), ...gathered.keys()]),
+  ]
     .filter((file) => !isOurs(file, stem))
     .toSorted();
 
   const staged = (file: string): string => path.join(scratch, 'package', file);
   for (const file of files) {
     await mkdir(path.dirname(staged(file)), { recursive: true });
-    if (file !== 'package.json') await copyFile(path.join(dir, file), staged(file));
+    const contents = gathered.get(file);
+    if (contents) await writeFile(staged(file), contents);
+    else if (file !== 'package.json') await copyFile(path.join(dir, file), staged(file));
   }
   const devDependencies =
     fields.devDependencies &&

@@ -3,7 +3,7 @@ import type { Options } from '../ground/options/options.ts';
 import { callerRightsSchema } from '../ground/options/rights.ts';
 import { Authority } from '../manage/access/authority.ts';
 import { Operation, type OperationOptions } from '../manage/access/operation.ts';
-import { additionFor, build } from '../manage/change/1-build.ts';
+import { additionFor, build, reachOf } from '../manage/change/1-build.ts';
 import { planOf } from '../manage/change/2-plan.ts';
 import { checkExports } from '../manage/change/4-trial.ts';
 import { located } from './locate.ts';
@@ -36,7 +36,8 @@ export function validatePlugin(
         author: callerRightsSchema.parse({ can: ['*'], from: ['*'] }),
       });
       const operation = new Operation(assembly, authority, 'install', how);
-      const artifact = await build(operation, { kind: 'path', path }, {});
+      const reach = reachOf(authority, options);
+      const artifact = await build(operation, { kind: 'path', path }, { reach });
       const { manifest, code } = artifact;
       await checkExports(operation, { manifest, space: '', readCode: async () => code });
       const addition = await additionFor(operation, artifact, false);

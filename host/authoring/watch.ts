@@ -1,11 +1,10 @@
-import { readdir, stat } from 'node:fs/promises';
-import path from 'node:path';
 import { setTimeout } from 'node:timers/promises';
-import { isLeftOut } from '../../registry/contents/left-out.ts';
-import { PlugpenError } from '../../sdk/errors.ts';
+import { messageOf } from '../../sdk/errors.ts';
+import type { Options } from '../ground/options/options.ts';
 
 const POLL_MS = 200;
-const MAX_FILES = 20_000;
+/** In a large repository it rests this many times as long as it looked. */
+const REST_FACTOR = 4;
 
 /**
  * Yields at once, and then whenever the files have changed and come to rest, until `signal` aborts.
@@ -13,41 +12,33 @@ const MAX_FILES = 20_000;
  */
 export async function* edits(
   dir: string,
-  dataDir: string,
+  options: Options,
   signal: AbortSignal,
 ): AsyncGenerator<void> {
   let built: string | undefined;
-  let previous = await snapshot(dir, dataDir);
+  let previous = await snapshot(dir, options);
   while (!signal.aborted) {
-    const current = await snapshot(dir, dataDir);
+    const started = performance.now();
+    const current = await snapshot(dir, options);
+    const rest = Math.max(POLL_MS, REST_FACTOR * (performance.now() - started));
     if (current === previous && current !== built) {
       built = current;
       yield;
     }
     previous = current;
-    await setTimeout(POLL_MS);
+    await setTimeout(rest, undefined, { signal }).catch(() => undefined);
   }
 }
 
-/** A file that goes while it is being looked at counts as absent. */
-async function snapshot(root: string, dataDir: string): Promise<string> {
-  const folders = [root];
-  const lines: string[] = [];
-  for (const folder of folders) {
-    for (const entry of await readdir(folder, { withFileTypes: true }).catch(() => [])) {
-      const file = path.join(folder, entry.name);
-      if (isLeftOut(entry.name) || /\.(?:log|tgz)$/.test(entry.name) || file === dataDir) continue;
-      if (entry.isDirectory()) folders.push(file);
-      else {
-        const stats = await stat(file).catch(() => undefined);
-        lines.push(`${file} ${stats?.size} ${stats?.ctimeMs}`);
-      }
-      if (lines.length + folders.length > MAX_FILES) {
-        throw new PlugpenError('PACKAGE_TOO_LARGE', `There are over ${MAX_FILES} files to watch.`, {
-          hint: "Name the plugin's own folder.",
-        });
-      }
-    }
-  }
-  return lines.join('\n');
+/** A failure is a state like any other, and the install that follows reports it. */
+async function snapshot(dir: string, options: Options): Promise<string> {
+  const { survey } = await import('../../registry/repository/survey.ts');
+  const { seen, failure } = await survey(dir, options.policy.installLimits, {
+    reach: { mayRead: () => true, dataDir: options.dir },
+    application: options.app?.name,
+  });
+  const lines = [...seen]
+    .filter(([, stats]) => stats.isFile())
+    .map(([file, { size, ctimeMs }]) => `${file} ${size} ${ctimeMs}`);
+  return [...lines.sort(), failure ? messageOf(failure) : ''].join('\n');
 }

@@ -34,6 +34,7 @@ export function planText(plan: Plan): string {
     ...optional('Author', plan.author),
     ['Description', plan.description ?? ''],
     ['From', originText(plan.origin)],
+    ...optional('From outside', plan.outside),
     ['Dependencies', treeLines(plan.dependencies)],
     ...adjustments,
     ...plan.warnings.map((warning): Field => ['Warning', warning]),

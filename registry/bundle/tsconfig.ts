@@ -8,7 +8,7 @@ import type { PackageFiles } from '../contents/files.ts';
 import { decodeText, printable } from '../formats/text.ts';
 
 const MAX_TSCONFIG_MB = 1;
-const MAX_TSCONFIG_FILES = 16;
+export const MAX_TSCONFIG_FILES = 16;
 const MAX_LISTED = 32;
 
 const text = z.string().optional().catch(undefined);
@@ -37,6 +37,8 @@ const tsconfigSchema = z
   })
   .catch({ extends: [], compilerOptions: {} });
 
+type TsconfigFile = z.output<typeof tsconfigSchema>;
+
 /** What a package's tsconfig.json asks for. Folders are relative to the package. */
 export interface Tsconfig {
   emit: z.output<typeof emitSchema>;
@@ -44,8 +46,8 @@ export interface Tsconfig {
   paths?: { dir: string; patterns: z.output<typeof pathsSchema> };
 }
 
-/** Reads from memory, so an `extends` that leaves the package finds nothing and is ignored. */
-export function readTsconfig(files: PackageFiles): Tsconfig {
+/** Reads from memory, so an `extends` that leaves the package finds nothing. `onUnread` is told. */
+export function readTsconfig(files: PackageFiles, onUnread?: (base: string) => void): Tsconfig {
   const config: Tsconfig = { emit: {} };
   const seen = new Set<string>();
   apply('tsconfig.json');
@@ -54,13 +56,14 @@ export function readTsconfig(files: PackageFiles): Tsconfig {
   function apply(file: string): void {
     const bytes = files.get(file);
     if (!bytes || seen.has(file)) return;
-    if (seen.add(file).size > MAX_TSCONFIG_FILES) {
-      throw refusal('tsconfig.json', `extends ${MAX_TSCONFIG_FILES} files or more`);
-    }
+    if (seen.add(file).size > MAX_TSCONFIG_FILES) throw tooManyBases();
     const dir = posix.dirname(file);
-    const json = tsconfigSchema.parse(decode(file, bytes));
-    for (const base of [json.extends].flat().filter((it) => it.startsWith('.'))) {
-      apply(posix.join(dir, base.endsWith('.json') ? base : `${base}.json`));
+    const json = decodeTsconfig(file, bytes);
+    for (const base of basesOf(json)) {
+      const start = base.startsWith('.') ? posix.join(dir, base) : `node_modules/${base}`;
+      const found = [`${start}.json`, start, `${start}/tsconfig.json`].find((it) => files.has(it));
+      if (found) apply(found);
+      else onUnread?.(base);
     }
     // A stray byte matters only in an option that is used.
     if (JSON.stringify(json).includes('\uFFFD') || bytes.includes(0)) {
@@ -71,6 +74,29 @@ export function readTsconfig(files: PackageFiles): Tsconfig {
     if (baseUrl !== undefined) config.baseUrl = posix.join(dir, baseUrl);
     if (paths) config.paths = { dir, patterns: paths };
   }
+}
+
+/** A base that is not read may have changed how TypeScript and JSX are compiled. */
+export function warnOfUnreadBases(files: PackageFiles, warnings: Set<string>): void {
+  if (![...files.keys()].some((file) => /(?<!\.d)\.[cm]?ts$|\.[jt]sx$/.test(file))) return;
+  readTsconfig(files, (base) =>
+    warnings.add(
+      `tsconfig.json extends "${printable(base)}", which is missing or out of reach, so its ` +
+        'options are not used. Copy those for decorators, class fields and JSX into tsconfig.json.',
+    ),
+  );
+}
+
+export function decodeTsconfig(file: string, bytes: Buffer): TsconfigFile {
+  return tsconfigSchema.parse(decode(file, bytes));
+}
+
+export function basesOf(json: TsconfigFile): string[] {
+  return [json.extends].flat();
+}
+
+export function tooManyBases(): PlugpenError {
+  return refusal('tsconfig.json', `extends ${MAX_TSCONFIG_FILES} files or more`);
 }
 
 function decode(file: string, bytes: Buffer): unknown {

@@ -73,6 +73,8 @@ export interface Artifact {
   assets?: Assets | undefined;
   /** What its plan should say of the build. They are not stored. */
   warnings: string[];
+  /** What was read from outside the plugin's folder, relative to that. Not stored either. */
+  outside?: string[] | undefined;
 }
 
 /** One step of an install or of a runtime download, for progress displays. */

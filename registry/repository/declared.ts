@@ -51,3 +51,9 @@ export function bundledNames(declared: Declared): string[] {
 export function namesNeeded(declared: Declared): string[] {
   return [...new Set(DEPENDENCY_FIELDS.flatMap((field) => Object.keys(declared[field])))];
 }
+
+/** Replaces fields of a package's package.json. An undefined one is removed. */
+export function amend(files: PackageFiles, fields: Record<string, unknown>): void {
+  const json = { ...objectIn(files.get('package.json')), ...fields };
+  files.set('package.json', Buffer.from(`${JSON.stringify(json, null, 2)}\n`));
+}

@@ -3,10 +3,11 @@ import { MB } from '../../sdk/limits.ts';
 import { parseManifest } from '../../sdk/manifest/manifest.ts';
 import { parseOrThrow } from '../../sdk/parsing/parse.ts';
 import { bundle } from '../bundle/bundle.ts';
+import { warnOfUnreadBases } from '../bundle/tsconfig.ts';
 import { assetsIn, assetWarnings, hashOfAssets } from '../contents/assets.ts';
 import { checkBundled } from '../contents/bundled.ts';
 import type { PackageFiles } from '../contents/files.ts';
-import { readLocal } from '../contents/local.ts';
+import { type LocalContents, readLocal } from '../contents/local.ts';
 import { readPublished } from '../contents/published.ts';
 import { runSession } from '../fetch/session.ts';
 import type { Artifact, Lock, Origin, Progress } from '../formats/artifact.ts';
@@ -17,6 +18,8 @@ import { printable } from '../formats/text.ts';
 import { version as ownVersion } from '../own-files.ts';
 import type { SourcePolicy } from '../policy/policy.ts';
 import { denial } from '../policy/rules.ts';
+import type { Reach } from '../repository/boundary.ts';
+import { explainLeftOut } from '../repository/project.ts';
 import type { Application } from '../tree/context.ts';
 import { LockedTree } from '../tree/locked.ts';
 import { keyOf, lockOf } from '../tree/node.ts';
@@ -41,6 +44,8 @@ export interface BuildOptions {
   lock?: Lock | undefined;
   /** A peer of this name is checked, and not fetched. */
   app?: Application | undefined;
+  /** What a workspace may read in its repository. Without it, nothing. */
+  reach?: Reach | undefined;
   /** Writes nothing to the download cache. */
   dryRun?: boolean | undefined;
   signal?: AbortSignal | undefined;
@@ -56,7 +61,7 @@ export function buildArtifact(source: Source | InMemory, options: BuildOptions):
     const locked = options.lock && new LockedTree(options.lock);
     const context = { ...session, policy, locked, app: options.app, onProgress };
 
-    const { files, origin, ...hash } = await readPlugin(source, context);
+    const { files, origin, project, ...hash } = await readPlugin(source, context, options);
     const json = decodePackageJson(files.get('package.json'), 'MANIFEST_INVALID', 'package.json');
     const manifest = parseManifest(json);
     const { name, version } = manifest;
@@ -73,10 +78,11 @@ export function buildArtifact(source: Source | InMemory, options: BuildOptions):
     signal.throwIfAborted();
 
     onProgress({ step: 'bundle', subject });
+    warnOfUnreadBases(files, session.warnings);
     const { code, map } = await bundle(root, stagingDir, signal, {
       maxBytes: limits.bundleMb * MB,
       warn: (text) => session.warnings.add(text),
-    });
+    }).catch((error: unknown) => explainLeftOut(error, project));
     budget.spend('bundleMb', Buffer.byteLength(code) / MB, subject);
     if (!options.dryRun) await client.saveDownloads();
     const lock = {
@@ -88,19 +94,27 @@ export function buildArtifact(source: Source | InMemory, options: BuildOptions):
     const warnings = [...session.warnings].toSorted();
     if (warnings.length > MAX_WARNINGS)
       warnings.push(`There are ${warnings.splice(MAX_WARNINGS).length} more warnings.`);
-    return { manifest, origin, lock, builder: BUILDER, code, map, assets, warnings };
+    const outside = project && [...project.outside].map(printable).sort();
+    return { manifest, origin, lock, builder: BUILDER, code, map, assets, warnings, outside };
   });
 }
 
 async function readPlugin(
   source: Source | InMemory,
   context: BuildContext,
-): Promise<{ files: PackageFiles; origin: Origin; integrity?: string }> {
+  { reach, app }: BuildOptions,
+): Promise<LocalContents & { origin: Origin; integrity?: string }> {
   if (source.kind === 'files') return { files: source.files, origin: { kind: 'path', path: '' } };
   if (source.kind === 'path') {
     const subject = printable(source.path);
     context.onProgress({ step: 'resolve', subject });
-    return { files: await readLocal(source.path, { ...context, subject }), origin: source };
+    const contents = await readLocal(source.path, {
+      ...context,
+      subject,
+      reach,
+      application: app?.name,
+    });
+    return { ...contents, origin: source };
   }
   const { name, range } = source;
   context.onProgress({ step: 'resolve', subject: `${name}@${range}` });

@@ -46,7 +46,7 @@ async function develop(
   };
   let loaded = false;
   output.note(`Watching ${dir}. Ctrl-C ends it.`);
-  for await (const _ of edits(dir, assembly.options.dir, signal)) {
+  for await (const _ of edits(dir, assembly.options, signal)) {
     try {
       const plan = await swapIn(dir, caller, options);
       const verb = plan.change === 'none' ? 'Unchanged:' : 'Reloaded';

@@ -38,11 +38,16 @@ export class Authority {
         'Use a registry or the command line, or give the caller pathsOverHttp under policy.callers.',
       );
     }
-    const from = this.#rights?.from ?? [];
-    if (from.includes('*') || from.includes(source.kind)) return;
-    if (source.kind === 'registry') throw this.#denied('may not install from a registry');
-    if (from.some((folder) => path.isAbsolute(folder) && isWithin(folder, source.path))) return;
-    throw this.#denied('may not install from that path');
+    if (source.kind === 'path') {
+      if (!this.mayRead(source.path)) throw this.#denied('may not install from that path');
+    } else if (!coversSource(this.#rights?.from ?? [], 'registry')) {
+      throw this.#denied('may not install from a registry');
+    }
+  }
+
+  /** Whether a path is within the caller's `from`, be it a plugin or what a workspace reaches. */
+  mayRead(location: string): boolean {
+    return coversSource(this.#rights?.from ?? [], path.resolve(location));
   }
 
   mayManage(plugin: string): boolean {

@@ -2,22 +2,24 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Artifact } from '../../../registry/formats/artifact.ts';
 import type { Source } from '../../../registry/formats/source.ts';
+import type { Reach } from '../../../registry/repository/boundary.ts';
 import type { BuildOptions, InMemory } from '../../../registry/tasks/build.ts';
 import { hasCode, PlugpenError } from '../../../sdk/errors.ts';
 import { SCRIPT_NAME } from '../../../sdk/parsing/names.ts';
 import { damageOf } from '../../catalog/damage.ts';
 import { hashOf } from '../../ground/hash.ts';
-import { downloadsDir, stagingDir } from '../../ground/options/options.ts';
+import { downloadsDir, type Options, stagingDir } from '../../ground/options/options.ts';
 import { readAssets } from '../../store/assets.ts';
 import { readBundleFacts, readCode, readMap } from '../../store/bundles.ts';
 import { setUnswept } from '../../store/meta.ts';
 import { readKept } from '../../store/spaces.ts';
+import type { Authority } from '../access/authority.ts';
 import type { Operation } from '../access/operation.ts';
 import { type Addition, sourceOf } from './addition.ts';
 
 const MAX_REQUIREMENTS = 50;
 
-type How = Pick<BuildOptions, 'dryRun' | 'lock'>;
+type How = Pick<BuildOptions, 'dryRun' | 'lock' | 'reach'>;
 
 export async function build(operation: Operation, source: Source, how: How): Promise<Artifact> {
   const { managed, authority } = operation;
@@ -25,12 +27,17 @@ export async function build(operation: Operation, source: Source, how: How): Pro
   if (source.kind === 'registry') authority.requirePlugin(source.name);
   if (!how.dryRun) await managed.database.transaction((sql) => setUnswept(sql, true));
 
-  const artifact = await buildFrom(operation, source, how);
+  const reach = reachOf(authority, managed.options);
+  const artifact = await buildFrom(operation, source, { reach, ...how });
   authority.requirePlugin(artifact.manifest.name);
   if (artifact.manifest.name !== SCRIPT_NAME) return artifact;
   throw new PlugpenError('MANIFEST_INVALID', `The name "${SCRIPT_NAME}" is kept for scripts.`, {
     hint: 'Give the plugin another name.',
   });
+}
+
+export function reachOf(authority: Authority, { dir }: Options): Reach {
+  return { mayRead: (real) => authority.mayRead(real), dataDir: dir };
 }
 
 /** Builds under the host's policy and in its folders. It checks none of the caller's rights. */

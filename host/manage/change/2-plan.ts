@@ -14,7 +14,7 @@ import type { Plan } from './types.ts';
 
 /** The plan of one addition, as it would turn out if all of `together` were done. */
 export function planOf(managed: Managed, addition: Addition, together: Addition[]): Plan {
-  const { manifest, origin, lock } = addition.artifact;
+  const { manifest, origin, lock, outside = [] } = addition.artifact;
   const granted = new Set(
     addition.installed && grantsOf(addition.installed.manifest).map(({ id }) => id),
   );
@@ -25,6 +25,7 @@ export function planOf(managed: Managed, addition: Addition, together: Addition[
     previousVersion: addition.installed?.manifest.version,
     ...captionOf(manifest),
     origin,
+    ...(outside.length > 0 && { outside }),
     dependencies: dependencyTree(lock),
     hooks: Object.keys(manifest.plugpen.hooks),
     permissions: manifest.plugpen.permissions,

@@ -19,6 +19,8 @@ export interface Plan {
   /** The front ends that it supports, unless that is all. */
   frontends: string[] | undefined;
   origin: Origin;
+  /** What a workspace takes from elsewhere in its repository, as paths from its own folder. */
+  outside?: string[];
   dependencies: Dependency[];
   hooks: string[];
   permissions: Permissions;

@@ -1,10 +1,11 @@
 import { existsSync } from 'node:fs';
-import { lstat, readdir, stat } from 'node:fs/promises';
+import { readdir, stat } from 'node:fs/promises';
 import path from 'node:path';
 import { isLeftOut } from '../../../registry/contents/left-out.ts';
 import { hasCode, messageOf, PlugpenError } from '../../../sdk/errors.ts';
 import { Authority } from '../access/authority.ts';
 import { type Managed, Operation } from '../access/operation.ts';
+import { reachOf } from '../change/1-build.ts';
 import { sourceOf } from '../change/addition.ts';
 import type { Approve, Plan } from '../change/types.ts';
 import { install, update } from './install.ts';
@@ -40,7 +41,7 @@ async function installOne(
   source: string,
 ): Promise<void> {
   const known = managed.catalog.records().find(({ origin }) => sourceOf(origin) === source);
-  if (known && (await lastChange(source)) < known.builtAt) return;
+  if (known && (await lastChange(managed, authority, source)) < known.builtAt) return;
 
   /** Whether it came from here, or from a file here that is gone, as when a .tgz has a new version. */
   const isReplaced = (name: string): boolean => {
@@ -72,7 +73,7 @@ async function installOne(
 
 async function sourcesIn(dir: string): Promise<string[]> {
   const sources: string[] = [];
-  for (const name of (await readdir(dir)).filter(isVisible).sort()) {
+  for (const name of (await readdir(dir)).filter((it) => !isLeftOut(it)).sort()) {
     const source = path.join(dir, name);
     const isFolder = await stat(source).then(
       (found) => found.isDirectory(),
@@ -85,14 +86,17 @@ async function sourcesIn(dir: string): Promise<string[]> {
   return sources;
 }
 
-/** By ctime, which a copy cannot carry over from an older file. */
-async function lastChange(file: string, look = stat): Promise<number> {
-  const found = await look(file);
-  const names = found.isDirectory() ? (await readdir(file)).filter(isVisible) : [];
-  const inner = await Promise.all(names.map((name) => lastChange(path.join(file, name), lstat)));
-  return inner.reduce((latest, time) => Math.max(latest, time), found.ctimeMs);
-}
-
-function isVisible(name: string): boolean {
-  return !isLeftOut(name);
+/** Of all that it is built from. By ctime, which a copy cannot carry over from an older file. */
+async function lastChange(
+  { options }: Managed,
+  authority: Authority,
+  source: string,
+): Promise<number> {
+  const { survey } = await import('../../../registry/repository/survey.ts');
+  const { seen, failure } = await survey(source, options.policy.installLimits, {
+    reach: reachOf(authority, options),
+    application: options.app?.name,
+  });
+  if (failure) return Infinity;
+  return [...seen.values()].reduce((latest, { ctimeMs }) => Math.max(latest, ctimeMs), 0);
 }

@@ -22,6 +22,7 @@ export function consentView(plan: Plan): Child {
         Author: plan.author,
         'Installed now': previousVersion,
         From: originText(plan.origin),
+        'From outside its folder': plan.outside?.join(', '),
       }),
       dependencies.length > 0 &&
         el('details', {}, el('summary', {}, 'Dependencies'), dependencyTree(dependencies)),
