@@ -13,8 +13,16 @@ const needing = (spec: string) => user('s', { dependencies: { s: spec } });
 const PNPM = 'pnpm-workspace.yaml';
 
 test.each([
-  ...['workspace:*', 'workspace:^', 'workspace:^1.0.0', 'workspace:s@*', 'workspace:../s'],
-  ...['file:../s', 'link:../s', '../s', '*', '^1.0.0'],
+  'workspace:*',
+  'workspace:^',
+  'workspace:^1.0.0',
+  'workspace:s@*',
+  'workspace:../s',
+  'file:../s',
+  'link:../s',
+  '../s',
+  '*',
+  '^1.0.0',
 ])('%s is the sibling', async (spec) => {
   const artifact = await build(repository(needing(spec), sibling), anywhere);
   expect([await evaluate(artifact), artifact.outside]).toEqual(['sibling', ['../s']]);
