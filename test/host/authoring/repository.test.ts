@@ -18,6 +18,7 @@ const SOURCE = `import s from 's'; import n from './common/n.cjs';
 function workspace(): string {
   const fields = {
     type: 'module',
+    main: 'index.js',
     dependencies: { s: 'workspace:^' },
     plugpen: { actions: { go: {} } },
   };
