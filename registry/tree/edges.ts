@@ -49,6 +49,12 @@ export function edgesOf(fields: DependencyFields, chain: string): Edge[] {
     .toSorted((a, b) => (a.alias < b.alias ? -1 : 1));
 }
 
+/** What `fields` asks for, less what the tarball is said to bring. */
+export function listedEdges(fields: DependencyFields, chain: string): Edge[] {
+  const bundled = new Set(bundledNames(fields));
+  return edgesOf(fields, chain).filter(({ alias }) => !bundled.has(alias));
+}
+
 export function bundledNames(fields: DependencyFields): string[] {
   const bundled = fields.bundleDependencies ?? fields.bundledDependencies;
   return bundled === true ? Object.keys(fields.dependencies) : bundled || [];

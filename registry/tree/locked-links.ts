@@ -11,7 +11,8 @@ import { type Override, overridesOf, readOverrides } from './overrides.ts';
 interface Carrier {
   node: TreeNode;
   entry: Pick<Lock, 'dependencies' | 'undeclared'>;
-  listed?: Edge[];
+  /** The edges that version 1.0 may have locked: it went by the registry's list. */
+  released: Edge[][];
 }
 
 /** Makes the links of a lock, and throws unless each is one that a package asks for. */
@@ -31,11 +32,9 @@ export function linkAsLocked(
     for (const [alias, { key }] of bundled) provided.add(`${alias} ${key}`);
   }
   for (const carrier of carriers) {
-    const { node, entry, listed } = carrier;
-    // Version 1.0 made its locks from what the registry lists.
-    if (listed && faultOf(carrier) && !faultOf({ entry, node: { ...node, edges: listed } })) {
-      node.edges = listed;
-    }
+    const { node, entry, released } = carrier;
+    const isLocked = (edges: Edge[]): boolean => !faultOf({ entry, node: { ...node, edges } });
+    node.edges = [node.edges, ...released].find(isLocked) ?? node.edges;
     const fault = faultOf(carrier);
     if (fault) throw misfit(fault);
     link(carrier);
@@ -44,7 +43,7 @@ export function linkAsLocked(
     if (!names.some((name) => provided.has(`${name} ${key}`))) throw misfit(reason);
   }
 
-  function faultOf({ node: carrier, entry }: Carrier): string | undefined {
+  function faultOf({ node: carrier, entry }: Omit<Carrier, 'released'>): string | undefined {
     const extra = new Set(Object.keys(entry.dependencies));
     for (const [node, prefix] of withBundled(carrier)) {
       for (const edge of node.edges) {

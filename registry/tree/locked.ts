@@ -5,8 +5,7 @@ import { parseOrThrow } from '../../sdk/parsing/parse.ts';
 import { type Lock, lockSchema } from '../formats/artifact.ts';
 import { printable } from '../formats/text.ts';
 import { type TreeContext, withChain } from './context.ts';
-import { type Edge, isPackageName } from './edges.ts';
-import { listedEdges } from './layout/places.ts';
+import { edgesOf, isPackageName, listedEdges } from './edges.ts';
 import { linkAsLocked, misfit } from './locked-links.ts';
 import { keyOf, type TreeNode } from './node.ts';
 import type { Packed } from './packed.ts';
@@ -48,13 +47,14 @@ export class LockedTree {
         const { packed, integrity } = await releases.download(release);
         compareHashes(key, integrity, entry.integrity);
         const download = { registry: release.registry, integrity };
-        const listed: Edge[] = listedEdges(release, key);
-        return { node: { ...nodeOf(key, packed), download }, entry, listed };
+        const released = [listedEdges(release, key)];
+        return { node: { ...nodeOf(key, packed), download }, entry, released };
       } catch (error) {
         throw withChain(error, chain);
       }
     });
-    const carriers = [{ node: root, entry: lock }, ...(await Promise.all(fetched))];
+    const released = [listedEdges(plugin.fields, root.key), edgesOf(plugin.fields, root.key)];
+    const carriers = [{ node: root, entry: lock, released }, ...(await Promise.all(fetched))];
     linkAsLocked(root, carriers, json, context.app);
     return root;
   }

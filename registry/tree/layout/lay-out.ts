@@ -2,6 +2,7 @@ import { setImmediate } from 'node:timers/promises';
 import { PlugpenError } from '../../../sdk/errors.ts';
 import { MAX_PATH_DEPTH } from '../../contents/files.ts';
 import { withChain } from '../context.ts';
+import { listedEdges } from '../edges.ts';
 import { keyOf } from '../node.ts';
 import { isWithin, type Override } from '../overrides.ts';
 import type { Pin } from '../pins.ts';
@@ -24,7 +25,6 @@ import {
   fillFromRelease,
   isUnavailable,
   type LayoutContext,
-  listedEdges,
   pickFor,
   setNeeds,
 } from './places.ts';

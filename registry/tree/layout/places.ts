@@ -2,7 +2,7 @@ import { PlugpenError } from '../../../sdk/errors.ts';
 import type { Release } from '../../fetch/packument.ts';
 import { RuledOut } from '../../policy/rules.ts';
 import { type TreeContext, withChain } from '../context.ts';
-import { bundledNames, type Edge, edgesOf, HOST_PACKAGE, specRefusal, wantedBy } from '../edges.ts';
+import { type Edge, HOST_PACKAGE, listedEdges, specRefusal, wantedBy } from '../edges.ts';
 import { keyOf } from '../node.ts';
 import { applyOverrides } from '../overrides.ts';
 import type { Packed } from '../packed.ts';
@@ -64,7 +64,9 @@ export function setNeeds(place: Place, edges: Edge[], { app, plugin }: LayoutCon
     if (edge.peer && (alias === app?.name || alias === plugin.name)) continue;
     const { spec, scope } = applyOverrides(place.scope, edge);
     const wanted = wantedBy(alias, spec);
-    if (!wanted && !edge.spare && place.packed) throw specRefusal(alias, spec, chainOf(place));
+    // The registry's word is not enough for a refusal, as the tarball may say otherwise.
+    const isCertain = spec !== edge.spec || (place.packed && !edge.spare);
+    if (!wanted && isCertain) throw specRefusal(alias, spec, chainOf(place));
     if (!wanted || wanted.name === HOST_PACKAGE) continue;
     place.needs.set(alias, { ...edge, from: place, wanted, scope });
   }
@@ -92,10 +94,4 @@ export async function pickFor(
     failures.set(need, explained);
     return undefined;
   }
-}
-
-/** What a registry lists, less what the tarball is said to bring. */
-export function listedEdges(release: Release, chain: string): Edge[] {
-  const bundled = new Set(bundledNames(release));
-  return edgesOf(release, chain).filter(({ alias }) => !bundled.has(alias));
 }
