@@ -86,7 +86,8 @@ function replace(old: Place, placed: Place, target: Place, changes: Changes): vo
     .filter(({ alias }) => !placed.needs.has(alias))
     .flatMap((need) => targetOf(need) ?? []);
   const displaced = needsOn(old)
-    .filter((need) => need.peer && !need.settled && !serves(placed, need))
+    .filter((need) => need.peer && need.from.parent === target)
+    .filter((need) => !need.settled && !serves(placed, need))
     .flatMap((need) => [...peerGroupsOf(need.from).keys()])
     .filter((entry) => deepestFor(entry.from, entry.alias) !== target)
     .flatMap((entry) => {
@@ -111,9 +112,12 @@ function replace(old: Place, placed: Place, target: Place, changes: Changes): vo
 
 /** Takes out a copy that the one further up makes needless. */
 function dropIfRedundant(place: Place): void {
-  if (place.fixed || !place.parent?.parent || (place.pin && !place.release)) return;
+  if (place.fixed || !place.parent?.parent) return;
   const above = lookUp(place.parent.parent, place.alias);
   const needs = needsOn(place);
+  // What needs a pin may itself not have been taken up yet.
+  const isWaiting = place.pin && !place.dependant && needs.length === 0;
+  if (isWaiting && !(above && isSameRelease(above, place))) return;
   const isCovered =
     above &&
     (isSameRelease(above, place)

@@ -52,16 +52,21 @@ function generate(seed: number) {
   return { libraries, root };
 }
 
-/** Undefined where npm refuses, as it does for peers in conflict. */
+/** Undefined where npm refuses, or never ends, as it may for peers in conflict. */
 async function underNpm(files: Files, url: string, lockfileVersion: number) {
   const [cwd, home] = [writeFolder(files), tempDir()];
   const flags = ['--no-audit', '--no-fund', '--no-update-notifier', '--ignore-scripts'];
   const settings = [`--registry=${url}`, `--lockfile-version=${lockfileVersion}`];
   const env = { PATH: process.env['PATH'], HOME: home, npm_config_globalconfig: `${home}/none` };
   try {
-    await promisify(execFile)('npm', ['install', ...flags, ...settings], { cwd, env });
+    await promisify(execFile)('npm', ['install', ...flags, ...settings], {
+      cwd,
+      env,
+      timeout: 20_000,
+      killSignal: 'SIGKILL',
+    });
   } catch (error) {
-    if (/ERESOLVE/.test(String(error))) return undefined;
+    if (/ERESOLVE/.test(String(error)) || (error as { killed?: boolean }).killed) return undefined;
     throw error;
   }
   const result: unknown = createRequire(import.meta.url)(cwd);
@@ -84,8 +89,12 @@ test.each(Array.from({ length: LAST - FIRST + 1 }, (_, index) => FIRST + index))
     async function compare(files: Files) {
       const [theirs, ours] = await Promise.all([
         underNpm(files, url, 1 + (seed % 3)),
-        build(files, { url }),
+        build(files, { url }).catch((error: Error) => error),
       ]);
+      if (ours instanceof Error) {
+        if (theirs || !ours.message.includes('does not settle')) throw ours;
+        return undefined;
+      }
       if (theirs) expect(await evaluate(ours), Object.keys(files).join()).toEqual(theirs.result);
       expect((await build(files, { url, lock: ours.lock })).code).toBe(ours.code);
       return theirs;
