@@ -9,6 +9,7 @@ import { Boundary, type Reach } from './boundary.ts';
 import { addCopies } from './copies.ts';
 import { declaredIn } from './declared.ts';
 import { addLocalPackages, type LocalPackage } from './local-packages.ts';
+import { warnOfOtherOptions } from './other-options.ts';
 import { adoptPins } from './pins.ts';
 import { Reader, type ReaderOptions } from './reader.ts';
 import { findRepository, PNPM_FILE, YARN_FILE } from './repository.ts';
@@ -60,6 +61,7 @@ export async function readProject(folder: string, options: ProjectOptions): Prom
   });
   const local = await addLocalPackages(files, around, options.application);
   const isFolded = await foldBases(files, around);
+  if (!options.onSeen) warnOfOtherOptions(files, local, warnings);
   if (!options.forPacking) await adoptPins(files, around);
 
   const { outside, leftOut, linked } = reader;

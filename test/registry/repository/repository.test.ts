@@ -194,3 +194,28 @@ test("the root's overrides apply, and another manager's lock gets a warning", as
   expect(await evaluate(artifact)).toBe('one');
   expect(artifact.warnings).toEqual([expect.stringContaining('yarn.lock')]);
 });
+
+test("a sibling's dependency is fetched at the version in the root's lock", async () => {
+  const { url, publish } = await startFaultyRegistry();
+  await publish(word('leaf', 'locked'));
+  await publish(word('leaf', 'newest', { version: '1.1.0' }));
+  const dependencies = { leaf: '^1.0.0' };
+  const packages = {
+    'packages/p': { dependencies: { s: '*' } },
+    'packages/s': { version: '1.0.0', dependencies },
+    'node_modules/s': { link: true, resolved: 'packages/s' },
+    'node_modules/leaf': { version: '1.0.0' },
+  };
+  const dir = repository(needing('*'), {
+    ...under('packages/s', library('s', `module.exports = require('leaf')`, { dependencies })),
+    'package-lock.json': json({ packages }),
+  });
+  expect(await evaluate(build(dir, { url, ...anywhere }))).toBe('locked');
+});
+
+test("the plan warns that a sibling's own compiler options do not count", async () => {
+  const files = { 'a.ts': 'export default 1', 'tsconfig.json': BASE };
+  const others = under('packages/s', library('s', '', { main: 'a.ts' }, files));
+  const { warnings } = await build(repository(needing('workspace:*'), others), anywhere);
+  expect(warnings).toEqual([expect.stringContaining('jsxFactory')]);
+});
