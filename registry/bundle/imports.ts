@@ -5,6 +5,7 @@ import { ADDON_HINT, isAddon } from './addons.ts';
 import { browserFieldOf } from './browser.ts';
 import { hints } from './hints.ts';
 import type { Module, Package } from './package.ts';
+import { replacementOf } from './replaced.ts';
 import { matchExports, matchKey, matchSubpath } from './subpaths.ts';
 
 /** Packages whose only job is to find and load a compiled addon. */
@@ -102,6 +103,8 @@ function resolveBare(from: Package, specifier: string, style: ImportStyle): Reso
   }
   if (ADDON_LOADERS.has(name)) return ADDON;
   const pkg = from.dependency(name);
+  const replacement = pkg?.outer && name === specifier ? replacementOf(pkg) : undefined;
+  if (replacement) return { kind: 'supplied', name: replacement };
   if (pkg) return resolveSubpath(pkg, ['.', ...parts.filter(Boolean)].join('/'), style);
   if (name === from.application) {
     const advice = "Import only its types, and reach it through the application's services.";

@@ -2,7 +2,9 @@
 import { definePlugin } from '../api/plugin.ts';
 import { textOf } from '../codec/encoded.ts';
 import { PlugpenError } from '../errors.ts';
+import { own } from '../parsing/own.ts';
 import { nodeGlobals, nodeModules } from '../platform/node.ts';
+import { replacedPackages } from '../platform/packages.ts';
 import { webGlobals } from '../platform/web.ts';
 import { CORE_UNIT, FromGuest, UNIT_PREFIX } from '../wire/messages.ts';
 import { ask } from './port.ts';
@@ -21,7 +23,7 @@ const units = new Map<string, Unit>([[CORE_UNIT, { exports: core }]]);
 export function requireModule(specifier: string): unknown {
   if (specifier === 'plugpen/sdk') return sdk;
   const name = String(specifier).replace(/^node:/, '');
-  const unit = Object.hasOwn(nodeModules, name) ? nodeModules[name] : undefined;
+  const unit = own(nodeModules, name) ?? own(replacedPackages, specifier);
   if (unit !== undefined) return loadUnit(unit).default;
   throw Object.assign(new Error(`Cannot find module '${specifier}'`), { code: 'MODULE_NOT_FOUND' });
 }
