@@ -1,21 +1,18 @@
-import { version } from '../../registry/own-files.ts';
-import type { Parsed } from '../../sdk/capabilities/index.ts';
-import { namesHost, type ResponseHead } from '../../sdk/capabilities/network.ts';
-import { PlugpenError } from '../../sdk/errors.ts';
-import { RESERVED_HEADER } from '../../sdk/parsing/hosts.ts';
-import { overLimit } from '../ground/errors.ts';
 import { isPublic, isWithin } from '../../registry/policy/addresses.ts';
+import type { Parsed } from '../../sdk/capabilities/index.ts';
+import type { ResponseHead } from '../../sdk/capabilities/network.ts';
+import { PlugpenError } from '../../sdk/errors.ts';
+import { overLimit } from '../ground/errors.ts';
 import type { Client } from '../network/client.ts';
 import { Exchange } from '../network/exchange.ts';
 import type { Transport } from '../network/fake.ts';
+import { IN_CLEAR, type Outgoing, prepare } from '../network/outgoing.ts';
 import type { Vault } from '../network/vault.ts';
 import type { PluginRequest } from '../sandbox/request.ts';
 import { type Handlers, perIsolate, reply } from './handlers.ts';
 
-const IN_CLEAR = { why: 'would get a secret in clear text', hint: 'Use https.' };
-
 /** Apart, so that a connection is never reused under other rules than it was made under. */
-type Clients = Record<'named' | 'anyPublic' | 'privateOnly', Client>;
+type Clients = Record<Outgoing['rules'], Client>;
 
 export class Network {
   readonly #vault: Vault;
@@ -49,7 +46,7 @@ export class Network {
 
   async #start(args: Parsed<'fetch.start'>, request: PluginRequest): Promise<ResponseHead> {
     const { manifest, limits } = request.plugin.program;
-    const { url, body } = args;
+    const { body } = args;
     const exchanges = this.#exchangesOf(request);
     if (exchanges.size >= limits.fetches || exchanges.has(args.id))
       throw overLimit(limits, 'fetches', 'requests at once');
@@ -57,23 +54,11 @@ export class Network {
     exchanges.set(args.id, exchange);
     request.noteEffect();
 
-    const headers = new Map([['user-agent', `Plugpen/${version} (${manifest.name})`]]);
-    for (const [name, value] of args.headers)
-      if (!RESERVED_HEADER.test(name)) headers.set(name.toLowerCase(), value);
-    const secrets = await this.#vault.open(manifest, url);
-    for (const { header, prefix = '', value } of secrets)
-      headers.set(header.toLowerCase(), prefix + value);
+    const outgoing = await prepare(this.#vault, manifest, args);
+    const { url, headers, rules, hidden } = outgoing;
     if (body instanceof Uint8Array) exchange.countSent(body.length);
     else if (body?.length !== undefined) headers.set('content-length', String(body.length));
 
-    const inClear = secrets.length > 0 && url.protocol === 'http:';
-    const named = namesHost(manifest, url);
-    if (inClear && !named) {
-      throw new PlugpenError('PERMISSION_DENIED', `${url.hostname} ${IN_CLEAR.why}.`, {
-        hint: IN_CLEAR.hint,
-      });
-    }
-    const rules = named ? (inClear ? 'privateOnly' : 'named') : 'anyPublic';
     const client = this.#transport
       ? { send: this.#transport }
       : (await (this.#clients ??= this.#connect()))[rules];
@@ -82,10 +67,7 @@ export class Network {
       headers: [...headers],
       body: body instanceof Uint8Array || !body ? body : exchange.upload,
     };
-    return exchange.start(
-      (more) => client.send(url, { ...init, ...more }),
-      secrets.map(({ value }) => value),
-    );
+    return exchange.start((more) => client.send(url, { ...init, ...more }), hidden);
   }
 
   async #connect(): Promise<Clients> {

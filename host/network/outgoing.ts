@@ -1,0 +1,43 @@
+import { version } from '../../registry/own-files.ts';
+import { namesHost } from '../../sdk/capabilities/network.ts';
+import { PlugpenError } from '../../sdk/errors.ts';
+import type { Manifest } from '../../sdk/manifest/manifest.ts';
+import { RESERVED_HEADER } from '../../sdk/parsing/hosts.ts';
+import type { Vault } from './vault.ts';
+
+export const IN_CLEAR = { why: 'would get a secret in clear text', hint: 'Use https.' };
+
+/** The head of a plugin's request, as it is to be sent. */
+export interface Outgoing {
+  url: URL;
+  headers: Map<string, string>;
+  /** Which addresses it may be sent to. */
+  rules: 'named' | 'anyPublic' | 'privateOnly';
+  /** What to blank out of the answer. */
+  hidden: string[];
+}
+
+/** Drops the headers that a plugin may not set, and puts in its secrets. `url` is http or https. */
+export async function prepare(
+  vault: Vault,
+  manifest: Manifest,
+  given: { url: URL; headers: [string, string][] },
+): Promise<Outgoing> {
+  const { url } = given;
+  const headers = new Map([['user-agent', `Plugpen/${version} (${manifest.name})`]]);
+  for (const [name, value] of given.headers)
+    if (!RESERVED_HEADER.test(name)) headers.set(name.toLowerCase(), value);
+  const secrets = await vault.open(manifest, url);
+  for (const { header, prefix = '', value } of secrets)
+    headers.set(header.toLowerCase(), prefix + value);
+
+  const inClear = secrets.length > 0 && url.protocol === 'http:';
+  const named = namesHost(manifest, url);
+  if (inClear && !named) {
+    throw new PlugpenError('PERMISSION_DENIED', `${url.hostname} ${IN_CLEAR.why}.`, {
+      hint: IN_CLEAR.hint,
+    });
+  }
+  const rules = named ? (inClear ? 'privateOnly' : 'named') : 'anyPublic';
+  return { url, headers, rules, hidden: secrets.map(({ value }) => value) };
+}
