@@ -70,6 +70,7 @@ function packageJson(name: string, tarball: string): object {
     files: ['src', 'tsconfig.json'],
     scripts: { test: 'tsc && node --test' },
     plugpen: {
+      builds: 'node',
       actions: { greet: { title: 'Greet someone' } },
       settings: { type: 'object', properties: { greeting: { type: 'string', default: 'Hello' } } },
       permissions: { storage: true },

@@ -13,6 +13,7 @@ type Harmless =
   | 'kind'
   | 'frontends'
   | 'disabledByDefault'
+  | 'builds'
   | 'requires'
   | 'actions'
   | 'menu'

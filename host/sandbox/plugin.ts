@@ -2,6 +2,7 @@ import type { Settings } from '../../sdk/api/settings.ts';
 import type { ValueLimits } from '../../sdk/codec/encoded.ts';
 import type { PlugpenError } from '../../sdk/errors.ts';
 import { type Limits, valueLimits } from '../../sdk/limits.ts';
+import { buildAskedFor } from '../../sdk/manifest/builds.ts';
 import type { Manifest } from '../../sdk/manifest/manifest.ts';
 import type { GuestSetup } from '../../sdk/wire/messages.ts';
 import type { Isolation } from '../ground/options/options.ts';
@@ -58,6 +59,7 @@ export class Plugin {
       version: manifest.version,
       limits,
       settings: { ...settings, schema: plugpen.settings, strict: !trial },
+      asNode: buildAskedFor(plugpen.builds, '*') === 'node',
       userSettings: plugpen.userSettings,
       inputs: Object.fromEntries(inputs),
     };

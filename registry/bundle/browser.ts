@@ -20,8 +20,9 @@ const NOT_NODE = Object.fromEntries(
 
 const fields = new WeakMap<Package, PackageJson['browser']>();
 
-/** A package's `browser` field, unless it is a dependency's and is better ignored. */
+/** A package's `browser` field, unless it has Node's build or the field is better ignored. */
 export function browserFieldOf(pkg: Package): PackageJson['browser'] {
+  if (pkg.build === 'node') return undefined;
   if (!fields.has(pkg)) fields.set(pkg, pkg.outer && needsPage(pkg) ? undefined : pkg.json.browser);
   return fields.get(pkg);
 }

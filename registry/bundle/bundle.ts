@@ -7,6 +7,7 @@ import {
   stop,
 } from 'esbuild';
 import { messageOf, PlugpenError } from '../../sdk/errors.ts';
+import { buildAskedFor, type Builds } from '../../sdk/manifest/builds.ts';
 import type { Artifact } from '../formats/artifact.ts';
 import { ENCODING_HINT, printable } from '../formats/text.ts';
 import { keyOf, type TreeNode } from '../tree/node.ts';
@@ -24,6 +25,12 @@ const MAX_MAPPED_LENGTH = 2 ** 18;
 const WRAPPER_LINES = 3;
 
 type Bundle = Pick<Artifact, 'code' | 'map'>;
+
+interface BundleOptions {
+  builds: Builds | undefined;
+  maxBytes: number;
+  warn(text: string): void;
+}
 
 const OPTIONS = {
   entryPoints: ['plugin'],
@@ -49,9 +56,11 @@ export async function bundle(
   root: TreeNode,
   stagingDir: string,
   signal: AbortSignal,
-  { maxBytes, warn }: { maxBytes: number; warn(text: string): void },
+  { builds, maxBytes, warn }: BundleOptions,
 ): Promise<Bundle> {
-  const entry = entryOf(Package.fromTree(root));
+  const entry = entryOf(
+    Package.fromTree(root, (pkg) => buildAskedFor(builds, pkg.json.name ?? '')),
+  );
   const staging = await Staging.create(stagingDir);
   const indirect: Indirect = { patterns: new Map() };
   const attempt = (): Promise<Bundle> =>

@@ -53,7 +53,7 @@ function search({ pkg, file }: Module, specifier: string, style: ImportStyle): R
   if (isRelative(specifier)) return resolveFile(pkg, posix.join(posix.dirname(file), specifier));
   if (specifier.startsWith('#')) {
     const { dir, json } = pkg.scopeOf(file, (scope) => scope.imports);
-    const target = firstMatch(style, (it) => matchSubpath(json.imports, specifier, it));
+    const target = firstMatch(pkg, style, (it) => matchSubpath(json.imports, specifier, it));
     const unmapped = unresolved('is not in the "imports" of its package.json', hints.unmapped);
     if (!target) return resolveByTsconfig(pkg, specifier) ?? unmapped;
     if (isRelative(target)) return resolveFile(pkg, posix.join(dir, target));
@@ -84,7 +84,7 @@ function resolveByTsconfig(pkg: Package, specifier: string): Resolution | undefi
 export function resolveSubpath(pkg: Package, subpath: string, style: ImportStyle): Resolution {
   const { exports } = pkg.json;
   if (exports === undefined || exports === null) return resolveFile(pkg, posix.normalize(subpath));
-  const target = firstMatch(style, (conditions) => matchExports(exports, subpath, conditions));
+  const target = firstMatch(pkg, style, (conditions) => matchExports(exports, subpath, conditions));
   if (!target) return unresolved(`is not in the "exports" of ${pkg.key}`, hints.unexported);
   return resolveFile(pkg, posix.normalize(target));
 }
@@ -133,11 +133,15 @@ export function leavesPackage(path: string): boolean {
   return path === '..' || path.startsWith('../') || path.startsWith('/');
 }
 
-/** The sandbox is most like a worker. Node's build serves where a package has no other. */
+/** Of browsers' builds, a worker's fits best. Either kind serves where a package has no other. */
 function firstMatch(
+  pkg: Package,
   style: ImportStyle,
   match: (conditions: string[]) => string | undefined,
 ): string | undefined {
+  const node = ['node', 'module-sync', 'default', style];
+  const forNode = pkg.build === 'node' && (match(node) ?? match([...node, 'import']));
+  if (forNode) return forNode;
   const worker = ['worker', 'browser', 'default', style];
   return match(worker) ?? match([...worker, 'node']) ?? match([...worker, 'node', 'import']);
 }

@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import type { Build } from '../../sdk/manifest/builds.ts';
 import type { PackageFiles } from '../contents/files.ts';
 import { type PackageJson, readPackageJson } from '../formats/package-json.ts';
 import { printable } from '../formats/text.ts';
@@ -6,6 +7,9 @@ import { nodesOf, type TreeNode } from '../tree/node.ts';
 import { readTsconfig, type Tsconfig } from './tsconfig.ts';
 
 const EXTENSIONS = ['.js', '.json', '.ts', '.tsx', '.mjs', '.cjs', '.jsx', '.mts', '.cts', '.node'];
+
+/** Without an answer, a package gets its build for browsers. */
+type ChooseBuild = (pkg: Package) => Build | undefined;
 
 /** A package as the bundler sees it. Paths are relative to its root, which is ".". */
 export class Package {
@@ -15,6 +19,8 @@ export class Package {
   readonly json: PackageJson;
   /** Only the plugin's own has a say. */
   readonly tsconfig: Tsconfig;
+  /** Holds for all of its files, since the halves of two builds do not fit together. */
+  readonly build: Build;
   readonly links = new Map<string, Package>();
   /** The imports that the package declares it can do without. */
   readonly optional = new Set<string>();
@@ -23,22 +29,25 @@ export class Package {
   /** The application's name, if this package has it as a peer. */
   application: string | undefined;
   #undeclared: ((name: string) => Package | undefined) | undefined;
+  readonly #choose: ChooseBuild;
   readonly #scopes = new Map<string, PackageJson>();
 
-  constructor(key: string, files: PackageFiles, outer?: Package) {
+  constructor(key: string, files: PackageFiles, choose: ChooseBuild, outer?: Package) {
     this.key = key;
     this.files = files;
     this.outer = outer;
     this.tsconfig = outer ? { emit: {} } : readTsconfig(files);
     this.json = this.#jsonIn('.') ?? {};
+    this.#choose = choose;
+    this.build = choose(this) ?? 'browser';
   }
 
   /** The plugin's package, linked to all the others. */
-  static fromTree(root: TreeNode): Package {
-    const plugin = new Package('plugin', root.files);
+  static fromTree(root: TreeNode, choose: ChooseBuild): Package {
+    const plugin = new Package('plugin', root.files, choose);
     const packages = new Map([[root, plugin]]);
     for (const node of nodesOf(root).filter(({ download }) => download)) {
-      packages.set(node, new Package(node.key, node.files, plugin));
+      packages.set(node, new Package(node.key, node.files, choose, plugin));
     }
     for (const [node, pkg] of packages) {
       for (const [name, inner] of node.bundled) {
@@ -75,7 +84,11 @@ export class Package {
     if (file) return file;
     const { browser, main, module } = this.#jsonIn(path) ?? {};
     // `main` comes before `module`, so that `import` and `require` share one instance.
-    for (const entry of [forBrowser && browser, main, module, 'index']) {
+    const entries =
+      this.build === 'node'
+        ? [main, 'index', module, browser]
+        : [forBrowser && browser, main, module, 'index'];
+    for (const entry of entries) {
       if (typeof entry !== 'string') continue;
       const start = posix.join(path, entry);
       const found = this.#findFile(start) ?? this.#findFile(posix.join(start, 'index'));
@@ -118,7 +131,7 @@ export class Package {
     if (!this.files.has(`${prefix}package.json`)) return undefined;
     const inside = [...this.files].filter(([path]) => path.startsWith(prefix));
     const files = new Map(inside.map(([path, bytes]) => [path.slice(prefix.length), bytes]));
-    const bundled = new Package(`${this.key}/node_modules/${name}`, files, this);
+    const bundled = new Package(`${this.key}/node_modules/${name}`, files, this.#choose, this);
     this.links.set(name, bundled);
     return bundled;
   }

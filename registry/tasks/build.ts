@@ -80,6 +80,7 @@ export function buildArtifact(source: Source | InMemory, options: BuildOptions):
     onProgress({ step: 'bundle', subject });
     warnOfUnreadBases(files, session.warnings);
     const { code, map } = await bundle(root, stagingDir, signal, {
+      builds: manifest.plugpen.builds,
       maxBytes: limits.bundleMb * MB,
       warn: (text) => session.warnings.add(text),
     }).catch((error: unknown) => explainLeftOut(error, project));

@@ -8,6 +8,7 @@ import { description, named, title } from '../parsing/fields.ts';
 import { handlerNameSchema, packageNameSchema, versionSchema } from '../parsing/names.ts';
 import { boundedArray, closest, parseOrThrow } from '../parsing/parse.ts';
 import type { HandlerGroup } from '../wire/messages.ts';
+import { buildsSchema } from './builds.ts';
 import * as part from './entries.ts';
 
 const rangeSchema = z.string().max(256);
@@ -36,6 +37,9 @@ const plugpenSchema = z
         .optional()
         .describe('When its isolate starts. Default: on first use.'),
       disabledByDefault: z.boolean().optional(),
+      builds: buildsSchema
+        .optional()
+        .describe('"node" gives each package the build that Node would load.'),
       requires: named(requiredRange, packageNameSchema)
         .default({})
         .describe('Other plugins that it needs.'),

@@ -89,6 +89,8 @@ export interface GuestSetup {
   name: string;
   version: string;
   limits: Limits;
+  /** Whether `process` and `navigator` answer as Node's do, which Node's builds expect. */
+  asNode: boolean;
   /** Unless `strict`, wrong ones are passed on. A trial may have to run before they can be mended. */
   settings: {
     schema: JsonSchema | undefined;

@@ -1,6 +1,6 @@
 /** An inert `process`. Every answer is fixed, so none tells anything of the machine. */
 import EventEmitter from 'node:events';
-import { runDetached } from '../../guest/core.ts';
+import { runDetached, session } from '../../guest/core.ts';
 import { denied } from './common/denied.ts';
 import { checkFunction } from './common/errors.ts';
 import { withLazy } from './common/lazy.ts';
@@ -14,15 +14,14 @@ let ticks: (() => unknown)[] = [];
 let draining = false;
 
 const members = {
-  title: 'plugpen',
-  // Packages are resolved as for a browser, and many look here to choose their half. For those that
-  // look at `versions.node`, see registry/bundle/browser.ts.
-  browser: true,
+  // Many packages look here to choose their half. See also registry/bundle/browser.ts.
+  ...(session.setup.asNode
+    ? { title: 'node', release: { name: 'node' }, [Symbol.toStringTag]: 'process' }
+    : { title: 'plugpen', release: { name: 'plugpen' }, browser: true }),
   versions: { node: NODE_VERSION },
   version: `v${NODE_VERSION}`,
   platform: 'linux',
   arch: 'x64',
-  release: { name: 'plugpen' },
   env: {},
   argv: ['plugpen', '/index.js'],
   argv0: 'plugpen',

@@ -1,3 +1,4 @@
+import { session } from '../../guest/core.ts';
 import { defineInterfaces, INTERNAL, requireInternal } from './webidl.ts';
 
 /** Says nothing about the machine. */
@@ -7,11 +8,11 @@ export class Navigator {
   }
 
   get userAgent(): string {
-    return 'Plugpen';
+    return session.setup.asNode ? 'Node.js/24' : 'Plugpen';
   }
 
   get platform(): string {
-    return '';
+    return session.setup.asNode ? 'Linux x86_64' : '';
   }
 
   get hardwareConcurrency(): number {
