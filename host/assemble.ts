@@ -21,7 +21,8 @@ import { Bus } from './dispatch/events/bus.ts';
 import { Dispatcher } from './dispatch/hooks/dispatcher.ts';
 import { Scheduler } from './dispatch/jobs/scheduler.ts';
 import { Notifications } from './ground/notifications.ts';
-import { confinementOf, largestValue, type Options } from './ground/options/options.ts';
+import { largestValue, limitsFor } from './ground/options/limits.ts';
+import type { Options } from './ground/options/options.ts';
 import { Work } from './ground/work.ts';
 import type { Managed } from './manage/access/operation.ts';
 import { installFolders } from './manage/operations/folders.ts';
@@ -76,7 +77,7 @@ export async function dismantle(assembly: Assembly): Promise<void> {
 function connect(options: Options, store: Store, transport: Transport | undefined): Assembly {
   const { database } = store;
   const [notifications, work, limits] = [new Notifications(), new Work(), largestValue(options)];
-  const vault = new Vault(database, options.secretKey);
+  const vault = new Vault(database, options.secretKey, notifications);
   const network = new Network(vault, options.policy.privateNetworks, transport);
   const meter = new Meter(database);
   // Its listeners lead up to later parts, and are called only once plugins run.
@@ -100,7 +101,7 @@ function connect(options: Options, store: Store, transport: Transport | undefine
       }),
   });
 
-  const catalog = new Catalog(options, database, supervisor);
+  const catalog = new Catalog(options, database, supervisor, vault);
   const peers = new Peers(database);
   const follower = new Follower(database, catalog, peers);
   const lock = new ManagementLock({ store, catalog, follower, peers });
@@ -114,7 +115,7 @@ function connect(options: Options, store: Store, transport: Transport | undefine
 
   const serve = serveRequests(
     {
-      ...storageHandlers(store, confinementOf(options).limits),
+      ...storageHandlers(store, limitsFor(options)),
       ...network.handlers,
       ...eventHandlers(bus),
       ...jobHandlers(database, scheduler),

@@ -76,6 +76,8 @@ export interface Policy {
   minReleaseAgeDays?: number | undefined;
   requireSignatures?: boolean | undefined;
   installLimits?: Overrides<InstallLimits> | undefined;
+  /** How far a manifest may raise each limit, with consent. One that is not here does not rise. */
+  maxLimits?: Overrides<Limits> | undefined;
   /** Addresses off the public internet that plugins may reach, at hosts that they name. */
   privateNetworks?: readonly string[] | undefined;
 }

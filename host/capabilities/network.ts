@@ -1,3 +1,4 @@
+import { buffer } from 'node:stream/consumers';
 import { isPublic, isWithin } from '../../registry/policy/addresses.ts';
 import type { Parsed } from '../../sdk/capabilities/index.ts';
 import type { ResponseHead } from '../../sdk/capabilities/network.ts';
@@ -55,9 +56,10 @@ export class Network {
     request.noteEffect();
 
     const outgoing = await prepare(this.#vault, manifest, args);
-    const { url, headers, rules, hidden } = outgoing;
+    const { url, headers, rules, hidden, fillBody } = outgoing;
     if (body instanceof Uint8Array) exchange.countSent(body.length);
-    else if (body?.length !== undefined) headers.set('content-length', String(body.length));
+    else if (body?.length !== undefined && !fillBody)
+      headers.set('content-length', String(body.length));
 
     const client = this.#transport
       ? { send: this.#transport }
@@ -67,7 +69,11 @@ export class Network {
       headers: [...headers],
       body: body instanceof Uint8Array || !body ? body : exchange.upload,
     };
-    return exchange.start((more) => client.send(url, { ...init, ...more }), hidden);
+    return exchange.start(async (more) => {
+      if (fillBody && init.body)
+        init.body = fillBody(init.body instanceof Uint8Array ? init.body : await buffer(init.body));
+      return client.send(url, { ...init, ...more });
+    }, hidden);
   }
 
   async #connect(): Promise<Clients> {

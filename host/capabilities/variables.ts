@@ -4,7 +4,8 @@ import { decode } from '../../sdk/codec/decode.ts';
 import { encode } from '../../sdk/codec/encode.ts';
 import { parseOrThrow } from '../../sdk/parsing/parse.ts';
 import { createStorage } from '../../sdk/storage/client.ts';
-import { confinementOf, type Options } from '../ground/options/options.ts';
+import { limitsFor } from '../ground/options/limits.ts';
+import type { Options } from '../ground/options/options.ts';
 import type { Work } from '../ground/work.ts';
 import { VARIABLES } from '../store/owners.ts';
 import type { Store } from '../store/store.ts';
@@ -17,7 +18,7 @@ interface Needs {
 
 /** The shared variables, as the application uses them. */
 export function applicationVariables(needs: Needs & { options: Options }): Storage {
-  const area = areaOf(VARIABLES, confinementOf(needs.options).limits);
+  const area = areaOf(VARIABLES, limitsFor(needs.options));
   return storageIn(needs, 'variables', () => area);
 }
 

@@ -2,7 +2,9 @@ import { isDeepStrictEqual } from 'node:util';
 import { hasCode } from '../../sdk/errors.ts';
 import type { Manifest } from '../../sdk/manifest/manifest.ts';
 import { notInstalled } from '../ground/errors.ts';
-import { confinementOf, type Options, suppliedSettings } from '../ground/options/options.ts';
+import { isolationFor, limitsFor } from '../ground/options/limits.ts';
+import { type Options, suppliedSettings } from '../ground/options/options.ts';
+import type { Vault } from '../network/vault.ts';
 import { Plugin, type Program } from '../sandbox/plugin.ts';
 import type { Supervisor } from '../sandbox/supervisor/supervisor.ts';
 import { readMap } from '../store/bundles.ts';
@@ -26,6 +28,7 @@ export class Catalog {
   readonly #options: Options;
   readonly #database: Database;
   readonly #supervisor: Supervisor;
+  readonly #vault: Vault;
   readonly #installed = new Map<string, Installed>();
   /** For each plugin, the end of the last change that is queued for it. */
   readonly #changes = new Map<string, Promise<unknown>>();
@@ -36,7 +39,8 @@ export class Catalog {
   readonly #unread = new Set<string>();
   #startedAt = 0;
 
-  constructor(options: Options, database: Database, supervisor: Supervisor) {
+  constructor(options: Options, database: Database, supervisor: Supervisor, vault: Vault) {
+    this.#vault = vault;
     this.#options = options;
     this.#database = database;
     this.#supervisor = supervisor;
@@ -209,12 +213,12 @@ export class Catalog {
 
   #entryFor(record: PluginRecord, status: Status): Installed {
     const { name, manifest, space, bundle } = record;
-    const { limits, isolation } = confinementOf(this.#options, name);
     const program: Program = {
       manifest,
       space,
-      limits,
-      isolation: record.ownRunner ? 'process' : isolation,
+      limits: limitsFor(this.#options, manifest),
+      isolation: record.ownRunner ? 'process' : isolationFor(this.#options, name),
+      readSecrets: () => this.#vault.forPlugin(manifest),
       settings: { supplied: suppliedSettings(this.#options, name), saved: record.settings },
       readUserSettings:
         manifest.plugpen.userSettings &&

@@ -141,6 +141,8 @@ export async function describe(
     grants: grantsOf(record.manifest, options.services),
     secrets: Object.entries(secrets).map(([key, use]) => ({
       ...use,
+      host: use.host ?? '',
+      header: use.header ?? '',
       name: key,
       set: sealed.some((one) => one.name === key),
     })),

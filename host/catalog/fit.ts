@@ -1,6 +1,7 @@
 import { isSetting } from '../../sdk/api/settings.ts';
 import type { Manifest } from '../../sdk/manifest/manifest.ts';
 import { closest } from '../../sdk/parsing/parse.ts';
+import { withheldLimits } from '../ground/options/limits.ts';
 import { type Options, suppliedSettings } from '../ground/options/options.ts';
 
 /** Where a manifest and this application do not match. None of it stops a plugin. */
@@ -9,7 +10,7 @@ export function misfitsOf(manifest: Manifest, options: Options): string[] {
   const strays = Object.keys(suppliedSettings(options, name))
     .filter((key) => !isSetting(plugpen.settings, key))
     .map((key) => `has no setting "${key}", which the configuration gives it`);
-  return [...lacking(manifest, options), ...strays].map(
+  return [...lacking(manifest, options), ...strays, ...withheldLimits(options, manifest)].map(
     (misfit) => `The plugin "${name}" ${misfit}.`,
   );
 }

@@ -4,6 +4,7 @@ import { events } from '../../sdk/capabilities/events.ts';
 import { permitted } from '../../sdk/capabilities/index.ts';
 import { jobs } from '../../sdk/capabilities/jobs.ts';
 import type { Manifest } from '../../sdk/manifest/manifest.ts';
+import { secretGrants } from '../../sdk/manifest/secrets.ts';
 
 type Fields = Manifest['plugpen'];
 
@@ -44,12 +45,11 @@ export const grantTable: GrantTable<Fields> = {
     when === 'startup' ? [grant('startup', 'start with the application')] : [],
   permissions: (asked, offered) =>
     Object.entries(permitted).flatMap(([key, { grants }]) => grantsAt(asked, key, grants, offered)),
-  secrets: (secrets) =>
-    Object.entries(secrets).map(([name, { host, header }]) =>
-      grant(
-        `secret:${name}@${host}`,
-        `have the secret "${name}" sent to ${host} in ${header}, without seeing it`,
-      ),
+  secrets: (secrets) => Object.entries(secrets).flatMap(([name, use]) => secretGrants(name, use)),
+  // With the amount, so that an update which asks for more needs consent again.
+  limits: (limits) =>
+    Object.entries(limits).map(([name, most]) =>
+      grant(`limit:${name}=${most}`, `have its limit ${name} raised to ${most}`),
     ),
 };
 

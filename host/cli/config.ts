@@ -4,6 +4,7 @@ import { z } from 'zod';
 import { ENCODING_HINT } from '../../registry/formats/text.ts';
 import { messageOf, PlugpenError } from '../../sdk/errors.ts';
 import { parseOrThrow } from '../../sdk/parsing/parse.ts';
+import { GENEROUS_CEILINGS } from '../ground/options/limits.ts';
 import { type Options, parseOptions } from '../ground/options/options.ts';
 import type { RuntimeOptions } from '../ground/options/runtime.ts';
 import { storeUrlSchema } from '../ground/options/store-url.ts';
@@ -36,7 +37,8 @@ export async function loadConfig(named: string | undefined, store?: string): Pro
 
 async function configuredOptions(named: string | undefined): Promise<Options> {
   const found = named ?? FILE_NAMES.find((name) => existsSync(name));
-  if (found === undefined) return optionsFrom({}, process.cwd());
+  if (found === undefined)
+    return optionsFrom({ policy: { maxLimits: GENEROUS_CEILINGS } }, process.cwd());
   const file = path.resolve(found);
   try {
     return optionsFrom(await importConfig(file), path.dirname(file));

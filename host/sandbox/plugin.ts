@@ -19,6 +19,8 @@ export interface Program {
   trial?: boolean;
   readCode(): Promise<string>;
   readMap?: (() => Promise<string | undefined>) | undefined;
+  /** Its `ctx.secrets`: placeholders, and the values of those that are readable. */
+  readSecrets?(): Promise<GuestSetup['secrets']>;
   settings?: { supplied: Settings; saved: Settings };
   /** Present if its manifest has settings for users. */
   readUserSettings?: ((user: string) => Promise<Settings>) | undefined;
@@ -48,7 +50,7 @@ export class Plugin {
     this.stacks = new Stacks(program.readMap);
   }
 
-  get setup(): GuestSetup {
+  async readSetup(): Promise<GuestSetup> {
     const { manifest, limits, trial, settings = { supplied: {}, saved: {} } } = this.program;
     const { plugpen } = manifest;
     const inputs = Object.entries(plugpen.actions).flatMap(([name, { input }]) =>
@@ -60,6 +62,7 @@ export class Plugin {
       limits,
       settings: { ...settings, schema: plugpen.settings, strict: !trial },
       asNode: buildAskedFor(plugpen.builds, '*') === 'node',
+      secrets: (await this.program.readSecrets?.()) ?? {},
       userSettings: plugpen.userSettings,
       inputs: Object.fromEntries(inputs),
     };

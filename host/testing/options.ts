@@ -5,6 +5,7 @@ import type { Settings } from '../../sdk/api/settings.ts';
 import type { Manifest } from '../../sdk/manifest/manifest.ts';
 import { functionSchema, parseOrThrow } from '../../sdk/parsing/parse.ts';
 import { hook } from '../dispatch/hooks/declare.ts';
+import { GENEROUS_CEILINGS } from '../ground/options/limits.ts';
 import { type Options, parseOptions } from '../ground/options/options.ts';
 import type { FakeFetch } from '../network/fake.ts';
 import type { HostOptions } from '../public-options.ts';
@@ -69,8 +70,8 @@ export function hostOptions(
     limits,
     // Jobs run only when the test moves the clock.
     background: false,
-    plugins: { [subject.name]: { settings } },
-    policy: { callers: { [CALLER]: { can: ['*'], from: ['*'] } } },
+    plugins: { [subject.name]: { settings, limits } },
+    policy: { maxLimits: GENEROUS_CEILINGS, callers: { [CALLER]: { can: ['*'], from: ['*'] } } },
     hooks: Object.fromEntries(declared.map(([name, one]) => [name, { ...one, onError: 'fail' }])),
     services: Object.fromEntries(
       Object.entries(services).map(([name, one]) => [

@@ -7,6 +7,8 @@ export interface Context<A = object, O = object> {
   readonly plugin: { readonly name: string; readonly version: string };
   /** With their defaults. A change restarts the plugin. */
   readonly settings: O extends { settings: infer S } ? S : Settings;
+  /** A placeholder for each of the manifest's secrets. A `readable` one is its value, once set. */
+  readonly secrets: Readonly<Record<string, string>>;
   /** Needs the `storage` permission. */
   readonly storage: Storage;
   /** Present if the call was made for a user. */

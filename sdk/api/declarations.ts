@@ -31,10 +31,15 @@ export interface JobDeclaration {
   description?: string | undefined;
 }
 
-/** Where the host puts a secret. The plugin never sees its value. */
+/** Where the host puts a secret. Unless it is `readable`, the plugin never sees its value. */
 export interface SecretDeclaration {
+  /** Empty for a readable secret. */
   host: string;
+  /** Empty unless the host adds it to every request as this header. */
   header: string;
+  /** Where the host swaps its placeholder for it. */
+  in?: ('header' | 'query' | 'path' | 'body')[] | undefined;
+  readable?: boolean | undefined;
   prefix?: string | undefined;
   description?: string | undefined;
 }

@@ -48,6 +48,10 @@ export class CallContext implements HookContext {
     return session.settings;
   }
 
+  get secrets(): HookContext['secrets'] {
+    return session.setup.secrets;
+  }
+
   get storage(): Storage {
     return (this.#storage ??= this.#open('storage'));
   }

@@ -3,7 +3,6 @@ import { z } from 'zod';
 import { OPENING } from '../api/settings.ts';
 import { checkBounds } from '../codec/bounds.ts';
 import { description, MAX_ENTRIES, succeeds, title } from '../parsing/fields.ts';
-import { hostPatternSchema, RESERVED_HEADER } from '../parsing/hosts.ts';
 import { eventPatternSchema, handlerNameSchema, packageNameSchema } from '../parsing/names.ts';
 import { boundedArray } from '../parsing/parse.ts';
 
@@ -77,20 +76,6 @@ export const assetsSchema = z
     /^(?:\.\/)?\w[\w.-]*(?:\/\w[\w.-]*)*\/?$/,
     'expected a folder within the package, such as "assets"',
   );
-
-export const secretSchema = z.strictObject({
-  host: hostPatternSchema.refine((host) => !host.includes('*'), 'expected one host, with no "*"'),
-  header: z
-    .string()
-    .regex(/^[A-Za-z][\w-]{0,127}$/, 'expected the name of a header')
-    .refine((header) => !RESERVED_HEADER.test(header), 'expected a header that a request may set'),
-  prefix: z
-    .string()
-    .regex(/^[ -~]{0,64}$/, 'expected up to 64 printable ASCII characters')
-    .optional()
-    .describe('Goes before the secret, as "Bearer " does.'),
-  description: description.optional(),
-});
 
 function isWithinBounds(value: unknown): boolean {
   return succeeds(() => checkBounds(JSON.stringify(value), JSON_LIMITS));

@@ -9,6 +9,8 @@ import { handlerNameSchema, packageNameSchema, versionSchema } from '../parsing/
 import { boundedArray, closest, parseOrThrow } from '../parsing/parse.ts';
 import type { HandlerGroup } from '../wire/messages.ts';
 import { buildsSchema } from './builds.ts';
+import { limitsSchema } from './limits.ts';
+import { secretSchema } from './secrets.ts';
 import * as part from './entries.ts';
 
 const rangeSchema = z.string().max(256);
@@ -58,7 +60,8 @@ const plugpenSchema = z
         .optional()
         .describe('The same, for the settings of each user.'),
       permissions: permissionsSchema.default({}),
-      secrets: named(part.secretSchema).default({}),
+      secrets: named(secretSchema).default({}),
+      limits: limitsSchema.optional().describe('Higher limits, within what policy allows.'),
     },
     {
       error: (issue) =>

@@ -99,6 +99,7 @@ export interface GuestSetup {
     strict: boolean;
   };
   userSettings: JsonSchema | undefined;
+  secrets: Record<string, string>;
   /** The schemas of the actions that have one. */
   inputs: Record<string, JsonSchema>;
 }

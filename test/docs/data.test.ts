@@ -25,7 +25,7 @@ test('every block is of a kind that is checked', () => {
 
 test('json blocks are valid manifests, or parts of one', async () => {
   const faults = await faultsOf(allBlocks('json'), ({ text }) =>
-    parseManifest({ name: 'example', version: '1.0.0', ...JSON.parse(text) }),
+    parseManifest({ name: 'example', version: '1.0.0', plugpen: {}, ...JSON.parse(text) }),
   );
   expect(faults).toEqual([]);
 });

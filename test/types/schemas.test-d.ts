@@ -2,13 +2,14 @@
 import { expectTypeOf, test } from 'vitest';
 import type { z } from 'zod';
 import type { optionsSchema } from '../../host/ground/options/options.ts';
+import type { OperationOptions } from '../../host/manage/access/operation.ts';
+import type { ChangeOptions, InstallOptions } from '../../host/manage/change/types.ts';
 import type { optionSchemas } from '../../host/manage/operations/option-schemas.ts';
 import type { HostOptions } from '../../host/public-options.ts';
+import type { jobs } from '../../sdk/capabilities/jobs.ts';
+import type { secretSchema } from '../../sdk/manifest/secrets.ts';
 import type * as manage from '../../host/manage/operations/options.ts';
 import type * as declared from '../../sdk/api/declarations.ts';
-import type { ChangeOptions, InstallOptions } from '../../host/manage/change/types.ts';
-import type { OperationOptions } from '../../host/manage/access/operation.ts';
-import type { jobs } from '../../sdk/capabilities/jobs.ts';
 import type * as part from '../../sdk/manifest/entries.ts';
 
 /** Without `readonly`, which a parser does not mind. */
@@ -51,5 +52,10 @@ test("the types of a manifest's entries are what its parser gives", () => {
   expectTypeOf<z.output<typeof part.actionSchema>>().toEqualTypeOf<declared.ActionDeclaration>();
   expectTypeOf<z.output<typeof part.menuEntrySchema>>().toEqualTypeOf<declared.MenuDeclaration>();
   expectTypeOf<z.output<typeof jobs.permission>[string]>().toEqualTypeOf<declared.JobDeclaration>();
-  expectTypeOf<z.output<typeof part.secretSchema>>().toEqualTypeOf<declared.SecretDeclaration>();
+  expectTypeOf<Required<z.output<typeof secretSchema>>>().toExtend<
+    Partial<declared.SecretDeclaration>
+  >();
+  expectTypeOf<keyof z.output<typeof secretSchema>>().toEqualTypeOf<
+    keyof declared.SecretDeclaration
+  >();
 });

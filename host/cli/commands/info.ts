@@ -53,7 +53,10 @@ function infoText(info: PluginInfo): string {
     ['Permissions', permissions],
     [
       'Secrets',
-      info.secrets.map(({ name, host, set }) => `${name} for ${host}: ${set ? 'set' : 'not set'}`),
+      info.secrets.map(
+        ({ name, host, set }) =>
+          `${name} ${host ? `for ${host}` : '(readable)'}: ${set ? 'set' : 'not set'}`,
+      ),
     ],
     ['Dependencies', treeLines(info.dependencies)],
     ['Requires', info.requires.map(({ name, range }) => `${name}@${range}`)],

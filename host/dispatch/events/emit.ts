@@ -6,7 +6,8 @@ import { eventNameSchema } from '../../../sdk/parsing/names.ts';
 import { parseOrThrow } from '../../../sdk/parsing/parse.ts';
 import { tooDeep } from '../../ground/errors.ts';
 import type { Notifications } from '../../ground/notifications.ts';
-import { confinementOf, largestValue, type Options } from '../../ground/options/options.ts';
+import { largestValue, limitsFor } from '../../ground/options/limits.ts';
+import type { Options } from '../../ground/options/options.ts';
 import type { Work } from '../../ground/work.ts';
 import { currentLineage } from '../chains/lineage.ts';
 import type { Bus } from './bus.ts';
@@ -20,7 +21,7 @@ interface Needs {
 
 /** The application's `emit`, which may use any name. */
 export function applicationEmit({ bus, work, options, notifications }: Needs): Emit {
-  const { callDepth } = confinementOf(options).limits;
+  const { callDepth } = limitsFor(options);
   const emit = async (given: string, payload: unknown, how: unknown): Promise<unknown> => {
     const name = parseOrThrow(eventNameSchema, given, 'ARGUMENT_INVALID', "The event's name");
     const { immediate, enduring, delayMs } = parseOrThrow(

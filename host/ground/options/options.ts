@@ -7,8 +7,7 @@ import { sourcePolicyShape } from '../../../registry/policy/policy.ts';
 import type { Hook, Schema } from '../../../sdk/api/hooks.ts';
 import type { Service } from '../../../sdk/api/services.ts';
 import type { Settings } from '../../../sdk/api/settings.ts';
-import type { ValueLimits } from '../../../sdk/codec/encoded.ts';
-import { defaultLimits, envelopeLimits, type Limits } from '../../../sdk/limits.ts';
+import { limitsSchema } from '../../../sdk/manifest/limits.ts';
 import { handlerNameSchema, packageNameSchema, versionSchema } from '../../../sdk/parsing/names.ts';
 import { own } from '../../../sdk/parsing/own.ts';
 import { functionSchema, parseOrThrow } from '../../../sdk/parsing/parse.ts';
@@ -18,31 +17,6 @@ import { runtimeOptionsSchema } from './runtime.ts';
 import { storeUrlSchema } from './store-url.ts';
 
 const count = z.int().positive();
-const milliseconds = count.max(2 ** 31 - 1);
-
-const limitsSchema = z
-  .strictObject({
-    memoryMb: count.min(16).max(16_384),
-    cpuMs: milliseconds,
-    backgroundCpuPercent: z.number().positive().max(100),
-    timeoutMs: milliseconds,
-    storageMb: z.number().positive(),
-    storageKeys: count,
-    valueMb: z.number().min(0.001).max(64),
-    valueDepth: count.max(1000),
-    hostCalls: count,
-    timers: count,
-    logKbPerSecond: z.number().min(4),
-    concurrentCalls: count,
-    queuedCalls: count,
-    callDepth: count.max(100),
-    eventsPerSecond: z.number().min(0.1),
-    jobs: count,
-    fetches: count,
-    fetchMb: z.number().positive(),
-    fetchTimeoutMs: milliseconds,
-  } satisfies Record<keyof Limits, z.ZodType>)
-  .partial();
 
 const standardSchema = z.custom<Schema>(
   (value) => typeof Object(value)['~standard']?.validate === 'function',
@@ -106,6 +80,7 @@ export const optionsSchema = z.strictObject({
     .strictObject({
       ...sourcePolicyShape,
       privateNetworks: z.array(addressRangeSchema).default([]),
+      maxLimits: limitsSchema.default({}),
       callers: z.record(z.string(), callerRightsSchema).default({}),
     })
     .prefault({}),
@@ -156,37 +131,8 @@ export function parseOptions(options: unknown): Options {
   return { ...parsed, dir, temporaryDir: parsed.dir === undefined };
 }
 
-/** The limits and isolation of one plugin, or with no name, of any that has no overrides. */
-export function confinementOf(
-  options: Options,
-  name = '',
-): { limits: Limits; isolation: Isolation } {
-  const overrides = own(options.plugins, name);
-  const given = [options.limits, overrides?.limits ?? {}].flatMap((limits) =>
-    Object.entries(limits),
-  );
-  return {
-    limits: {
-      ...defaultLimits,
-      ...Object.fromEntries(given.filter(([, value]) => value !== undefined)),
-    },
-    isolation: overrides?.isolation ?? options.isolation,
-  };
-}
-
 export function suppliedSettings(options: Options, name: string): Settings {
   return own(options.plugins, name)?.settings ?? {};
-}
-
-/** Room for the largest value of any plugin. */
-export function largestValue(options: Options): ValueLimits {
-  const all = ['', ...Object.keys(options.plugins)].map((name) =>
-    envelopeLimits(confinementOf(options, name).limits),
-  );
-  return {
-    size: Math.max(...all.map(({ size }) => size)),
-    depth: Math.max(...all.map(({ depth }) => depth)),
-  };
 }
 
 export function downloadsDir(options: Options): string {

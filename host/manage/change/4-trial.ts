@@ -7,7 +7,8 @@ import { escapeControls } from '../../../sdk/parsing/text.ts';
 import { handlerGroups, type LifecycleName, targetOf } from '../../../sdk/wire/messages.ts';
 import { callPlugin } from '../../dispatch/chains/chain.ts';
 import { waitAtMost } from '../../ground/deadline.ts';
-import { confinementOf, suppliedSettings } from '../../ground/options/options.ts';
+import { isolationFor, limitsFor } from '../../ground/options/limits.ts';
+import { suppliedSettings } from '../../ground/options/options.ts';
 import { handlerName } from '../../sandbox/errors.ts';
 import { Plugin, type Program } from '../../sandbox/plugin.ts';
 import type { Operation } from '../access/operation.ts';
@@ -60,10 +61,12 @@ export async function withTrial<T>(
   subject: Subject,
   work: (plugin: Plugin) => Promise<T>,
 ): Promise<T> {
-  const { options, supervisor } = operation.managed;
+  const { options, supervisor, vault } = operation.managed;
   const { name } = subject.manifest;
   const plugin = new Plugin({
-    ...confinementOf(options, name),
+    limits: limitsFor(options, subject.manifest),
+    isolation: isolationFor(options, name),
+    readSecrets: () => vault.forPlugin(subject.manifest),
     ...subject,
     settings: { supplied: suppliedSettings(options, name), saved: subject.saved ?? {} },
     trial: true,

@@ -3,6 +3,7 @@ import { decode } from '../../../sdk/codec/decode.ts';
 import { type Encoded, sizeOf } from '../../../sdk/codec/encoded.ts';
 import { MB } from '../../../sdk/limits.ts';
 import { parseOrThrow } from '../../../sdk/parsing/parse.ts';
+import type { GuestSetup } from '../../../sdk/wire/messages.ts';
 import type { RunnerFailure } from '../../../sdk/wire/protocol.ts';
 import { waitAtMost } from '../../ground/deadline.ts';
 import type { Call, TripResult } from '../call.ts';
@@ -68,7 +69,7 @@ export class Runner {
   }
 
   /** Makes the isolate and evaluates the bundle, under the limits of a call. */
-  async load(instance: Instance, code: string): Promise<void> {
+  async load(instance: Instance, code: string, setup: GuestSetup): Promise<void> {
     const { program, stacks } = instance.plugin;
     const { limits } = program;
     this.#instances.set(instance.id, instance);
@@ -80,7 +81,7 @@ export class Runner {
       .call(
         'load',
         { instance: instance.id, call, limits, alone: this.#options.alone },
-        [code, JSON.stringify(instance.plugin.setup)],
+        [code, JSON.stringify(setup)],
         limits.timeoutMs,
       )
       .finally(() => instance.land(call));

@@ -80,11 +80,12 @@ export class Slot {
     const { plugin } = this;
     if (this.ready || plugin.successor || plugin.refusal) return;
     const code = await plugin.program.readCode();
+    const setup = await plugin.readSetup();
     const runner = await this.#pool.runnerFor(plugin);
     const instance = new Instance(plugin);
     this.#resident = { instance, runner };
     try {
-      await runner.load(instance, code);
+      await runner.load(instance, code, setup);
       if (!plugin.program.trial) await runLifecycle(this.#resident, 'start');
       instance.ready = !instance.ended;
     } catch (error) {
