@@ -1,17 +1,24 @@
 import * as constants from 'unenv/node/internal/crypto/constants';
 import { unsupported } from './common/errors.ts';
 import { withLazy } from './common/lazy.ts';
+import { agreement } from './crypto/agreement.ts';
 import { ciphers } from './crypto/ciphers.ts';
 import { derivation } from './crypto/derivation.ts';
+import { generation } from './crypto/generation.ts';
 import { createHash, createHmac, getHashes, hash, Hash, Hmac } from './crypto/hashes.ts';
-import { createSecretKey, KeyObject, timingSafeEqual } from './crypto/keys.ts';
+import {
+  createPrivateKey,
+  createPublicKey,
+  createSecretKey,
+  KeyObject,
+  timingSafeEqual,
+} from './crypto/keys.ts';
 import { random } from './crypto/random.ts';
+import { rsaEncryption } from './crypto/rsa-encryption.ts';
+import { signatures } from './crypto/signatures.ts';
 
-const ASYMMETRIC = `createPublicKey createPrivateKey generateKeyPair generateKeyPairSync createSign
-  createVerify sign verify Sign Verify publicEncrypt publicDecrypt privateEncrypt privateDecrypt
-  createECDH ECDH createDiffieHellman createDiffieHellmanGroup getDiffieHellman diffieHellman
-  DiffieHellman X509Certificate generateKey generateKeySync generatePrime generatePrimeSync
-  checkPrime checkPrimeSync`;
+const LACKING = `createDiffieHellman createDiffieHellmanGroup getDiffieHellman DiffieHellman
+  X509Certificate generatePrime generatePrimeSync checkPrime checkPrimeSync`;
 
 export default withLazy(
   {
@@ -23,14 +30,19 @@ export default withLazy(
     Hash,
     Hmac,
     createSecretKey,
+    createPublicKey,
+    createPrivateKey,
     KeyObject,
     timingSafeEqual,
-    getCurves: (): string[] => [],
     getFips: (): number => 0,
     ...random,
     ...derivation,
     ...ciphers,
-    ...unsupported('crypto', ASYMMETRIC, 'Use crypto.subtle.'),
+    ...generation,
+    ...signatures,
+    ...rsaEncryption,
+    ...agreement,
+    ...unsupported('crypto', LACKING),
   },
   { webcrypto: () => crypto, subtle: () => crypto.subtle },
 );

@@ -102,6 +102,10 @@ defineInterfaces({ CryptoKey, SubtleCrypto });
 
 export const subtle = new SubtleCrypto(INTERNAL);
 
+/** For `node:crypto`, which turns a `CryptoKey` into a `KeyObject` and back. */
+export const unwrapCryptoKey = toWire.key;
+export const wrapCryptoKey = (wire: WireKey): CryptoKey => new CryptoKey(INTERNAL, wire);
+
 function digestIfLarge(algorithm: unknown, data: unknown): ArrayBufferLike | undefined {
   const bytes = bytesOf(data);
   if (bytes.length <= valueLimits(session.setup.limits).size) return undefined;

@@ -1,5 +1,5 @@
 /** Refuses parameters with which one operation could take more than a few seconds. */
-import { asBytes } from './arguments.ts';
+import { asBytes } from '../arguments.ts';
 
 const MAX_OUTPUT_BITS = 2 ** 19;
 const MAX_PARAMETER_BYTES = 65_536;

@@ -7,7 +7,7 @@ import {
   type webcrypto,
 } from 'node:crypto';
 import type { WireKey } from '../../../../sdk/platform/web/subtle/wire.ts';
-import { asBytes, asList } from './arguments.ts';
+import { asBytes, asList } from '../arguments.ts';
 
 /** Room for RSA of 8,192 bits. The time that a key can take grows with the cube of its size. */
 export const MAX_KEY_PAIR_BYTES = 5120;

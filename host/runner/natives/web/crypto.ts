@@ -7,7 +7,7 @@ import {
   type WireKey,
   type WireResult,
 } from '../../../../sdk/platform/web/subtle/wire.ts';
-import { asBytes, asList } from './arguments.ts';
+import { asBytes, asList } from '../arguments.ts';
 import { checkAlgorithm, checkDerivation } from './crypto-cost.ts';
 import { checkPkcs8, fromWire, MAX_KEY_PAIR_BYTES, toWire } from './crypto-keys.ts';
 

@@ -1,5 +1,5 @@
 import { MAX_DECODED_BYTES } from '../../../../sdk/platform/web/bounds/natives.ts';
-import { asBytes, asList, asText } from './arguments.ts';
+import { asBytes, asList, asText } from '../arguments.ts';
 
 const MAX_LABEL_LENGTH = 256;
 

@@ -1,6 +1,6 @@
 import { MAX_URL_LENGTH } from '../../../../sdk/platform/web/bounds/natives.ts';
 import { URL_PARTS } from '../../../../sdk/platform/web/url/parts.ts';
-import { asList, asText } from './arguments.ts';
+import { asList, asText } from '../arguments.ts';
 
 /** Mapping a host to ASCII takes quadratic time. No name in DNS is longer than 253 characters. */
 const MAX_HOST_LENGTH = 2048;

@@ -15,3 +15,10 @@ export function withCallback<Args extends unknown[]>(
     );
   };
 }
+
+export function withOptionalCallback<Args extends unknown[]>(
+  work: (...args: Args) => unknown,
+): unknown {
+  return (...args: Args) =>
+    typeof args.at(-1) === 'function' ? withCallback(work)(...args) : work(...args);
+}

@@ -1,6 +1,6 @@
 import { Buffer } from 'node:buffer';
 import { toBuffer } from '../common/bytes.ts';
-import { withCallback } from '../common/callback.ts';
+import { withCallback, withOptionalCallback } from '../common/callback.ts';
 import { checkInteger } from '../common/errors.ts';
 
 /** The most that `getRandomValues` fills at once. */
@@ -17,7 +17,7 @@ export const random = {
   getRandomValues: (array: Uint8Array<ArrayBuffer>): Uint8Array => crypto.getRandomValues(array),
 };
 
-function randomBytes(size: number): Buffer {
+export function randomBytes(size: number): Buffer {
   return randomFillSync(Buffer.alloc(checkInteger('size', size, 0, 2 ** 31 - 1)));
 }
 
@@ -46,9 +46,4 @@ function randomInt(first: number, second?: number): number {
     // The values past the last whole span would favour small results.
     if (value < RANGE - (RANGE % span)) return min + (value % span);
   }
-}
-
-function withOptionalCallback<Args extends unknown[]>(work: (...args: Args) => unknown): unknown {
-  return (...args: Args) =>
-    typeof args.at(-1) === 'function' ? withCallback(work)(...args) : work(...args);
 }
