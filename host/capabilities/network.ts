@@ -66,6 +66,7 @@ export class Network {
       : (await (this.#clients ??= this.#connect()))[rules];
     const init = {
       method: args.method,
+      plain: args.plain,
       headers: [...headers],
       body: body instanceof Uint8Array || !body ? body : exchange.upload,
     };

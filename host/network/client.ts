@@ -1,9 +1,11 @@
 /** Loads undici, so import it only when a plugin fetches. */
 import { lookup } from 'node:dns';
 import { isIP, type LookupFunction } from 'node:net';
-import { fetch, type RequestInit, type Response } from 'undici';
+import { fetch, type RequestInit } from 'undici';
 import { PlugpenError } from '../../sdk/errors.ts';
+import { isPlain, type PlainInit, sendPlain } from './plain.ts';
 import { Pools } from './pools.ts';
+import type { Reply } from './reply.ts';
 
 /** A look-up cannot be cancelled, so those of aborted requests would pile up without end. */
 const MAX_LOOKUPS = 1024;
@@ -25,10 +27,11 @@ export class Client {
     this.#pools = new Pools({ connect: { lookup: guardedLookup(rule) }, autoSelectFamily: true });
   }
 
-  async send(url: URL, init: RequestInit): Promise<Response> {
+  async send(url: URL, init: RequestInit | PlainInit): Promise<Reply> {
     // An address is connected to without any look-up.
     const literal = url.hostname.replace(/^\[|\]$/g, '');
     if (isIP(literal) && !this.#rule.admits(literal)) throw refusal(url.hostname, this.#rule);
+    if (isPlain(init)) return sendPlain(url, init, this.#pools);
     return fetch(url, { ...init, redirect: 'manual', duplex: 'half', dispatcher: this.#pools });
   }
 

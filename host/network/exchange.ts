@@ -2,12 +2,7 @@ import type { ResponseHead } from '../../sdk/capabilities/network.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import { type Limits, MB } from '../../sdk/limits.ts';
 import { Redactor } from './redactor.ts';
-
-/** What undici's responses and Node's own have in common. */
-interface Reply extends Pick<Response, 'status' | 'statusText'> {
-  headers: Iterable<[string, string]>;
-  body: { getReader(): unknown } | null;
-}
+import { decoded, type Reply } from './reply.ts';
 
 /** One request and its response. Each body moves only as fast as its reader asks for it. */
 export class Exchange {
@@ -39,14 +34,18 @@ export class Exchange {
     send: (init: { signal: AbortSignal }) => Promise<Reply>,
     secrets: string[],
   ): Promise<ResponseHead> {
-    const response = await this.#guard(send({ signal: this.#controller.signal }));
+    const reply = await this.#guard(send({ signal: this.#controller.signal }));
+    const response = secrets.length > 0 ? decoded(reply) : reply;
     const redactor = (this.#redactor = new Redactor(secrets));
     this.#download = response.body?.getReader() as
       ReadableStreamDefaultReader<Uint8Array> | undefined;
     return {
       status: response.status,
       statusText: redactor.text(response.statusText),
-      headers: [...response.headers].map(([name, value]) => [name, redactor.text(value)]),
+      headers: [...response.headers].map(([name, value]) => [
+        redactor.text(name),
+        redactor.text(value),
+      ]),
       hasBody: response.body !== null,
     };
   }

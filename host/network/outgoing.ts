@@ -24,11 +24,12 @@ export interface Outgoing {
 export async function prepare(
   vault: Vault,
   manifest: Manifest,
-  given: { url: URL; headers: [string, string][] },
+  given: { url: URL; headers: [string, string][]; plain?: boolean | undefined },
 ): Promise<Outgoing> {
   const secrets = await vault.open(manifest, given.url);
   const url = fillUrl(given.url, secrets);
   const headers = new Map([['user-agent', `Plugpen/${version} (${manifest.name})`]]);
+  if (given.plain) headers.clear();
   for (const [name, value] of given.headers)
     if (!RESERVED_HEADER.test(name)) headers.set(name.toLowerCase(), fillHeader(value, secrets));
   for (const secret of secrets) {

@@ -5,7 +5,7 @@ import { ANY_PUBLIC_HOST, hostPatternSchema, matchesHost } from '../parsing/host
 import { boundedArray } from '../parsing/parse.ts';
 import { anyone, type Asker, type Capability, gives, grant, request } from './declare.ts';
 
-/** Header names are in lower case. */
+/** Header names are in lower case, unless the request was plain. */
 export interface ResponseHead {
   status: number;
   statusText: string;
@@ -25,6 +25,8 @@ const startSchema = z.object({
     .transform((url) => new URL(url)),
   method: z.string().max(32),
   headers: boundedArray(z.tuple([z.string().max(256), z.string().max(65_536)]), 256),
+  /** As `node:http` sends it: no default headers, and the response's headers and body as they came. */
+  plain: z.boolean().optional(),
   /** Bytes; or a stream, which follows in `fetch.write`, with its length if that is known. */
   body: z.union([bytes, z.object({ length: z.int().nonnegative().optional() })]).optional(),
 });

@@ -1,36 +1,15 @@
 import { METHODS, STATUS_CODES } from 'unenv/node/internal/http/constants';
-import { Agent } from './agent.ts';
 import { denied } from './common/denied.ts';
-import { codedError } from './common/errors.ts';
+import { clientOf } from './http/client.ts';
+import { validateHeaderName, validateHeaderValue } from './http/validation.ts';
 
-const NAMES = `ClientRequest IncomingMessage OutgoingMessage Server ServerResponse createServer
-  get request setMaxIdleHTTPParsers
-  setGlobalProxyFromEnv`;
+const NAMES = `Server ServerResponse createServer setMaxIdleHTTPParsers setGlobalProxyFromEnv`;
 
-export default {
+export default clientOf('http:', ['ClientRequest', 'IncomingMessage', 'OutgoingMessage'], {
   ...denied('http', 'fetch', NAMES),
   METHODS,
   STATUS_CODES,
   maxHeaderSize: 16_384,
   validateHeaderName,
   validateHeaderValue,
-  Agent,
-  globalAgent: Reflect.construct(Agent, []),
-};
-
-function validateHeaderName(name: unknown, label = 'Header name'): void {
-  if (typeof name === 'string' && /^[\w!#$%&'*+.^`|~-]+$/.test(name)) return;
-  const message = `${label} must be a valid HTTP token ["${String(name)}"]`;
-  throw codedError('ERR_INVALID_HTTP_TOKEN', message, TypeError);
-}
-
-function validateHeaderValue(name: string, value: unknown): void {
-  if (value === undefined) {
-    const message = `Invalid value "undefined" for header "${name}"`;
-    throw codedError('ERR_HTTP_INVALID_HEADER_VALUE', message, TypeError);
-  }
-  if (/[^\t -~\x80-\xff]/.test(String(value))) {
-    const message = `Invalid character in header content ["${name}"]`;
-    throw codedError('ERR_INVALID_CHAR', message, TypeError);
-  }
-}
+});

@@ -1,10 +1,4 @@
-import { Agent } from './agent.ts';
 import { denied } from './common/denied.ts';
+import { clientOf } from './http/client.ts';
 
-const NAMES = `Server createServer get request`;
-
-export default {
-  ...denied('https', 'fetch', NAMES),
-  Agent,
-  globalAgent: Reflect.construct(Agent, []),
-};
+export default clientOf('https:', [], denied('https', 'fetch', 'Server createServer'));

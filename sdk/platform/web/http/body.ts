@@ -78,6 +78,10 @@ export function includeBody(type: { prototype: Body }): void {
 export function contentFor(body: unknown, headers: Headers): Content | null {
   if (body === undefined || body === null) return null;
   const [content, type] = extract(body);
-  if (type && !headers.has('content-type')) headers.set('content-type', type);
+  // axios labels a form with its default type, under which no server could read the parts.
+  const mislabelled =
+    type?.startsWith('multipart/form-data; boundary=') &&
+    headers.get('content-type') === 'application/x-www-form-urlencoded';
+  if (type && (mislabelled || !headers.has('content-type'))) headers.set('content-type', type);
   return content;
 }

@@ -27,7 +27,7 @@ test('default and named imports give the same module', async () => {
 test('a denial advises what can be done instead, and never a permission that does not exist', async () => {
   const top = `import fs from 'fs'; import http from 'http'; import net from 'net';
     import { execSync } from 'child_process'; import vm from 'vm';`;
-  const body = `await [fs.readFileSync, fs.promises.readFile, http.get, http.createServer,
+  const body = `await [fs.readFileSync, fs.promises.readFile, http.setGlobalProxyFromEnv, http.createServer,
     net.connect, execSync, vm.runInThisContext, process.exit][input]()`;
   const { go } = await startAction(body, {}, { top });
   const advice = [
