@@ -5,8 +5,9 @@ import { MB } from '../../sdk/limits.ts';
 import { parseOrThrow } from '../../sdk/parsing/parse.ts';
 import { MAX_PATH_DEPTH, type PackageFiles } from '../contents/files.ts';
 import { strongestHash } from '../formats/integrity.ts';
+import { dependencyFieldsSchema } from '../formats/package-json.ts';
 import { decodeText, printable } from '../formats/text.ts';
-import { isPackageName } from './edges.ts';
+import { type Edge, edgesOf, isPackageName } from './edges.ts';
 
 export const SHRINKWRAP = 'npm-shrinkwrap.json';
 export const PACKAGE_LOCK = 'package-lock.json';
@@ -14,11 +15,12 @@ export const UNREAD_LOCKS = ['yarn.lock', 'pnpm-lock.yaml', 'bun.lock', 'bun.loc
 
 const MAX_LOCK_MB = 32;
 const MAX_PINS = 20_000;
+const MAX_EDGES = 100_000;
 
 const entriesSchema = z.record(z.string(), z.unknown()).optional();
 const fileSchema = z.object({ packages: entriesSchema, dependencies: entriesSchema });
 /** `resolved` is not read: a package comes from the registry that policy gives its name. */
-const entrySchema = z.object({
+const entrySchema = z.looseObject({
   name: z.string().optional(),
   version: z.string().default(''),
   integrity: z.string().max(1000).nullish(),
@@ -36,6 +38,8 @@ export interface Pin {
   hash: string | undefined;
   /** Names the lock file in errors. */
   source: string;
+  /** What the lock says that it asks for. Nothing is fetched on that word. */
+  edges(): Edge[];
 }
 
 /** The registry packages in a lock file of any version, outer ones first. */
@@ -62,6 +66,7 @@ export function readPins(files: PackageFiles, file: string, owner: string): Pin[
       value,
     }));
   const pins: Pin[] = [];
+  let edgeCount = 0;
   for (const { path, value } of entries) {
     if (entries.length > MAX_PINS) throw invalid(`has more than ${MAX_PINS} packages`);
     if (path.length > MAX_PATH_DEPTH) throw invalid(`is nested more than ${MAX_PATH_DEPTH} deep`);
@@ -75,7 +80,15 @@ export function readPins(files: PackageFiles, file: string, owner: string): Pin[
     if (entry.inBundle || entry.bundled || !semver.valid(version, true)) continue;
     if (![name, ...path].every(isPackageName)) continue;
     const hash = strongestHash({ integrity: entry.integrity ?? '' });
-    pins.push({ path, name, version, hash, source });
+    const listed = packages ? entry : { dependencies: entry['requires'] };
+    const edges = (): Edge[] => {
+      const fields = dependencyFieldsSchema.safeParse(listed).data;
+      const found = fields ? edgesOf(fields, `${name} in the ${source}`) : [];
+      edgeCount += found.length;
+      if (edgeCount > MAX_EDGES) throw invalid(`has more than ${MAX_EDGES} dependencies`);
+      return found;
+    };
+    pins.push({ path, name, version, hash, source, edges });
   }
   return pins.toSorted((a, b) => a.path.length - b.path.length);
 }

@@ -13,6 +13,7 @@ import {
   descendants,
   detach,
   isMet,
+  isWaiting,
   type Need,
   newPlace,
   type Place,
@@ -25,6 +26,7 @@ import {
   fillFromRelease,
   isUnavailable,
   type LayoutContext,
+  linkPins,
   pickFor,
   setNeeds,
 } from './places.ts';
@@ -55,6 +57,7 @@ export async function layOut(
   const sources = new Map<Place, Place>();
   const queue = new Map<Place, string>();
   const pick = (need: Need): Promise<Place | undefined> => pickFor(need, context, failures);
+  let arePinsLinked = false;
   fillFromFiles(root, plugin, context);
   addPins(root, pins, false);
   revisit(root);
@@ -76,6 +79,7 @@ export async function layOut(
   return { root, failures };
 
   function revisit(place: Place): void {
+    if (isWaiting(place)) return;
     const path = ancestry(place).map(({ alias }) => alias);
     const depth = String(path.length).padStart(3, '0');
     queue.set(place, `${depth}${path.toReversed().join('/node_modules/')}`);
@@ -105,6 +109,7 @@ export async function layOut(
   async function takeUp(place: Place, { name, version, source }: Pin, need: Need): Promise<void> {
     place.dependant = need.from;
     place.scope = need.scope;
+    place.needs = new Map();
     try {
       const release = await releases.pick({ name, range: version });
       const { os, cpu } = context.read.get(keyOf(release))?.fields ?? release;
@@ -139,6 +144,10 @@ export async function layOut(
         sources.set(member, source);
         if (member.dependant === bench) member.dependant = source;
       }
+    }
+    if (chosen.length > 0 && !arePinsLinked) {
+      linkPins(root, context);
+      arePinsLinked = true;
     }
     for (const request of chosen) {
       if (ancestry(place).at(-1) === root) put(request, { create, revisit });

@@ -69,6 +69,11 @@ export function targetOf(need: Need): Place | undefined {
   return lookUp(need.from, need.alias);
 }
 
+/** Whether it is a pin that the plugin has not led to so far. */
+export function isWaiting(place: Place): boolean {
+  return place.pin !== undefined && !place.dependant;
+}
+
 export function serves(place: Place, need: Need): boolean {
   return fits(place, need.wanted) && !(place.needs.size > 0 && contradict(place.scope, need.scope));
 }

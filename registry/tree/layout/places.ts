@@ -8,7 +8,15 @@ import { applyOverrides } from '../overrides.ts';
 import type { Packed } from '../packed.ts';
 import { type Pin, readPins, SHRINKWRAP } from '../pins.ts';
 import type { Download, Releases } from '../releases.ts';
-import { attach, chainOf, type Need, newPlace, type Place } from './place.ts';
+import {
+  attach,
+  chainOf,
+  descendants,
+  isWaiting,
+  type Need,
+  newPlace,
+  type Place,
+} from './place.ts';
 
 export interface LayoutContext extends TreeContext {
   releases: Releases;
@@ -57,6 +65,13 @@ export function addPins(owner: Place, pins: Pin[], fixed: boolean): void {
   }
 }
 
+/** Gives waiting pins the needs that their lock lists, which decide what goes with a stale one. */
+export function linkPins(root: Place, context: LayoutContext): void {
+  for (const place of descendants(root).filter(isWaiting)) {
+    setNeeds(place, place.pin?.edges() ?? [], context);
+  }
+}
+
 export function setNeeds(place: Place, edges: Edge[], { app, plugin }: LayoutContext): void {
   place.needs = new Map();
   for (const edge of edges) {
@@ -66,7 +81,7 @@ export function setNeeds(place: Place, edges: Edge[], { app, plugin }: LayoutCon
     const wanted = wantedBy(alias, spec);
     // The registry's word is not enough for a refusal, as the tarball may say otherwise.
     const isCertain = spec !== edge.spec || (place.packed && !edge.spare);
-    if (!wanted && isCertain) throw specRefusal(alias, spec, chainOf(place));
+    if (!wanted && isCertain && !isWaiting(place)) throw specRefusal(alias, spec, chainOf(place));
     if (!wanted || wanted.name === HOST_PACKAGE) continue;
     place.needs.set(alias, { ...edge, from: place, wanted, scope });
   }

@@ -7,6 +7,7 @@ import {
   isAtLeast,
   isMet,
   isSameRelease,
+  isWaiting,
   lookUp,
   type Need,
   needsOn,
@@ -84,7 +85,8 @@ function highestFit(
 function replace(old: Place, placed: Place, target: Place, changes: Changes): void {
   const formerly = [...old.needs.values()]
     .filter(({ alias }) => !placed.needs.has(alias))
-    .flatMap((need) => targetOf(need) ?? []);
+    .flatMap((need) => targetOf(need) ?? [])
+    .flatMap((place) => [...onlyNeededBy([place], (it) => targetOf(it) !== place)]);
   const displaced = needsOn(old)
     .filter((need) => need.peer && need.from.parent === target)
     .filter((need) => !need.settled && !serves(placed, need))
@@ -101,7 +103,10 @@ function replace(old: Place, placed: Place, target: Place, changes: Changes): vo
   const unfit = [...placed.needs.values()]
     .filter((need) => !isMet(need))
     .flatMap((need) => targetOf(need) ?? []);
-  for (const place of onlyNeededBy([...unfit, ...formerly], isMet)) {
+  // The newcomer's own needs keep nothing, so what only it shares with them is picked anew.
+  const keeps = (need: Need): boolean =>
+    need.from !== placed && targetOf(need) !== placed && isMet(need);
+  for (const place of onlyNeededBy([...unfit, ...formerly], keeps)) {
     if (place !== placed && !place.fixed) detach(place);
   }
   for (const place of displaced.filter((it) => it !== placed && !it.fixed)) {
@@ -116,8 +121,7 @@ function dropIfRedundant(place: Place): void {
   const above = lookUp(place.parent.parent, place.alias);
   const needs = needsOn(place);
   // What needs a pin may itself not have been taken up yet.
-  const isWaiting = place.pin && !place.dependant && needs.length === 0;
-  if (isWaiting && !(above && isSameRelease(above, place))) return;
+  if (isWaiting(place) && needs.length === 0 && !(above && isSameRelease(above, place))) return;
   const isCovered =
     above &&
     (isSameRelease(above, place)

@@ -1,6 +1,7 @@
 import {
   ancestry,
   deepestFor,
+  descendants,
   isAtLeast,
   isMet,
   isSameRelease,
@@ -92,12 +93,9 @@ export function canReplace(other: Place, held: Place, ignored: string[] = []): b
 /** `start` and what it leads to, less all that something else needs through `counts`. */
 export function onlyNeededBy(start: Place[], counts: (need: Need) => boolean): Set<Place> {
   const places = reachedFrom(start, counts);
-  for (let size = -1; size !== places.size;) {
-    size = places.size;
-    for (const place of places) {
-      if (needsOn(place).some((it) => !places.has(it.from) && counts(it))) places.delete(place);
-    }
-  }
+  const tops = new Set(start.flatMap((place) => ancestry(place).slice(-1)));
+  const others = [...tops].flatMap(descendants).filter((place) => !places.has(place));
+  for (const place of reachedFrom(others, counts)) if (place.parent) places.delete(place);
   return places;
 }
 

@@ -7,8 +7,11 @@ import { expect, test } from 'vitest';
 import { type Files, tempDir, writeFolder } from '../../support/packages.ts';
 import { build, evaluate, library, plugin, startFaultyRegistry } from '../fixtures.ts';
 
-/** `TREE_SEEDS=100-200` tries others. */
-const [FIRST = 1, LAST = FIRST] = (process.env['TREE_SEEDS'] ?? '1-4').split('-').map(Number);
+/** `TREE_SEEDS=7,100-200` tries others. In 25, a stale pin takes a pin that fits with it. */
+const SEEDS = (process.env['TREE_SEEDS'] ?? '1,25,100-101').split(',').flatMap((range) => {
+  const [first = 1, last = first] = range.split('-').map(Number);
+  return Array.from({ length: last - first + 1 }, (_, index) => first + index);
+});
 const NAMES = ['a', 'b', 'c', 'd', 'e', 'f'];
 const VERSIONS = ['1.0.0', '1.1.0', '2.0.0'];
 const RANGES = ['^1.0.0', '^1.0.0', '~1.0.0', '1.1.0', '^2.0.0', '*', '>=1.1.0'];
@@ -22,14 +25,21 @@ const WALK = `const copies = [self];
     module.exports.push(copy.id + ' ' + found.map((it) => copies.indexOf(it)));
   }`;
 
+/** Trees have optional dependencies and nested overrides from this seed on. */
+const FIRST_RICH = 100;
+
 function generate(seed: number) {
   let state = Math.imul(seed, 2654435761) >>> 0;
   const random = () => (state = (Math.imul(state, 1664525) + 1013904223) >>> 0) / 2 ** 32;
   const oneOf = (values: string[]) => values[Math.floor(random() * values.length)]!;
   const some = (names: string[], chance: number) =>
     Object.fromEntries(names.filter(() => random() < chance).map((it) => [it, oneOf(RANGES)]));
+  const isRich = seed >= FIRST_RICH;
+  const optional = (names: string[]) => ({ ...some(names, 0.2), ...some(['absent'], 0.1) });
+  const nested = () => ({ [oneOf(['a', 'b', 'c'])]: { [oneOf(['e', 'f'])]: oneOf(VERSIONS) } });
+  const load = (name: string) => `(() => { try { return require('${name}') } catch {} })()`;
   const describe = (id: string, names: object) =>
-    `{ id: '${id}', load: () => [${Object.keys(names).map((it) => `require('${it}')`)}] }`;
+    `{ id: '${id}', load: () => [${Object.keys(names).map(load)}].filter(Boolean) }`;
   const libraries = NAMES.flatMap((name, index) =>
     VERSIONS.map((version) => {
       const later = NAMES.slice(index + 1);
@@ -39,13 +49,17 @@ function generate(seed: number) {
         0.2,
       );
       if (index < 3 && random() < 0.15) dependencies['alias'] = `npm:f@${oneOf(RANGES)}`;
-      const self = describe(`${name}@${version}`, { ...dependencies, ...peerDependencies });
-      return library(name, `module.exports = ${self}`, { version, dependencies, peerDependencies });
+      const free = later.filter((it) => !dependencies[it] && !peerDependencies[it]);
+      const optionalDependencies = isRich ? optional(free) : {};
+      const names = { ...dependencies, ...peerDependencies, ...optionalDependencies };
+      const fields = { version, dependencies, peerDependencies, optionalDependencies };
+      return library(name, `module.exports = ${describe(`${name}@${version}`, names)}`, fields);
     }),
   );
   const root = (files: Files = {}) => {
     const dependencies = { a: oneOf(RANGES), ...some(NAMES.slice(1, 5), 0.4) };
-    const overrides = random() < 0.25 ? { f: oneOf(VERSIONS) } : {};
+    const flat = random() < 0.25 ? { f: oneOf(VERSIONS) } : {};
+    const overrides = { ...flat, ...(isRich && random() < 0.5 && nested()) };
     const source = `const self = ${describe('p', dependencies)}; ${WALK}`;
     return plugin(source, { dependencies, overrides }, files);
   };
@@ -73,7 +87,7 @@ async function underNpm(files: Files, url: string, lockfileVersion: number) {
   return { result, lock: readFileSync(path.join(cwd, 'package-lock.json'), 'utf8') };
 }
 
-test.each(Array.from({ length: LAST - FIRST + 1 }, (_, index) => FIRST + index))(
+test.each(SEEDS)(
   'tree %i has the copies that npm gives it: fresh, from its lock, and from a stale lock',
   async (seed) => {
     const { url, publish } = await startFaultyRegistry();
