@@ -22,7 +22,7 @@ const STORAGE_HINT =
 const TLS_HINT =
   "In .npmrc, set cafile to trust the registry's certificate, or //host/:certfile and :keyfile to show it yours.";
 
-/** A reply with status 403, as a registry's firewall gives for a package that it blocks. */
+/** A reply with status 401 or 403, as a registry's firewall gives for a package that it blocks. */
 export class Forbidden extends PlugpenError {
   constructor(message: string, hint: string) {
     super('REGISTRY_FAILED', message, { hint });
@@ -174,7 +174,7 @@ function statusError({ status, headers }: Response, hop: Hop, subject: string): 
   }
   const message = `Could not fetch ${subject}: ${answer}`;
   const hint = hop.registry ? CREDENTIALS_HINT : STORAGE_HINT;
-  if (status === 403) return new Forbidden(message, hint);
+  if (status === 401 || status === 403) return new Forbidden(message, hint);
   const code = status === 404 ? 'PACKAGE_NOT_FOUND' : 'REGISTRY_FAILED';
-  return new PlugpenError(code, message, { hint: status === 401 ? hint : undefined });
+  return new PlugpenError(code, message);
 }

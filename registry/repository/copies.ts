@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import type { PackageFiles } from '../contents/files.ts';
-import { isPackageName } from '../tree/edges.ts';
-import { bundledNames, type Declared, declaredIn, namesNeeded } from './declared.ts';
+import { bundledNames, isPackageName } from '../tree/edges.ts';
+import { type Declared, declaredIn, namesNeeded } from './declared.ts';
 
 /** Reads the package at a place such as `node_modules/a`, if the folder has its own copy there. */
 export type ReadCopy = (place: string) => Promise<PackageFiles | undefined>;

@@ -43,11 +43,6 @@ export function objectIn(bytes: Buffer | undefined): Record<string, unknown> {
   }
 }
 
-export function bundledNames(declared: Declared): string[] {
-  const names = declared.bundleDependencies ?? declared.bundledDependencies;
-  return names === true ? Object.keys(declared.dependencies) : names || [];
-}
-
 export function namesNeeded(declared: Declared): string[] {
   return [...new Set(DEPENDENCY_FIELDS.flatMap((field) => Object.keys(declared[field])))];
 }

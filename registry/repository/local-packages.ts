@@ -6,9 +6,9 @@ import { PlugpenError } from '../../sdk/errors.ts';
 import type { PackageFiles } from '../contents/files.ts';
 import { decodePackageJson } from '../formats/package-json.ts';
 import { printable } from '../formats/text.ts';
-import { HOST_PACKAGE, isPackageName } from '../tree/edges.ts';
+import { bundledNames, HOST_PACKAGE, isPackageName } from '../tree/edges.ts';
 import { placesOf } from './copies.ts';
-import { amend, bundledNames, declaredIn, DEPENDENCY_FIELDS } from './declared.ts';
+import { amend, declaredIn, DEPENDENCY_FIELDS } from './declared.ts';
 import { invalid, meaningOf, peerRangeOf, type Request } from './specs.ts';
 import type { Surroundings } from './surroundings.ts';
 

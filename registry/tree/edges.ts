@@ -55,7 +55,9 @@ export function listedEdges(fields: DependencyFields, chain: string): Edge[] {
   return edgesOf(fields, chain).filter(({ alias }) => !bundled.has(alias));
 }
 
-export function bundledNames(fields: DependencyFields): string[] {
+export function bundledNames(
+  fields: Pick<DependencyFields, 'dependencies' | 'bundleDependencies' | 'bundledDependencies'>,
+): string[] {
   const bundled = fields.bundleDependencies ?? fields.bundledDependencies;
   return bundled === true ? Object.keys(fields.dependencies) : bundled || [];
 }

@@ -1,4 +1,5 @@
-import { PlugpenError } from '../../../sdk/errors.ts';
+import { hasCode, type PlugpenError } from '../../../sdk/errors.ts';
+import { Forbidden } from '../../fetch/http.ts';
 import type { Release } from '../../fetch/packument.ts';
 import { RuledOut } from '../../policy/rules.ts';
 import { type TreeContext, withChain } from '../context.ts';
@@ -27,9 +28,9 @@ export interface LayoutContext extends TreeContext {
 
 /** Whether an install can go on after `error`, if the package proves optional. */
 export function isUnavailable(error: unknown): boolean {
-  if (!(error instanceof PlugpenError)) return false;
-  const isForbidden = error.code === 'REGISTRY_FAILED' && /status 40[13]\b/.test(error.message);
-  return isForbidden || error.code === 'PACKAGE_NOT_FOUND' || error instanceof RuledOut;
+  return (
+    error instanceof Forbidden || error instanceof RuledOut || hasCode(error, 'PACKAGE_NOT_FOUND')
+  );
 }
 
 /** Gives a place the needs of a release, and what its tarball brings along. */
