@@ -17,13 +17,14 @@ export async function gather(
   dir: string,
   scratch: string,
   options: Options,
+  warnings: Set<string>,
   signal: AbortSignal = new AbortController().signal,
 ): Promise<PackageFiles> {
   const project = await readProject(dir, {
     subject: dir,
     budget: new Budget(options.policy.installLimits),
     signal,
-    warnings: new Set(),
+    warnings,
     reach: { mayRead: () => true, dataDir: options.dir },
     application: options.app?.name,
     forPacking: true,

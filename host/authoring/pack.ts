@@ -16,12 +16,13 @@ export async function packPlugin(
   const validated = await validatePlugin(dir, options, how);
   return withScratch(async (scratch) => {
     const { gather } = await import('./gather.ts');
-    const gathered = await gather(dir, scratch, options, how.signal);
+    const warnings = new Set(validated.warnings);
+    const gathered = await gather(dir, scratch, options, warnings, how.signal);
     const packed = await writeTarball(dir, scratch, gathered);
     await validatePlugin(packed.file, options, how).catch(blameFileList);
     const file = path.resolve(path.basename(packed.file));
     await copyFile(packed.file, file);
-    return { ...validated, file, files: packed.files };
+    return { ...validated, warnings: [...warnings], file, files: packed.files };
   });
 }
 

@@ -41,6 +41,20 @@ export async function adoptPins(files: PackageFiles, around: Surroundings): Prom
   adoptOverrides(files, repository);
 }
 
+/** A tarball goes without them, so that it may get other versions than its folder. */
+export async function warnOfUnpackedPins(files: PackageFiles, around: Surroundings): Promise<void> {
+  const { repository, reader, warnings } = around;
+  if (!repository || repository.root === reader.boundary.root) return;
+  if (namesNeeded(declaredIn(files)).length === 0) return;
+  for (const name of NPM_LOCKS) {
+    if (!(await realOf(path.join(repository.root, name)))) continue;
+    warnings.add(unpacked(name, 'Give the plugin exact versions or its own npm-shrinkwrap.json.'));
+  }
+  if (repository.json['overrides'] && !repository.isPnpm) {
+    warnings.add(unpacked('"overrides" field', "Copy it into the plugin's package.json."));
+  }
+}
+
 async function adoptLock(
   files: PackageFiles,
   { root }: Repository,
@@ -94,4 +108,8 @@ function adoptOverrides(files: PackageFiles, { json }: Repository): void {
 
 function unused(what: string): string {
   return `The repository's ${what} is not used, so dependencies may differ from those there.`;
+}
+
+function unpacked(what: string, advice: string): string {
+  return `The repository's ${what} is not packed, so the tarball may get other versions. ${advice}`;
 }

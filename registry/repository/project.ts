@@ -10,7 +10,7 @@ import { addCopies } from './copies.ts';
 import { declaredIn } from './declared.ts';
 import { addLocalPackages, type LocalPackage } from './local-packages.ts';
 import { warnOfOtherOptions } from './other-options.ts';
-import { adoptPins } from './pins.ts';
+import { adoptPins, warnOfUnpackedPins } from './pins.ts';
 import { Reader, type ReaderOptions } from './reader.ts';
 import { findRepository, PNPM_FILE, YARN_FILE } from './repository.ts';
 import { realOf } from './routes.ts';
@@ -24,7 +24,7 @@ export interface ProjectOptions extends ReaderOptions {
   reach?: Reach | undefined;
   /** The name of the application, which is no part of a plugin that has it as a peer. */
   application?: string | undefined;
-  /** Leaves out the repository's lock and overrides, which are not published. */
+  /** Leaves out the repository's lock and overrides, which are not published, and warns. */
   forPacking?: boolean | undefined;
 }
 
@@ -62,7 +62,7 @@ export async function readProject(folder: string, options: ProjectOptions): Prom
   const local = await addLocalPackages(files, around, options.application);
   const isFolded = await foldBases(files, around);
   if (!options.onSeen) warnOfOtherOptions(files, local, warnings);
-  if (!options.forPacking) await adoptPins(files, around);
+  await (options.forPacking ? warnOfUnpackedPins : adoptPins)(files, around);
 
   const { outside, leftOut, linked } = reader;
   const links = [...leftOut].filter(([, { isLink }]) => isLink).sort();

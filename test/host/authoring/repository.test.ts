@@ -95,3 +95,18 @@ test('watching notices an edit in a sibling', async () => {
   expect((await changes.next()).done).toBe(false);
   await changes.return(undefined);
 });
+
+test("pack warns that the root's lock and overrides stay behind", async () => {
+  const dir = workspace();
+  const root = { workspaces: ['packages/*'], overrides: { leaf: '1.0.0' } };
+  writeFileSync(path.join(dir, '../../package.json'), json(root));
+  writeFileSync(
+    path.join(dir, '../../package-lock.json'),
+    json({ packages: { 'packages/p': {} } }),
+  );
+  const { warnings } = resultOf(await plugpen(tempDir(), ['pack', dir, '--json']));
+  expect(warnings.filter((it: string) => it.includes('not packed'))).toEqual([
+    expect.stringContaining('package-lock.json'),
+    expect.stringContaining('"overrides"'),
+  ]);
+});
