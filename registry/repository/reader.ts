@@ -76,8 +76,10 @@ export class Reader {
     }
     onSeen?.(dir, await stat(dir));
     const names: string[] = [];
+    // A package declares only its own hidden folders, and none behind a link that leads out of it.
+    const isWithin = routeTo(dir, walk.top) !== undefined;
     for (const name of await readdir(dir)) {
-      if (!isLeftOut(name) || walk.dotFolders.has(prefix + name)) names.push(name);
+      if (!isLeftOut(name) || (isWithin && walk.dotFolders.has(prefix + name))) names.push(name);
       else if (name !== 'node_modules') this.#skip(path.join(dir, name), 'is hidden', false);
     }
     budget.spend('files', names.length, subject);

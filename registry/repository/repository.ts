@@ -1,7 +1,7 @@
 /** The repository that lists a folder as a workspace, as npm, Yarn or pnpm would find it. */
 import { lstat, readFile } from 'node:fs/promises';
 import path from 'node:path';
-import { Minimatch } from 'minimatch';
+import { braceExpand, Minimatch } from 'minimatch';
 import { parse } from 'yaml';
 import { z } from 'zod';
 import { MB } from '../../sdk/limits.ts';
@@ -94,13 +94,16 @@ async function repositoryAt(root: string, warnings: Set<string>): Promise<Reposi
   // A negation that is not understood must not let a folder in.
   const understood = patterns.every((it) => it !== undefined) ? patterns : [];
   if (understood !== patterns) {
-    warnings.add(`A workspace pattern has over ${MAX_WILDCARDS} wildcards, so none is used.`);
+    const limits = `${MAX_WILDCARDS} wildcards or ${MAX_EXPANSIONS} alternatives`;
+    warnings.add(`A workspace pattern has over ${limits}, so none is used.`);
   }
   return { root, json, settings, isPnpm: pnpm !== undefined, patterns: understood };
 }
 
 function compile(pattern: string): Minimatch | undefined {
   if ((pattern.match(/\*+|[+@!?]\(/g)?.length ?? 0) > MAX_WILDCARDS) return undefined;
+  const expansions = braceExpand(pattern, { braceExpandMax: MAX_EXPANSIONS + 1 });
+  if (expansions.length > MAX_EXPANSIONS) return undefined;
   const plain = pattern.replace(/^(!*)\.?\/+/, '$1').replace(/\/+(?:package\.json)?$/, '');
   return new Minimatch(plain, {
     flipNegate: true,

@@ -1,7 +1,9 @@
 /** What a dependency's spec means in a repository. */
+import { stat } from 'node:fs/promises';
 import path from 'node:path';
 import semver from 'semver';
 import { PlugpenError } from '../../sdk/errors.ts';
+import { isLeftOut } from '../contents/left-out.ts';
 import { printable, printableAddress } from '../formats/text.ts';
 import { realOf, routeTo } from './routes.ts';
 import type { Surroundings } from './surroundings.ts';
@@ -25,8 +27,8 @@ export async function meaningOf(request: Request, around: Surroundings): Promise
   const { alias, dir, optional } = request;
   const spec = await withoutCatalog(request, around);
   const { boundary } = around.reader;
-  const allowed = (real: string): Meaning => {
-    const refusal = boundary.refusal(real, 'dependency');
+  const allowed = async (real: string): Promise<Meaning> => {
+    const refusal = boundary.refusal(real, 'dependency') ?? (await hiddenFileRefusal(real));
     if (!refusal) return { real };
     const hint = 'Move it into the plugin, publish it, or install the tarball of `plugpen pack`.';
     throw new PlugpenError('SOURCE_DENIED', `${shown(request)}, which ${refusal}.`, { hint });
@@ -38,7 +40,7 @@ export async function meaningOf(request: Request, around: Surroundings): Promise
     if (real) return allowed(real);
     if (optional && routeTo(location, boundary.root)) return undefined;
     // Judged first, so that the answer does not tell what exists beyond the boundary.
-    allowed(location);
+    await allowed(location);
     if (optional) return undefined;
     throw invalid(request, 'that path does not exist');
   }
@@ -67,13 +69,21 @@ export async function peerRangeOf(request: Request, around: Surroundings): Promi
   const [isWorkspace, name = request.alias, range = spec] = WORKSPACE.exec(spec) ?? [];
   if (!isWorkspace || !['', '^', '~'].includes(range)) return range;
   const [workspace] = await around.workspacesNamed(name);
-  return workspace?.version ? range + workspace.version : '*';
+  if (!workspace?.version || around.reader.boundary.refusal(workspace.dir, 'dependency'))
+    return '*';
+  return range + workspace.version;
 }
 
 export function invalid(request: Request, reason: string): PlugpenError {
   return new PlugpenError('PACKAGE_INVALID', `${shown(request)}, but ${reason}.`, {
     hint: 'Correct the dependency, or the workspaces and catalogs of the repository.',
   });
+}
+
+/** A plugin may declare a hidden folder of its own, but never a hidden file. */
+async function hiddenFileRefusal(real: string): Promise<string | undefined> {
+  const stats = isLeftOut(path.basename(real)) && (await stat(real).catch(() => undefined));
+  return stats && !stats.isDirectory() ? 'is a hidden file' : undefined;
 }
 
 async function withoutCatalog(request: Request, around: Surroundings): Promise<string> {

@@ -219,3 +219,31 @@ test("the plan warns that a sibling's own compiler options do not count", async 
   const { warnings } = await build(repository(needing('workspace:*'), others), anywhere);
   expect(warnings).toEqual([expect.stringContaining('jsxFactory')]);
 });
+
+test('a plugin cannot declare a hidden folder that lies behind a link', async () => {
+  const own = user('./common/.keys/a.json', { files: ['common/.keys'] });
+  const dir = repository(own, { 'common/.keys/a.json': '7' });
+  symlinkSync('../../common', path.join(dir, 'common'));
+  expect((await refusal(build(dir, anywhere), 'BUILD_FAILED')).message).toContain('.keys');
+});
+
+test('a hidden file is no dependency', async () => {
+  const files = { '.s.tgz': await tarballOf(word('s', 'secret')) };
+  const building = build(user('s', { dependencies: { s: 'file:.s.tgz' } }, files));
+  expect((await refusal(building, 'SOURCE_DENIED')).message).toContain('hidden');
+});
+
+test("a peer's range does not tell the version of a workspace that is out of reach", async () => {
+  const own = plugin('export default 1', { peerDependencies: { plugpen: 'workspace:s@' } });
+  const dir = repository(own, under('packages/s', word('s', '', { version: '77.0.0' })));
+  expect((await refusal(build(dir, anywhere), 'PACKAGE_INVALID')).message).toContain('77.0.0');
+  expect(await evaluate(build(dir))).toBe(1);
+});
+
+test('a negation with too many alternatives lets no folder in', async () => {
+  const workspaces = ['packages/*', '!packages/{{1..70},p}'];
+  await refusal(
+    build(repository(needing('file:../s'), sibling, { workspaces }), anywhere),
+    'SOURCE_DENIED',
+  );
+});
