@@ -40,6 +40,7 @@ export function put(request: Omit<Question, 'target'>, changes: Changes): void {
   if (!target || verdict === 'keep') {
     need.settled = !target || (need.peer && !isMet(need));
     if (target) descendants(target).forEach(dropIfRedundant);
+    if (target) uncover(need, target, changes);
     return;
   }
   // Versions that need each other in turn would otherwise nest without end.
@@ -57,6 +58,7 @@ export function put(request: Omit<Question, 'target'>, changes: Changes): void {
     dropIfRedundant(other);
     if (other.parent) [...other.children.values()].forEach(dropIfRedundant);
   }
+  uncover(need, target, changes);
   changes.revisit(placed);
   for (const it of needsOn(placed)) if (!isMet(it) && !it.settled) changes.revisit(it.from);
   for (const peerNeed of placed.needs.values()) {
@@ -64,6 +66,16 @@ export function put(request: Omit<Question, 'target'>, changes: Changes): void {
       peerNeed.peer && !isMet(peerNeed) && candidate.parent?.children.get(peerNeed.alias);
     if (!peer || !serves(peer, peerNeed) || !placed.parent) continue;
     put({ candidate: peer, need: peerNeed, outer: { ...request, target } }, changes);
+  }
+}
+
+/** Takes out stale copies that hide the one in `target` from a need which it was chosen for. */
+function uncover(need: Need, target: Place, changes: Changes): void {
+  const chosen = target.children.get(need.alias);
+  if (need.peer || !chosen || !serves(chosen, need)) return;
+  for (let held = targetOf(need); held && !held.fixed && !isMet(need); held = targetOf(need)) {
+    for (const { from } of needsOn(held)) changes.revisit(from);
+    detach(held);
   }
 }
 

@@ -186,3 +186,14 @@ test.each(['leaf', 'leaf-2.0.0.tgz'])('a 403 for %s stops only a required packag
   expect(said).toMatch(/does without the optional leaf.*403/);
   await refusal(install(plugin('', { dependencies: { leaf: '2' } })), 'REGISTRY_FAILED');
 });
+
+test('a stale nested pin gives way to an older copy further up', async () => {
+  const { install } = await registryOf(relay('a', 'leaf', ONE));
+  const packages = {
+    'node_modules/a': { version: '1.0.0', ...ONE },
+    'node_modules/a/node_modules/leaf': { version: '1.1.0' },
+  };
+  const fields = { dependencies: { a: '1' }, overrides: { leaf: '1.0.0' } };
+  const files = user(['a'], fields, { 'package-lock.json': JSON.stringify({ packages }) });
+  expect((await install(files)).result).toEqual(['leaf 1.0.0']);
+});
