@@ -3,6 +3,7 @@ import { isBuiltin } from 'node:module';
 import path from 'node:path';
 import { build, type Plugin } from 'esbuild';
 import { CORE_UNIT, UNIT_PREFIX } from '../sdk/wire/messages.ts';
+import { definitions, fillingOf } from './platform-gaps.ts';
 
 const PLATFORM = path.resolve('sdk/platform');
 const CORE = path.resolve('sdk/guest/core.ts');
@@ -42,6 +43,8 @@ async function buildUnit(file: string, name: string, units: Map<string, string>)
     minifyWhitespace: true,
     minifySyntax: true,
     tsconfigRaw: {},
+    define: definitions,
+    footer: { js: fillingOf(name) },
     plugins: [shareUnits(units)],
   });
   const code = outputFiles.map((output) => output.text).join('');

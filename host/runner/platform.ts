@@ -6,17 +6,17 @@ import { encode } from '../../sdk/codec/encode.ts';
 import type { Encoded, ValueLimits } from '../../sdk/codec/encoded.ts';
 import { envelopeLimits, type Limits } from '../../sdk/limits.ts';
 import type { NativeResult } from '../../sdk/wire/messages.ts';
+import { compressionNatives } from './natives/compression.ts';
 import { keyNatives } from './natives/keys.ts';
 import type { Native } from './natives/native.ts';
-import { nodeNatives } from './natives/node.ts';
 import { webNatives } from './natives/web.ts';
 
 const UNITS_DIR = path.join(__dirname, 'platform');
 const sync = new Map(
-  Object.entries({ ...webNatives.sync, ...nodeNatives.sync, ...keyNatives.sync }),
+  Object.entries({ ...webNatives.sync, ...compressionNatives.sync, ...keyNatives.sync }),
 );
 const async = new Map(
-  Object.entries({ ...webNatives.async, ...nodeNatives.async, ...keyNatives.async }),
+  Object.entries({ ...webNatives.async, ...compressionNatives.async, ...keyNatives.async }),
 );
 let sources: Map<string, string | undefined> | undefined;
 

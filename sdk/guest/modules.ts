@@ -25,7 +25,7 @@ export function requireModule(specifier: string): unknown {
   const name = String(specifier).replace(/^node:/, '');
   const unit = own(nodeModules, name) ?? own(replacedPackages, specifier);
   if (unit !== undefined) return loadUnit(unit).default;
-  throw Object.assign(new Error(`Cannot find module '${specifier}'`), { code: 'MODULE_NOT_FOUND' });
+  return (loadUnit('node/rare-modules').load as typeof requireModule)(specifier);
 }
 
 export function installGlobals(): void {

@@ -1,5 +1,4 @@
 import * as constants from 'unenv/node/internal/crypto/constants';
-import { unsupported } from './common/errors.ts';
 import { withLazy } from './common/lazy.ts';
 import { agreement } from './crypto/agreement.ts';
 import { ciphers } from './crypto/ciphers.ts';
@@ -16,9 +15,6 @@ import {
 import { random } from './crypto/random.ts';
 import { rsaEncryption } from './crypto/rsa-encryption.ts';
 import { signatures } from './crypto/signatures.ts';
-
-const LACKING = `createDiffieHellman createDiffieHellmanGroup getDiffieHellman DiffieHellman
-  X509Certificate generatePrime generatePrimeSync checkPrime checkPrimeSync`;
 
 export default withLazy(
   {
@@ -42,7 +38,6 @@ export default withLazy(
     ...signatures,
     ...rsaEncryption,
     ...agreement,
-    ...unsupported('crypto', LACKING),
   },
   { webcrypto: () => crypto, subtle: () => crypto.subtle },
 );

@@ -1,4 +1,3 @@
-import { unsupported } from './common/errors.ts';
 import { fromGlobals, withLazy } from './common/lazy.ts';
 
 /** It is never told of an entry, as `supportedEntryTypes` says. */
@@ -15,7 +14,6 @@ export default withLazy(
   {
     PerformanceObserver,
     constants: {},
-    ...unsupported('perf_hooks', 'monitorEventLoopDelay createHistogram'),
   },
   fromGlobals('performance Performance'),
 );

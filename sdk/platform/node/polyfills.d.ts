@@ -40,7 +40,3 @@ declare module 'unenv/node/http2' {
 declare module 'unenv/node/internal/http/constants' {
   export { METHODS, STATUS_CODES } from 'node:http';
 }
-declare module 'unenv/node/internal/zlib/constants' {
-  const constants: Record<string, number>;
-  export = constants;
-}

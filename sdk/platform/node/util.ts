@@ -1,10 +1,11 @@
 import types from 'node:util/types';
 import { withCallback } from './common/callback.ts';
-import { codedError, unsupported } from './common/errors.ts';
+import { codedError } from './common/errors.ts';
 import { fromGlobals, withLazy } from './common/lazy.ts';
 import { deprecate, inherits, promisify } from './util/functions.ts';
 
 const inspector = (): typeof import('./inspect.ts') => require('./inspect.ts');
+const parsers = (): typeof import('./util-parsers.ts') => require('./util-parsers.ts');
 
 /** No section is ever enabled, since the environment is empty. */
 const debuglog = (): object => Object.assign(() => {}, { enabled: false });
@@ -27,13 +28,13 @@ export default withLazy(
         if (signal.aborted) resolve(undefined);
         else signal.addEventListener('abort', resolve, { once: true });
       }),
-    ...unsupported(
-      'util',
-      'parseArgs parseEnv MIMEType MIMEParams getCallSites getSystemErrorName getSystemErrorMap',
-    ),
   },
   {
     ...fromGlobals('TextEncoder TextDecoder'),
+    parseArgs: () => parsers().parseArgs,
+    parseEnv: () => parsers().parseEnv,
+    MIMEType: () => parsers().MIMEType,
+    MIMEParams: () => parsers().MIMEParams,
     inspect: () => inspector().inspect,
     format: () => inspector().format,
     formatWithOptions: () => inspector().formatWithOptions,

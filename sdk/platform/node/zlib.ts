@@ -1,6 +1,5 @@
 import { Buffer } from 'node:buffer';
 import { codes } from 'unenv/node/internal/zlib/codes';
-import * as allConstants from 'unenv/node/internal/zlib/constants';
 import { native, nativeAsync } from '../../guest/core.ts';
 import { constants, crc32 } from '../web/deflate.ts';
 import { toBuffer } from './common/bytes.ts';
@@ -9,11 +8,13 @@ import { codedError } from './common/errors.ts';
 import { Engine, type Format, formats, type Options } from './zlib/engine.ts';
 import { streamOf, WholeStream } from './zlib/streams.ts';
 
+declare const ZLIB_CONSTANTS: Record<string, number>;
+
 type Convert<Result> = (data: unknown, options?: Options) => Result;
 
 const zlib: Record<string, unknown> = {
-  ...allConstants,
-  constants: { ...allConstants },
+  ...ZLIB_CONSTANTS,
+  constants: { ...ZLIB_CONSTANTS },
   codes,
   crc32(data: unknown, value = 0): number {
     const bytes = toBuffer('data', data);
@@ -33,19 +34,19 @@ for (const format of Object.keys(formats) as Format[]) {
   addFormat(format, convert, convert, streamOf(format));
 }
 
-for (const format of ['BrotliCompress', 'BrotliDecompress']) {
+for (const format of ['BrotliCompress', 'BrotliDecompress', 'ZstdCompress', 'ZstdDecompress']) {
   const name = lowerFirst(format);
   const convert: Convert<Buffer> = (data, options) =>
-    join([native(name, toBuffer('buffer', data))], options);
+    join([native(name, inputOf(data, options))], options);
   const convertAsync: Convert<Promise<Buffer>> = async (data, options) =>
-    join([await nativeAsync(name, toBuffer('buffer', data))], options);
+    join([await nativeAsync(name, inputOf(data, options))], options);
   addFormat(
     format,
     convert,
     convertAsync,
     class extends WholeStream {
-      constructor() {
-        super(convertAsync);
+      constructor(options?: Options) {
+        super((input) => convertAsync(input, options));
       }
     },
   );
@@ -63,6 +64,13 @@ function addFormat(
   zlib[`create${format}`] = (options?: Options): object => new Stream(options);
   zlib[lowerFirst(format)] = withCallback(convertAsync);
   zlib[`${lowerFirst(format)}Sync`] = convert;
+}
+
+/** Other options only tune the runner's formats, but without its dictionary the data would be wrong. */
+function inputOf(data: unknown, options?: Options): Buffer {
+  if (!options?.dictionary) return toBuffer('buffer', data);
+  const message = 'In a plugin, Brotli and Zstandard take no dictionary.';
+  throw codedError('ERR_FEATURE_UNAVAILABLE_ON_PLATFORM', message);
 }
 
 function join(output: Iterable<Uint8Array>, { maxOutputLength = Infinity }: Options = {}): Buffer {

@@ -19,6 +19,8 @@ export function withCallback<Args extends unknown[]>(
 export function withOptionalCallback<Args extends unknown[]>(
   work: (...args: Args) => unknown,
 ): unknown {
-  return (...args: Args) =>
-    typeof args.at(-1) === 'function' ? withCallback(work)(...args) : work(...args);
+  // No arrow function, since old code calls some of these with `new`.
+  return function (...args: Args) {
+    return typeof args.at(-1) === 'function' ? withCallback(work)(...args) : work(...args);
+  };
 }

@@ -39,9 +39,9 @@ const algorithms = new Map<string, CHash>(
 export class Hash extends Transform {
   #state: State | undefined;
 
-  constructor(state: State) {
+  constructor(algorithm: string | State) {
     super();
-    this.#state = state;
+    this.#state = typeof algorithm === 'string' ? algorithmOf(algorithm).create() : algorithm;
   }
 
   update(data: unknown, encoding?: string): this {
@@ -75,14 +75,18 @@ export class Hash extends Transform {
   }
 }
 
-export class Hmac extends Hash {}
+export class Hmac extends Hash {
+  constructor(name: string, key: unknown) {
+    super(hmac.create(algorithmOf(name), secretOf(key)));
+  }
+}
 
 export function createHash(name: string): Hash {
   return new Hash(algorithmOf(name).create());
 }
 
 export function createHmac(name: string, key: unknown): Hmac {
-  return new Hmac(hmac.create(algorithmOf(name), secretOf(key)));
+  return new Hmac(name, key);
 }
 
 export function hash(name: string, data: unknown, encoding = 'hex'): Buffer | string {

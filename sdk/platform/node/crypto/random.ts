@@ -14,6 +14,7 @@ export const random = {
   randomFill: withCallback(randomFillSync),
   randomFillSync,
   randomUUID: (): string => crypto.randomUUID(),
+  randomUUIDv7,
   getRandomValues: (array: Uint8Array<ArrayBuffer>): Uint8Array => crypto.getRandomValues(array),
 };
 
@@ -35,6 +36,11 @@ function randomFillSync<Target extends object>(target: Target, offset = 0, size?
   for (let i = 0; i < bytes.length; i += CHUNK)
     crypto.getRandomValues(bytes.subarray(i, i + CHUNK));
   return target;
+}
+
+function randomUUIDv7(): string {
+  const time = Date.now().toString(16).padStart(12, '0');
+  return `${time.slice(0, 8)}-${time.slice(8)}-7${crypto.randomUUID().slice(15)}`;
 }
 
 function randomInt(first: number, second?: number): number {

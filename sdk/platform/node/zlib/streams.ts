@@ -101,7 +101,7 @@ function pump(stream: ZlibStream, output: Iterator<Buffer>, done: TransformCallb
   done();
 }
 
-/** For Brotli, which the runner does in one piece: all output comes at the end. */
+/** For Brotli and Zstandard, which the runner does in one piece: all output comes at the end. */
 export class WholeStream extends Closable {
   readonly #chunks: Buffer[] = [];
   readonly #convert: (input: Buffer) => Promise<Buffer>;
