@@ -78,7 +78,8 @@ function connect(options: Options, store: Store, transport: Transport | undefine
   const { database } = store;
   const [notifications, work, limits] = [new Notifications(), new Work(), largestValue(options)];
   const vault = new Vault(database, options.secretKey, notifications);
-  const network = new Network(vault, options.policy.privateNetworks, transport);
+  const { privateNetworks } = options.policy;
+  const network = new Network(vault, { privateNetworks, proxy: options.proxy }, transport);
   const meter = new Meter(database);
   // Its listeners lead up to later parts, and are called only once plugins run.
   const supervisor = new Supervisor({
@@ -117,6 +118,7 @@ function connect(options: Options, store: Store, transport: Transport | undefine
     {
       ...storageHandlers(store, limitsFor(options)),
       ...network.handlers,
+      ...network.socketHandlers,
       ...eventHandlers(bus),
       ...jobHandlers(database, scheduler),
       ...pluginHandlers({ catalog, follower, supervisor }),

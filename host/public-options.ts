@@ -30,6 +30,8 @@ export interface HostOptions<H extends Hooks = Hooks> {
   quarantine?: Overrides<{ breaches: number; windowMs: number }> | undefined;
   /** Encrypts plugins' secrets. Use 32 or more random characters, and keep it out of `dir`. */
   secretKey?: string | undefined;
+  /** The URL of an HTTP proxy for all of plugins' requests and sockets. It may hold credentials. */
+  proxy?: string | undefined;
   runtime?: Overrides<Runtime> | undefined;
 }
 

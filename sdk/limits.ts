@@ -35,6 +35,8 @@ export interface Limits {
   fetchMb: number;
   /** From the start of a request to the end of its response. */
   fetchTimeoutMs: number;
+  /** WebSockets that are open at once. */
+  sockets?: number;
 }
 
 export const defaultLimits: Limits = {
@@ -57,6 +59,7 @@ export const defaultLimits: Limits = {
   fetches: 16,
   fetchMb: 32,
   fetchTimeoutMs: 30_000,
+  sockets: 16,
 };
 
 export const MB = 2 ** 20;
@@ -79,7 +82,7 @@ export function hostCallsSize(limits: Limits): number {
   return 2 * envelopeLimits(limits).size;
 }
 
-/** The number of requests at once that no guest passes: `hostCalls` at each depth of nesting. */
+/** The number of requests at once that no guest passes: `hostCalls` at each depth, and `LISTEN`. */
 export function hostCallsCeiling(limits: Limits): number {
-  return limits.hostCalls * (limits.callDepth + 1);
+  return limits.hostCalls * (limits.callDepth + 1) + 1;
 }

@@ -11,21 +11,32 @@ import { IN_CLEAR, type Outgoing, prepare } from '../network/outgoing.ts';
 import type { Vault } from '../network/vault.ts';
 import type { PluginRequest } from '../sandbox/request.ts';
 import { type Handlers, perIsolate, reply } from './handlers.ts';
+import { socketHandlers } from './sockets.ts';
 
 /** Apart, so that a connection is never reused under other rules than it was made under. */
 type Clients = Record<Outgoing['rules'], Client>;
 
+/** Where plugins' connections may lead, and by which way. */
+interface Reach {
+  privateNetworks: readonly string[];
+  proxy: string | undefined;
+}
+
 export class Network {
+  readonly socketHandlers: Handlers<'socket.'>;
+  readonly #proxy: URL | undefined;
   readonly #vault: Vault;
   readonly #privateNetworks: readonly string[];
   readonly #transport: Transport | undefined;
   #clients: Promise<Clients> | undefined;
   readonly #exchangesOf = perIsolate<Exchange>((exchange) => exchange.end());
 
-  constructor(vault: Vault, privateNetworks: readonly string[], transport?: Transport) {
+  constructor(vault: Vault, { privateNetworks, proxy }: Reach, transport?: Transport) {
+    this.#proxy = proxy === undefined ? undefined : new URL(proxy);
     this.#transport = transport;
     this.#vault = vault;
     this.#privateNetworks = privateNetworks;
+    this.socketHandlers = socketHandlers(vault, (outgoing) => this.#clientFor(outgoing));
   }
 
   readonly handlers: Handlers<'fetch.'> = {
@@ -56,14 +67,12 @@ export class Network {
     request.noteEffect();
 
     const outgoing = await prepare(this.#vault, manifest, args);
-    const { url, headers, rules, hidden, fillBody } = outgoing;
+    const { url, headers, hidden, fillBody } = outgoing;
     if (body instanceof Uint8Array) exchange.countSent(body.length);
     else if (body?.length !== undefined && !fillBody)
       headers.set('content-length', String(body.length));
 
-    const client = this.#transport
-      ? { send: this.#transport }
-      : (await (this.#clients ??= this.#connect()))[rules];
+    const client = this.#transport ? { send: this.#transport } : await this.#clientFor(outgoing);
     const init = {
       method: args.method,
       plain: args.plain,
@@ -77,6 +86,19 @@ export class Network {
     }, hidden);
   }
 
+  async #clientFor({ url, rules }: Outgoing): Promise<Client> {
+    if (this.#transport) {
+      const message = `plugpen/testing opens no socket, so ${url.host} cannot be reached.`;
+      const hint = 'Test sockets with createHost and a server of your own.';
+      throw new PlugpenError('NETWORK_FAILED', message, { hint });
+    }
+    if (this.#proxy && rules === 'privateOnly') {
+      const message = `${url.hostname} ${IN_CLEAR.why}, through the proxy.`;
+      throw new PlugpenError('PERMISSION_DENIED', message, { hint: IN_CLEAR.hint });
+    }
+    return (await (this.#clients ??= this.#connect()))[rules];
+  }
+
   async #connect(): Promise<Clients> {
     const { Client } = await import('../network/client.ts');
     const allowed = (address: string): boolean => isWithin(address, this.#privateNetworks);
@@ -85,11 +107,14 @@ export class Network {
       hint: 'The plugin must name the host, and the application allow it in policy.privateNetworks.',
     };
     return {
-      named: new Client({
-        admits: (address) => isPublic(address) || allowed(address),
-        ...notPublic,
-      }),
-      anyPublic: new Client({ admits: isPublic, ...notPublic }),
+      named: new Client(
+        {
+          admits: (address) => isPublic(address) || allowed(address),
+          ...notPublic,
+        },
+        this.#proxy,
+      ),
+      anyPublic: new Client({ admits: isPublic, ...notPublic }, this.#proxy),
       privateOnly: new Client({ admits: allowed, ...IN_CLEAR }),
     };
   }

@@ -53,6 +53,10 @@ export class OpenCalls {
     if (call) call.deadline ??= performance.now() + this.#limits.timeoutMs;
   }
 
+  beganAt(id: number): number {
+    return (this.#calls.get(id)?.deadline ?? Infinity) - this.#limits.timeoutMs;
+  }
+
   /** An answer waits for `release` at the end of its turn, so a call answers for all that it ran. */
   answer(id: number, outcome: Outcome): void {
     this.#answers.push([id, outcome]);

@@ -121,7 +121,8 @@ export class PluginIsolate implements Watched {
     const { timeoutMs } = this.limits;
     const message = `did not answer within ${timeoutMs} ms`;
     // A slow server, service or application fails the call, but is not the plugin's breach.
-    if (this.#requests.longestWaitMs(now) < timeoutMs / 2) return this.#breach('TIMEOUT', message);
+    const waitedMs = this.#requests.longestWaitMs(now, this.#calls.beganAt(call));
+    if (waitedMs < timeoutMs / 2) return this.#breach('TIMEOUT', message);
     this.#calls.settle(call, {
       failure: { code: 'TIMEOUT', message: `${message}, while it waited for the host` },
     });

@@ -3,6 +3,7 @@ import { hostCallsCeiling, hostCallsSize, type Limits } from '../../sdk/limits.t
 import type { Failure } from '../../sdk/wire/failure.ts';
 import { NATIVE_PREFIX } from '../../sdk/wire/messages.ts';
 import type { Packet } from '../../sdk/wire/protocol.ts';
+import { LISTEN } from '../../sdk/wire/sockets.ts';
 import type { HostPort } from './host-port.ts';
 import type { NativeCalls } from './platform.ts';
 
@@ -13,7 +14,7 @@ export class Requests {
   readonly #host: HostPort;
   readonly #natives: NativeCalls;
   /** Those that the host has yet to answer, oldest first. */
-  readonly #unanswered = new Set<{ sentAt: number }>();
+  readonly #unanswered = new Set<{ method: string; sentAt: number }>();
   #count = 0;
   #size = 0;
 
@@ -32,14 +33,15 @@ export class Requests {
     );
   }
 
-  /** How long the host has kept the plugin waiting. */
-  longestWaitMs(now: number): number {
-    const [oldest] = this.#unanswered;
-    return oldest ? now - oldest.sentAt : 0;
+  /** How long the host has kept a call waiting. Sockets that were quiet before it do not count. */
+  longestWaitMs(now: number, callBeganAt: number): number {
+    for (const { method, sentAt } of this.#unanswered)
+      if (method !== LISTEN || sentAt >= callBeganAt) return now - sentAt;
+    return 0;
   }
 
   async send(call: number, method: string, args: Encoded): Promise<Packet<Failure | null>> {
-    const request = { sentAt: performance.now() };
+    const request = { method, sentAt: performance.now() };
     this.#count++;
     this.#size += sizeOf(args);
     try {

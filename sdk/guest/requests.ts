@@ -7,6 +7,7 @@ import { PlugpenError } from '../errors.ts';
 import { envelopeLimits, hostCallsSize } from '../limits.ts';
 import { errorOf, type Failure } from '../wire/failure.ts';
 import { FromGuest } from '../wire/messages.ts';
+import { LISTEN } from '../wire/sockets.ts';
 import { send } from './port.ts';
 import { session } from './session.ts';
 
@@ -89,7 +90,8 @@ export function enqueue<Result>(
 ): Promise<Result> {
   return new Promise((resolve, reject) => {
     const encoded = encode(args, envelopeLimits(session.setup.limits));
-    const depth = depths.get(call) ?? 0;
+    // Waiting for sockets has a lane of its own.
+    const depth = method === LISTEN ? -1 : (depths.get(call) ?? 0);
     requireRoom(depth, sizeOf(encoded));
     let lane = lanes.get(depth);
     if (!lane) lanes.set(depth, (lane = { depth, plain: newQueue(), nesting: newQueue() }));

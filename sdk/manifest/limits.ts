@@ -26,5 +26,6 @@ export const limitsSchema = z
     fetches: count,
     fetchMb: z.number().positive(),
     fetchTimeoutMs: milliseconds,
+    sockets: count,
   } satisfies Record<keyof Limits, z.ZodType>)
   .partial();

@@ -12,6 +12,7 @@ export const webGlobals: Record<string, string[]> = {
   'web/encoding': ['TextEncoder', 'TextDecoder'],
   'web/events': [
     'Event',
+    'CloseEvent',
     'CustomEvent',
     'ErrorEvent',
     'MessageEvent',
@@ -51,4 +52,5 @@ export const webGlobals: Record<string, string[]> = {
   'web/transforms': ['TextEncoderStream', 'TextDecoderStream'],
   'web/url': ['URL', 'URLSearchParams'],
   'web/url-pattern': ['URLPattern'],
+  'web/websocket': ['WebSocket'],
 };

@@ -12,6 +12,7 @@ import { handlerNameSchema, packageNameSchema, versionSchema } from '../../../sd
 import { own } from '../../../sdk/parsing/own.ts';
 import { functionSchema, parseOrThrow } from '../../../sdk/parsing/parse.ts';
 import { basePathSchema } from './base-path.ts';
+import { proxyUrlSchema } from './proxy-url.ts';
 import { callerRightsSchema } from './rights.ts';
 import { runtimeOptionsSchema } from './runtime.ts';
 import { storeUrlSchema } from './store-url.ts';
@@ -103,6 +104,7 @@ export const optionsSchema = z.strictObject({
     .strictObject({ breaches: count.default(5), windowMs: count.default(600_000) })
     .prefault({}),
   secretKey: z.string().min(32).optional(),
+  proxy: proxyUrlSchema.optional(),
   runtime: runtimeOptionsSchema,
 });
 

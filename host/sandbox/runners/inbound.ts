@@ -5,6 +5,7 @@ import { hostCallsCeiling, hostCallsSize } from '../../../sdk/limits.ts';
 import { escapeControls } from '../../../sdk/parsing/text.ts';
 import { failureOf } from '../../../sdk/wire/failure.ts';
 import type { HostApi, Notice, RunnerFailure } from '../../../sdk/wire/protocol.ts';
+import { LISTEN } from '../../../sdk/wire/sockets.ts';
 import { pluginError } from '../errors.ts';
 import type { Observer } from '../observer.ts';
 import type { Serve } from '../request.ts';
@@ -56,8 +57,10 @@ export function inboundApi(peer: Peer, serve: Serve, observer: Observer): HostAp
         peer.refuse('more requests at once than the limit');
         return { head: stopped, values: [] };
       }
+      const listens = Number(head.method === LISTEN && requests.listening === 0);
+      requests.listening += listens;
       try {
-        if (requests.count > limits.hostCalls * (instance.deepest + 1)) {
+        if (requests.count - requests.listening > limits.hostCalls * (instance.deepest + 1)) {
           throw new PlugpenError('QUOTA_EXCEEDED', 'Too many requests at once (limits.hostCalls).');
         }
         const noteEffect = (): void => instance.noteEffect();
@@ -76,6 +79,7 @@ export function inboundApi(peer: Peer, serve: Serve, observer: Observer): HostAp
         return { head: failureOf(fitForPlugin(error, observer)), values: [] };
       } finally {
         requests.count--;
+        requests.listening -= listens;
         requests.size -= sizeOf(args);
       }
     },

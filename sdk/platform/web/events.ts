@@ -1,6 +1,7 @@
 import { sendFailure } from '../../guest/core.ts';
 
 export {
+  CloseEvent,
   CustomEvent,
   ErrorEvent,
   Event,

@@ -21,7 +21,7 @@ test('the types declare exactly the globals of the sandbox', () => {
 
 test('a global that the sandbox lacks is a compile error', () => {
   const cwd = writeFolder({
-    'a.ts': `fetch(new URL(Buffer.from('a').toString('hex'))); document; localStorage; WebSocket;`,
+    'a.ts': `fetch(new URL(Buffer.from('a').toString('hex'))); document; localStorage; Worker;`,
     'tsconfig.json': JSON.stringify({
       compilerOptions: { lib: ['es2024'], types: [], noEmit: true, skipLibCheck: true },
       files: ['a.ts', TYPES],
@@ -32,7 +32,7 @@ test('a global that the sandbox lacks is a compile error', () => {
   expect(errors.map((line) => /'(\w+)'/.exec(line)?.[1])).toEqual([
     'document',
     'localStorage',
-    'WebSocket',
+    'Worker',
   ]);
 });
 

@@ -106,6 +106,7 @@ defineConstants(
   PHASES.map((name, phase) => [name, phase]),
 );
 
+export const CloseEvent = eventKind('CloseEvent', { code: 0, reason: '', wasClean: false });
 export const CustomEvent = eventKind('CustomEvent', { detail: null });
 export const ErrorEvent = eventKind('ErrorEvent', {
   message: '',
