@@ -9,9 +9,12 @@ const modules = JSON.parse(
   execFileSync(process.execPath, ['--no-warnings', 'scripts/node-census.ts'], { encoding: 'utf8' }),
 ) as Census[];
 
+const rare = modules.filter((census) => !unitOf(census));
+
 /** Globals that units declare, as esbuild's `define` takes them. */
 export const definitions = {
-  RARE_MODULES: JSON.stringify(modules.filter((census) => !unitOf(census))),
+  RARE_MODULES: JSON.stringify(rare),
+  RARE_NAMES: JSON.stringify(rare.map(({ module }) => module)),
   // JSON has no Infinity, which is the value of Z_MAX_CHUNK.
   ZLIB_CONSTANTS: JSON.stringify(constants).replace(':null', ':1e999'),
 };

@@ -1,11 +1,14 @@
 import { nodeModules } from '../node.ts';
 import { codedError } from './common/errors.ts';
 
+/** The modules of `rare-modules.ts`, which the build lists. */
+declare const RARE_NAMES: string[];
+
 function Module(): void {}
 
 export default Object.assign(Module, {
   Module,
-  builtinModules: Object.keys(nodeModules),
+  builtinModules: [...Object.keys(nodeModules), ...RARE_NAMES],
   isBuiltin,
   /** What it gives knows the built-in modules only. The bundler adds what a file loads with it. */
   createRequire: (): unknown =>
@@ -14,7 +17,9 @@ export default Object.assign(Module, {
 });
 
 function isBuiltin(name: unknown): boolean {
-  return typeof name === 'string' && Object.hasOwn(nodeModules, name.replace(/^node:/, ''));
+  if (typeof name !== 'string') return false;
+  const bare = name.replace(/^node:/, '');
+  return Object.hasOwn(nodeModules, bare) || RARE_NAMES.includes(name) || RARE_NAMES.includes(bare);
 }
 
 /** A unit's own `require` also reaches the guest's core, so it gets no other name. */

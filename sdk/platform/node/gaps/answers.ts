@@ -16,6 +16,7 @@ export const answers: Record<string, Record<string, unknown>> = {
     register: undefined,
     registerHooks: undefined,
   },
+  'node:sea': { isSea: () => false },
   process: {
     getuid: nobody,
     geteuid: nobody,

@@ -45,6 +45,13 @@ test('what is not served can be extended, and throws with its name when used', a
   );
 });
 
+test('the rarer modules and exports that are served answer as in Node', () =>
+  expectSameAsNode('module stream stream/consumers', [
+    `['node:test', 'test', '_http_common', 'node:_http_common'].map(module.isBuiltin)`,
+    `[require('_stream_readable') === stream.Readable, require('node:sea').isSea()]`,
+    `(([a, b]) => (a.write('a'), a.end('b'), stream_consumers.text(b)))(stream.duplexPair())`,
+  ]));
+
 test('old code may add or leave out `new`', () =>
   expectSameAsNode('crypto stream zlib events util string_decoder', [
     `[new crypto.createHash('md5'), crypto.Hash('md5'), crypto.Hmac('md5', 'k'), new crypto.createHmac('md5', 'k')]

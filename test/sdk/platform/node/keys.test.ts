@@ -47,7 +47,10 @@ test('signatures, encryption and agreement are as in Node', () =>
     `crypto.diffieHellman({ privateKey: crypto.createPrivateKey(${EC}), publicKey: crypto.createPublicKey(${EC}) })`,
     `((e) => [e.getPublicKey('hex', 'compressed'), e.computeSecret(e.getPublicKey())])(crypto.createECDH('secp256k1').setPrivateKey('0123', 'hex'))`,
     `util.promisify(crypto.generateKeyPair)('rsa', { modulusLength: 1024 }).then((p) => p.publicKey.asymmetricKeyDetails)`,
-    `crypto.generateKeyPairSync('x25519').publicKey.asymmetricKeyType`,
+    `['x25519', 'x448', 'ed448'].map((type) => crypto.generateKeyPairSync(type).publicKey.asymmetricKeyType)`,
+    `util.promisify(crypto.generateKeyPair)('rsa-pss', { modulusLength: 1024, hashAlgorithm: 'sha256' })
+      .then((p) => [p.publicKey.asymmetricKeyDetails, crypto.sign('sha256', Buffer.alloc(1), p.privateKey).length])`,
+    `((s) => (s.write('a'), s.end('b'), s.sign(${RSA}, 'hex')))(crypto.createSign('sha1'))`,
   ]));
 
 test('an RSA key that is made in the isolate is sound', async () => {
