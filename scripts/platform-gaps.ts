@@ -11,12 +11,12 @@ const modules = JSON.parse(
 
 const rare = modules.filter((census) => !unitOf(census));
 
-/** Globals that units declare, as esbuild's `define` takes them. */
-export const definitions = {
-  RARE_MODULES: JSON.stringify(rare),
-  RARE_NAMES: JSON.stringify(rare.map(({ module }) => module)),
+/** The globals that each unit declares, as esbuild's `define` takes them. */
+export const definitions: Record<string, Record<string, string>> = {
+  'node/rare-modules': { RARE_MODULES: JSON.stringify(rare) },
+  'node/module': { RARE_NAMES: JSON.stringify(rare.map(({ module }) => module)) },
   // JSON has no Infinity, which is the value of Z_MAX_CHUNK.
-  ZLIB_CONSTANTS: JSON.stringify(constants).replace(':null', ':1e999'),
+  'node/zlib': { ZLIB_CONSTANTS: JSON.stringify(constants).replace(':null', ':1e999') },
 };
 
 /** The code with which a unit ends, if it is a module. */

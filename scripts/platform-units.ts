@@ -43,7 +43,7 @@ async function buildUnit(file: string, name: string, units: Map<string, string>)
     minifyWhitespace: true,
     minifySyntax: true,
     tsconfigRaw: {},
-    define: definitions,
+    define: definitions[name] ?? {},
     footer: { js: fillingOf(name) },
     plugins: [shareUnits(units)],
   });
