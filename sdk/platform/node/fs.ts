@@ -1,17 +1,18 @@
 import * as constants from 'unenv/node/internal/fs/constants';
 import { denied } from './common/denied.ts';
 import { withLazy } from './common/lazy.ts';
+import { standardOutput } from './fs/standard-output.ts';
 
 const NAMES = `appendFile appendFileSync access accessSync chown chownSync chmod chmodSync close
   closeSync copyFile copyFileSync cp cpSync createReadStream createWriteStream fchown
-  fchownSync fchmod fchmodSync fdatasync fdatasyncSync fstat fstatSync fsync fsyncSync
+  fchownSync fchmod fchmodSync fstat fstatSync
   ftruncate ftruncateSync futimes futimesSync glob globSync lchown lchownSync link
   linkSync lstat lstatSync lutimes lutimesSync mkdir mkdirSync mkdtemp mkdtempSync
   mkdtempDisposableSync open openSync openAsBlob readdir readdirSync read readSync readv
   readvSync readFile readFileSync readlink readlinkSync realpath realpathSync rename
   renameSync rm rmSync rmdir rmdirSync stat statfs statSync statfsSync symlink symlinkSync
   truncate truncateSync unwatchFile unlink unlinkSync utimes utimesSync watch watchFile
-  writeFile writeFileSync write writeSync writev writevSync Dirent Stats ReadStream
+  writeFile writeFileSync writev writevSync Dirent Stats ReadStream
   WriteStream FileReadStream FileWriteStream Utf8Stream Dir opendir opendirSync`;
 
 const { realpath = {}, realpathSync = {} } = denied('fs', 'files', 'realpath realpathSync');
@@ -19,6 +20,7 @@ const { realpath = {}, realpathSync = {} } = denied('fs', 'files', 'realpath rea
 export default withLazy(
   {
     ...denied('fs', 'files', NAMES),
+    ...standardOutput,
     constants: { ...constants },
     realpath: Object.assign(realpath, { native: realpath }),
     realpathSync: Object.assign(realpathSync, { native: realpathSync }),

@@ -2,6 +2,7 @@ import types from 'node:util/types';
 import { withCallback } from './common/callback.ts';
 import { codedError } from './common/errors.ts';
 import { fromGlobals, withLazy } from './common/lazy.ts';
+import { getCallSites } from './util/call-sites.ts';
 import { deprecate, inherits, promisify } from './util/functions.ts';
 
 const inspector = (): typeof import('./inspect.ts') => require('./inspect.ts');
@@ -20,6 +21,7 @@ export default withLazy(
     debuglog,
     debug: debuglog,
     styleText,
+    getCallSites,
     isArray: Array.isArray,
     _extend: Object.assign,
     toUSVString: (text: unknown): string => String(text).toWellFormed(),
