@@ -12,6 +12,7 @@ import { log } from './console.ts';
 import { createEmit } from './events.ts';
 import { nestingRequest, request } from './requests.ts';
 import { session } from './session.ts';
+import { withStores } from './stores.ts';
 import { settle } from './settings.ts';
 
 const updates = new Map<string, Batch>();
@@ -136,6 +137,7 @@ export class CallContext implements HookContext {
           ? (value) => decode(value, valueLimits(session.setup.limits))
           : decodeTrusted,
       updates,
+      keepContext: withStores,
       scope: area === 'user' ? `user ${this.#fields.user}` : area,
     });
   }

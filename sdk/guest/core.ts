@@ -4,4 +4,5 @@ export { runDetached, sendFailure } from './failures.ts';
 export { native, nativeAsync } from './natives.ts';
 export { request } from './requests.ts';
 export { session } from './session.ts';
+export { running, withStores } from './stores.ts';
 export { timers } from './timers.ts';

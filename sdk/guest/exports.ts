@@ -15,6 +15,7 @@ import { endEvent, eventOf } from './events.ts';
 import { answerRoute } from './routes.ts';
 import { session } from './session.ts';
 import { checkedInput, problemsOf } from './settings.ts';
+import { withStores } from './stores.ts';
 import { clearAllTimers } from './timers.ts';
 
 export type Handler = (input: unknown, ctx: CallContext, fields: CallFields) => unknown;
@@ -85,7 +86,8 @@ function definitionIn(namespace: unknown): Fields {
 function bind(owner: Fields, key: string, label: string): Exported {
   const handler = owner[key];
   if (typeof handler !== 'function') throw mismatch(`The exported "${label}" is not a function.`);
-  return handler.bind(owner);
+  // Each call starts with no store, and leaves none behind for the next.
+  return withStores(handler.bind(owner), { stores: undefined });
 }
 
 function mismatch(message: string): PlugpenError {

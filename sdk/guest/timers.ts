@@ -3,6 +3,7 @@ import { FromGuest } from '../wire/messages.ts';
 import { runDetached } from './failures.ts';
 import { send } from './port.ts';
 import { session } from './session.ts';
+import { withStores } from './stores.ts';
 
 type Callback = (...args: unknown[]) => unknown;
 
@@ -21,7 +22,7 @@ class Timeout {
 
   constructor(callback: Callback, delay: number, args: unknown[], repeats: boolean) {
     if (typeof callback !== 'function') throw new TypeError('The callback must be a function.');
-    this.#run = () => callback(...args);
+    this.#run = withStores(() => callback(...args));
     this.#delay = delay;
     this.#repeats = repeats;
     this.refresh();

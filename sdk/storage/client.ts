@@ -6,11 +6,12 @@ import { type Change, queueUpdate, type StorageAccess } from './updates.ts';
 export function createStorage(access: StorageAccess): Storage {
   const { ask, pack, unpack } = access;
 
-  async function update(keys: string | readonly string[], change: Change): Promise<unknown> {
-    if (typeof change !== 'function' || (typeof keys !== 'string' && !Array.isArray(keys))) {
+  async function update(keys: string | readonly string[], given: Change): Promise<unknown> {
+    if (typeof given !== 'function' || (typeof keys !== 'string' && !Array.isArray(keys))) {
       throw new PlugpenError('ARGUMENT_INVALID', 'update takes a key or keys, and a function.');
     }
-    const quick = Object.prototype.toString.call(change) !== '[object AsyncFunction]';
+    const quick = Object.prototype.toString.call(given) !== '[object AsyncFunction]';
+    const change = access.keepContext?.(given) ?? given;
     if (typeof keys !== 'string') return queueUpdate(access, keys, change, quick);
     const changeOne = async ([value]: never[]): Promise<unknown[]> => [
       await change(value as never),

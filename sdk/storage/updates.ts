@@ -17,6 +17,8 @@ export interface StorageAccess {
   unpack(value: Encoded): unknown;
   /** The last batch that is queued for each key, under `scope`. */
   updates: Map<string, Batch>;
+  /** Lets a change, which runs later, see the `AsyncLocalStorage` of its caller. */
+  keepContext?(change: Change): Change;
   scope: string;
 }
 

@@ -1,26 +1,59 @@
-/** Without promise hooks, a store follows calls and bound functions, but no `await`. */
-type Callable = (this: unknown, ...args: unknown[]) => unknown;
-type Stores = ReadonlyMap<AsyncLocalStorage, unknown>;
+/**
+ * An isolate has no promise hooks. So `then` carries the stores, and a bundle that uses them has
+ * its `await` turned into `then`: see registry/bundle/lower-await.ts.
+ */
+import { running, withStores } from '../../guest/core.ts';
 
-const NO_STORES: Stores = new Map();
-let current = NO_STORES;
+type Callable = (this: unknown, ...args: unknown[]) => unknown;
+
+const { then } = Promise.prototype;
+const { resolve } = Promise;
+const settled = Promise.resolve();
+
+Object.assign(Promise.prototype, {
+  // oxlint-disable-next-line unicorn/no-thenable -- It replaces the real one.
+  then(this: Promise<unknown>, onValue: unknown, onError: unknown): unknown {
+    return Reflect.apply(then, this, [carried(onValue), carried(onError)]);
+  },
+});
+
+Object.assign(Promise, {
+  /** A query builder starts its work in its own `then`, which the engine calls a moment later. */
+  resolve(this: unknown, value: unknown): unknown {
+    const isForeign = running.stores && !(value instanceof Promise) && 'then' in Object(value);
+    const start: unknown = isForeign && Object(value).then;
+    // oxlint-disable-next-line unicorn/no-thenable -- It stands for one.
+    const given = typeof start === 'function' ? { then: carried(start.bind(value)) } : value;
+    return Reflect.apply(resolve, this, [given]);
+  },
+});
 
 class AsyncLocalStorage {
+  readonly name: string;
+  readonly #defaultValue: unknown;
+  /** Replaced by `disable`, so that no waiting callback finds its store again. */
+  #key: object = {};
+
+  constructor({ name = '', defaultValue }: { name?: string; defaultValue?: unknown } = {}) {
+    this.name = name;
+    this.#defaultValue = defaultValue;
+  }
+
   static bind(callback: Callable): Callable {
-    return AsyncResource.bind(callback);
+    return withStores(callback);
   }
 
   static snapshot(): unknown {
-    const stores = current;
-    return (callback: Callable, ...args: unknown[]) => within(stores, () => callback(...args));
+    return withStores((callback: Callable, ...args: unknown[]) => callback(...args));
   }
 
   getStore(): unknown {
-    return current.get(this);
+    return running.stores?.has(this.#key) ? running.stores.get(this.#key) : this.#defaultValue;
   }
 
   run(store: unknown, callback: Callable, ...args: unknown[]): unknown {
-    return within(new Map(current).set(this, store), () => callback(...args));
+    const stores = new Map(running.stores).set(this.#key, store);
+    return withStores(callback, { stores })(...args);
   }
 
   exit(callback: Callable, ...args: unknown[]): unknown {
@@ -28,32 +61,30 @@ class AsyncLocalStorage {
   }
 
   enterWith(store: unknown): void {
-    current = new Map(current).set(this, store);
-    // Otherwise the plugin's other calls would see it.
-    queueMicrotask(() => (current = NO_STORES));
+    running.stores = new Map(running.stores).set(this.#key, store);
+    // After an `await` of the engine's own, nothing else would take it away again.
+    void then.call(settled, () => (running.stores = undefined));
   }
 
   disable(): void {
-    this.enterWith(undefined);
+    this.#key = {};
   }
 }
 
 class AsyncResource {
-  readonly #stores = current;
+  readonly #captured = { ...running };
 
   static bind(callback: Callable, _type?: string, receiver?: unknown): Callable {
     return new AsyncResource().bind(callback, receiver);
   }
 
   bind(callback: Callable, receiver?: unknown): Callable {
-    const stores = this.#stores;
-    return function (...args) {
-      return within(stores, () => callback.apply(receiver ?? this, args));
-    };
+    const bound = withStores(receiver ? callback.bind(receiver) : callback, this.#captured);
+    return Object.defineProperty(bound, 'length', { value: callback.length });
   }
 
   runInAsyncScope(callback: Callable, receiver?: unknown, ...args: unknown[]): unknown {
-    return within(this.#stores, () => callback.apply(receiver, args));
+    return withStores(callback, this.#captured).apply(receiver, args);
   }
 
   emitDestroy(): this {
@@ -80,12 +111,6 @@ export default {
   executionAsyncResource: (): object => ({}),
 };
 
-function within(stores: Stores, work: () => unknown): unknown {
-  const outer = current;
-  current = stores;
-  try {
-    return work();
-  } finally {
-    current = outer;
-  }
+function carried(callback: unknown): unknown {
+  return typeof callback === 'function' ? withStores(callback as Callable) : callback;
 }

@@ -1,6 +1,6 @@
 /** An inert `process`. Every answer is fixed, so none tells anything of the machine. */
 import EventEmitter from 'node:events';
-import { runDetached, session } from '../../guest/core.ts';
+import { runDetached, session, withStores } from '../../guest/core.ts';
 import { denied } from './common/denied.ts';
 import { checkFunction } from './common/errors.ts';
 import { withLazy } from './common/lazy.ts';
@@ -67,7 +67,7 @@ export default process;
 /** All ticks, and those that they add, run in one microtask, which streams rely on. */
 function nextTick(callback: (...args: unknown[]) => unknown, ...args: unknown[]): void {
   checkFunction('callback', callback);
-  ticks.push(() => callback(...args));
+  ticks.push(withStores(() => callback(...args)));
   if (draining) return;
   draining = true;
   void Promise.resolve().then(drain);
