@@ -1,6 +1,7 @@
 /** Which packages get their browser half, and what those are told about where they run. */
 import { posix } from 'node:path';
 import { transform } from 'esbuild';
+import type { Build } from '../../sdk/manifest/builds.ts';
 import type { PackageJson } from '../formats/package-json.ts';
 import type { Module, Package } from './package.ts';
 import { sourceOf } from './sources.ts';
@@ -13,10 +14,6 @@ const MAX_IMPORTS_FOLLOWED = 256;
 /** What only a page can do, and a Node half does with a library: parse markup, and draw. */
 const PAGE_WORK = /\bDOMParser\b|\bcreateElement\(['"]canvas['"]\)/;
 const RELATIVE_IMPORT = /\b(?:require\(|from |import )['"](\.[^'"\n]{0,255})['"]/g;
-
-const NOT_NODE = Object.fromEntries(
-  ['', 'globalThis.', 'global.'].map((scope) => [`${scope}process.versions.node`, 'undefined']),
-);
 
 const fields = new WeakMap<Package, PackageJson['browser']>();
 
@@ -52,14 +49,27 @@ function needsPage(pkg: Package): boolean {
 
 /**
  * A script as it is bundled. A package with a browser half does not see `process.versions.node`,
- * which would send it to the Node half that its `browser` field has left out.
+ * which would send it to the Node half that its `browser` field has left out. And `process.browser`
+ * tells of the package's own build, where that is not the plugin's.
  */
-export async function scriptOf(module: Module): Promise<string> {
+export async function scriptOf(module: Module, pluginBuild: Build): Promise<string> {
   const source = sourceOf(module);
-  if (!browserFieldOf(module.pkg) || !/\bprocess\??\.versions\b/.test(source)) return source;
+  const { pkg } = module;
+  const hidesNode = browserFieldOf(pkg) && /\bprocess\??\.versions\b/.test(source);
+  const isException = pkg.build !== pluginBuild && /\bprocess\??\.browser\b/.test(source);
+  if (!hidesNode && !isException) return source;
+  const define = {
+    ...(hidesNode && inProcess('versions.node', 'undefined')),
+    ...(isException && inProcess('browser', pkg.build === 'node' ? 'undefined' : 'true')),
+  };
   // The real build reports a syntax error, with its place.
-  return transform(source, { define: NOT_NODE, logLevel: 'silent' }).then(
+  return transform(source, { define, logLevel: 'silent' }).then(
     ({ code }) => code,
     () => source,
   );
+}
+
+function inProcess(member: string, value: string): Record<string, string> {
+  const scopes = ['', 'globalThis.', 'global.'];
+  return Object.fromEntries(scopes.map((scope) => [`${scope}process.${member}`, value]));
 }

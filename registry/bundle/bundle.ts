@@ -1,30 +1,21 @@
-import {
-  type BuildFailure,
-  type BuildOptions,
-  context,
-  type Message,
-  type Metafile,
-  stop,
-} from 'esbuild';
+import { type BuildFailure, type BuildOptions, context, type Message, stop } from 'esbuild';
 import { messageOf, PlugpenError } from '../../sdk/errors.ts';
 import { buildAskedFor, type Builds } from '../../sdk/manifest/builds.ts';
-import type { Artifact } from '../formats/artifact.ts';
 import { ENCODING_HINT, printable } from '../formats/text.ts';
 import { keyOf, type TreeNode } from '../tree/node.ts';
+import { BuildChoice } from './builds/choice.ts';
 import { hintFor } from './hints.ts';
+import { ImportGraph } from './import-graph.ts';
 import { resolveSubpath } from './imports.ts';
-import { type Module, Package } from './package.ts';
-import { type Indirect, NAMESPACE, packagesPlugin, REQUIRE } from './plugin.ts';
-import { fileName, storedMap } from './source-map.ts';
+import type { Module, Package } from './package.ts';
+import { type Indirect, type Job, packagesPlugin } from './plugin.ts';
+import { fileName } from './source-map.ts';
 import { Staging } from './staging.ts';
+import { type Bundle, wrap } from './wrap.ts';
 
 const MAX_PROBLEMS_SHOWN = 5;
 /** A longer file of a dependency is a bundle itself, and would use up the map. */
 const MAX_MAPPED_LENGTH = 2 ** 18;
-/** The lines that `wrap` puts before the code. */
-const WRAPPER_LINES = 3;
-
-type Bundle = Pick<Artifact, 'code' | 'map'>;
 
 interface BundleOptions {
   builds: Builds | undefined;
@@ -58,41 +49,62 @@ export async function bundle(
   signal: AbortSignal,
   { builds, maxBytes, warn }: BundleOptions,
 ): Promise<Bundle> {
-  const entry = entryOf(
-    Package.fromTree(root, (pkg) => buildAskedFor(builds, pkg.json.name ?? '')),
-  );
+  const choice = new BuildChoice(root, builds);
+  const pluginBuild = buildAskedFor(builds, '*') ?? 'browser';
   const staging = await Staging.create(stagingDir);
-  const indirect: Indirect = { patterns: new Map() };
-  const attempt = (): Promise<Bundle> =>
-    // Only an ES module can await at its top level, but that format forbids sloppy CommonJS.
-    build('iife', entry, staging, indirect, signal).catch((error: unknown) => {
-      if (!problemsIn(error).some(({ text }) => text.startsWith('Top-level await'))) throw error;
-      return build('esm', entry, staging, indirect, signal);
-    });
   try {
-    const whole = await attempt().catch((error: unknown) => {
-      const failure = explain(error, keyOf(root), staging);
-      const isFinal = failure.code !== 'BUILD_FAILED' || failure.hint === ENCODING_HINT;
-      if (indirect.patterns.size === 0 || problemsIn(error).length === 0 || isFinal) throw error;
-      return failure.message;
-    });
-    const isTooLarge = typeof whole !== 'string' && Buffer.byteLength(whole.code) > maxBytes;
-    if (typeof whole !== 'string' && !(isTooLarge && indirect.patterns.size > 0)) return whole;
-    // What is loaded indirectly may never be needed, so it must not cost the install.
-    const cause =
-      typeof whole === 'string' ? whole : 'The bundle would pass installLimits.bundleMb';
-    indirect.obstacle = `What createRequire or a UMD factory loads was left out. ${cause}`;
-    const rest = await attempt();
-    warn(indirect.obstacle);
-    return rest;
+    for (;;) {
+      const entry = entryOf(choice.packages());
+      const indirect: Indirect = { patterns: new Map() };
+      const graph = new ImportGraph();
+      const job = { entry, pluginBuild, staging, indirect, graph };
+      const outcome = await buildWhatFits(job, keyOf(root), maxBytes, signal).then(
+        (result) => ({ result }),
+        (error: unknown) => ({ error }),
+      );
+      signal.throwIfAborted();
+      if (choice.revise(graph)) continue;
+      if ('error' in outcome) throw outcome.error;
+      if (indirect.obstacle) warn(indirect.obstacle);
+      for (const warning of choice.warnings(graph)) warn(warning);
+      return outcome.result;
+    }
   } catch (error) {
     signal.throwIfAborted();
+    if (error instanceof PlugpenError) throw error;
     // esbuild stays broken after its process has died, unless it is told to start anew.
     if (/^The service (?:was stopped|is no longer running)/.test(messageOf(error))) await stop();
     throw explain(error, keyOf(root), staging);
   } finally {
     await staging.remove();
   }
+}
+
+/** What is loaded indirectly may never be needed, so it must not cost the install. */
+async function buildWhatFits(
+  job: Job,
+  subject: string,
+  maxBytes: number,
+  signal: AbortSignal,
+): Promise<Bundle> {
+  const { indirect, staging } = job;
+  const attempt = (): Promise<Bundle> =>
+    // Only an ES module can await at its top level, but that format forbids sloppy CommonJS.
+    build('iife', job, signal).catch((error: unknown) => {
+      if (!problemsIn(error).some(({ text }) => text.startsWith('Top-level await'))) throw error;
+      return build('esm', job, signal);
+    });
+  const whole = await attempt().catch((error: unknown) => {
+    const failure = explain(error, subject, staging);
+    const isFinal = failure.code !== 'BUILD_FAILED' || failure.hint === ENCODING_HINT;
+    if (indirect.patterns.size === 0 || problemsIn(error).length === 0 || isFinal) throw error;
+    return failure.message;
+  });
+  const isTooLarge = typeof whole !== 'string' && Buffer.byteLength(whole.code) > maxBytes;
+  if (typeof whole !== 'string' && !(isTooLarge && indirect.patterns.size > 0)) return whole;
+  const cause = typeof whole === 'string' ? whole : 'The bundle would pass installLimits.bundleMb';
+  indirect.obstacle = `What createRequire or a UMD factory loads was left out. ${cause}`;
+  return attempt();
 }
 
 function entryOf(plugin: Package): Module {
@@ -107,12 +119,11 @@ function entryOf(plugin: Package): Module {
 
 async function build(
   format: 'iife' | 'esm',
-  entry: Module,
-  staging: Staging,
-  indirect: Indirect,
+  job: Job,
   signal: AbortSignal,
   maxMapped = MAX_MAPPED_LENGTH,
 ): Promise<Bundle> {
+  const { entry, staging } = job;
   // With this given, and no map comments left, esbuild follows no path that a package names.
   const tsconfigRaw = { compilerOptions: entry.pkg.tsconfig.emit };
   const options = { ...OPTIONS, format, tsconfigRaw, absWorkingDir: staging.dir };
@@ -121,7 +132,7 @@ async function build(
     outfile: 'bundle.js',
     sourcemap: 'external',
     sourcesContent: false,
-    plugins: [packagesPlugin(entry, staging, options, maxMapped, indirect)],
+    plugins: [packagesPlugin(job, options, maxMapped)],
   });
   const cancel = (): void => void builder.cancel();
   signal.addEventListener('abort', cancel);
@@ -130,35 +141,14 @@ async function build(
     const { outputFiles, metafile } = await builder.rebuild();
     const output = (ending: string): string =>
       outputFiles.find(({ path }) => path.endsWith(ending))?.text ?? '';
-    const map = storedMap(output('.map'), WRAPPER_LINES);
+    const written = { code: output('.js'), map: output('.map') };
+    const wrapped = await wrap(written, format === 'esm', metafile);
     // The plugin's own files matter most, and may fit without those of its dependencies.
-    if (!map && maxMapped > 0) return await build(format, entry, staging, indirect, signal, 0);
-    return { code: wrap(output('.js'), format === 'esm', isStrict(metafile)), map };
+    return !wrapped.map && maxMapped > 0 ? await build(format, job, signal, 0) : wrapped;
   } finally {
     signal.removeEventListener('abort', cancel);
     await builder.dispose();
   }
-}
-
-/** The inner function keeps the bundle's top-level names apart from the wrapper's. */
-function wrap(code: string, awaits: boolean, strict: boolean): string {
-  return [
-    `(function (require) {${strict ? ' "use strict";' : ''}`,
-    `var ${REQUIRE} = require, ${NAMESPACE};`,
-    awaits ? 'return (async function () {' : '(function () {',
-    code,
-    awaits ? `})().then(() => ${NAMESPACE});` : `})(); return ${NAMESPACE};`,
-    '})',
-  ].join('\n');
-}
-
-/** A script with neither imports nor exports has no format, and counts as CommonJS. */
-function isStrict({ inputs }: Metafile): boolean {
-  const isGeneratedOrData =
-    /^(?:supplied|empty|missing|module):| with \{|\.(?:json|txt|md|html|css|svg)$/;
-  return Object.entries(inputs).every(
-    ([name, { format }]) => format === 'esm' || isGeneratedOrData.test(name),
-  );
 }
 
 function problemsIn(error: unknown): Message[] {

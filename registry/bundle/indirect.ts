@@ -2,10 +2,19 @@
 import { isBuiltin } from 'node:module';
 import type { AnyNode, CallExpression } from 'acorn';
 import { type Loader, transform } from 'esbuild';
-import { bindingOf, isFunction, nameOf, patternOf, type Place, placesIn } from './syntax.ts';
+import {
+  bindingOf,
+  isFunction,
+  MAX_PARSED_LENGTH,
+  nameOf,
+  patternOf,
+  type Place,
+  placesIn,
+} from './syntax.ts';
 
-/** A script is parsed in the application's thread. */
-const MAX_PARSED_LENGTH = 2 ** 20;
+/** Starts a pattern whose path alone is wanted. */
+export const ONLY_RESOLVED = '\0';
+
 const PASSES_REQUIRE = /[(,]\s{0,99}require\s{0,99}[,)]/;
 const OWN_REQUIRE = 'require("node:module").createRequire(__filename)';
 const GETS_MODULE =
@@ -48,10 +57,16 @@ function isOneOf(names: Set<string | undefined>): Test {
 }
 
 function patternsOf(calls: CallExpression[], isRequire: Test): string[] {
-  return calls
-    .filter(({ callee }) => isRequire(callee))
-    .map((call) => patternOf(call.arguments[0]))
-    .filter((pattern) => !isBuiltin(pattern));
+  return calls.flatMap(({ callee, arguments: [first] }) => {
+    const resolves =
+      callee.type === 'MemberExpression' &&
+      nameOf(callee) === 'resolve' &&
+      isRequire(callee.object);
+    if (!resolves && !isRequire(callee)) return [];
+    const pattern = patternOf(first);
+    if (isBuiltin(pattern)) return [];
+    return [resolves ? ONLY_RESOLVED + pattern : pattern];
+  });
 }
 
 /** Knows a call of `createRequire` under any of its names, and each name given to the result. */

@@ -2,7 +2,9 @@
 import { posix } from 'node:path';
 import { printable } from '../formats/text.ts';
 import { resolveImport } from './imports.ts';
+import { ONLY_RESOLVED } from './indirect.ts';
 import type { Module } from './package.ts';
+import { resolvedPath } from './require-resolve.ts';
 
 const MAX_PATTERNS_EXPANDED = 32;
 const LOADABLE = /\.(?:[cm]?js|json)$/;
@@ -19,7 +21,7 @@ export function ownModuleOf(
 ): string {
   const computed = patterns.filter(isExpandable).slice(0, MAX_PATTERNS_EXPANDED);
   const specifiers = new Set([
-    ...patterns.filter((pattern) => !pattern.includes('*')),
+    ...patterns.filter((pattern) => !pattern.includes('*') && !pattern.startsWith(ONLY_RESOLVED)),
     ...computed.flatMap((pattern) => expand(pattern, from)),
   ]);
   const entries = [...specifiers].map((specifier) => {
@@ -27,12 +29,17 @@ export function ownModuleOf(
     const reason = obstacle ?? faultOf(from, specifier);
     return `[${name}, ${reason ? JSON.stringify(reason) : `() => require(${name})`}]`;
   });
+  const paths = patterns
+    .filter((pattern) => pattern.startsWith(ONLY_RESOLVED))
+    .map((pattern) => pattern.slice(ONLY_RESOLVED.length))
+    .map((specifier) => [specifier, resolvedPath(from, specifier)]);
   // Every file has the same URL and path, and `import.meta.filename` is undefined.
   return `const real = ${supplied}("node:module"), plain = real.createRequire("/");
     const known = new Map([${entries.join(', ')}]);
+    const paths = new Map(${JSON.stringify(paths)});
     function resolve(name) {
       const entry = known.get(name);
-      if (typeof entry !== "string") return entry ? name : plain.resolve(name);
+      if (typeof entry !== "string") return entry ? name : paths.get(name) ?? plain.resolve(name);
       const error = new Error("Cannot find module '" + name + "'. " + entry);
       throw Object.assign(error, { code: "MODULE_NOT_FOUND" });
     }

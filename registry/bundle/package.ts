@@ -8,8 +8,8 @@ import { readTsconfig, type Tsconfig } from './tsconfig.ts';
 
 const EXTENSIONS = ['.js', '.json', '.ts', '.tsx', '.mjs', '.cjs', '.jsx', '.mts', '.cts', '.node'];
 
-/** Without an answer, a package gets its build for browsers. */
-type ChooseBuild = (pkg: Package) => Build | undefined;
+/** It is asked once for each package, whose `json` has been read by then. */
+type ChooseBuild = (pkg: Package) => Build;
 
 /** A package as the bundler sees it. Paths are relative to its root, which is ".". */
 export class Package {
@@ -39,7 +39,7 @@ export class Package {
     this.tsconfig = outer ? { emit: {} } : readTsconfig(files);
     this.json = this.#jsonIn('.') ?? {};
     this.#choose = choose;
-    this.build = choose(this) ?? 'browser';
+    this.build = choose(this);
   }
 
   /** The plugin's package, linked to all the others. */

@@ -8,10 +8,12 @@ import type {
   Plugin,
 } from 'esbuild';
 import { PlugpenError } from '../../sdk/errors.ts';
+import type { Build } from '../../sdk/manifest/builds.ts';
 import { printable } from '../formats/text.ts';
 import { canBeWatched, isAddon, watcherOf } from './addons.ts';
 import { scriptOf } from './browser.ts';
 import { hints } from './hints.ts';
+import type { ImportGraph } from './import-graph.ts';
 import { leavesPackage, resolveImport, type Unresolved } from './imports.ts';
 import { indirectLoads } from './indirect.ts';
 import { ownModuleOf } from './own-require.ts';
@@ -23,6 +25,7 @@ import {
   type Probe,
   unguardedImports,
 } from './probes.ts';
+import { withResolvedPaths } from './require-resolve.ts';
 import { leftUnmapped, withoutMapComments } from './source-map.ts';
 import { checkEncoding, loaderOf, sourceOf } from './sources.ts';
 import type { Staging } from './staging.ts';
@@ -57,22 +60,32 @@ export interface Indirect {
   obstacle?: string;
 }
 
+/** What the runs of esbuild share, for one choice of builds. */
+export interface Job {
+  entry: Module;
+  /** The build that `process` answers for at run time. */
+  pluginBuild: Build;
+  staging: Staging;
+  indirect: Indirect;
+  /** Of the latest run. */
+  graph: ImportGraph;
+}
+
 /**
  * Answers every import and every load from memory. Each callback gives a result or throws, as one
  * that returned nothing would send esbuild to the disk. A dependency's file is in the source map
  * if it is no longer than `maxMapped`.
  */
 export function packagesPlugin(
-  entry: Module,
-  staging: Staging,
+  { entry, pluginBuild, staging, indirect, graph }: Job,
   options: BuildOptions,
   maxMapped: number,
-  indirect: Indirect,
 ): Plugin {
   const unguarded = new Map<string, Promise<Set<string>>>();
   return {
     name: 'plugpen',
     setup(build) {
+      build.onStart(() => graph.clear());
       build.onResolve({ filter: /^/ }, resolve);
       build.onLoad({ filter: /^/ }, load);
     },
@@ -86,7 +99,9 @@ export function packagesPlugin(
     if (args.namespace === 'addon') return { path: join(staging.dir, importer) };
     if (kind === 'require-resolve') return { path: specifier, external: true };
     const from = moduleAt(importer);
-    const found = resolveImport(from, specifier, kind === 'require-call' ? 'require' : 'import');
+    const style = kind === 'require-call' ? 'require' : 'import';
+    const found = resolveImport(from, specifier, style);
+    graph.imports.push({ from, specifier, style, found, isStatement: kind === 'import-statement' });
     if (
       found.kind === 'supplied' &&
       found.name === 'node:module' &&
@@ -106,7 +121,12 @@ export function packagesPlugin(
     if (kind !== 'import-statement' && (found.optional || (await isGuarded(args)))) {
       return { namespace: 'missing', path: specifier };
     }
-    throw refusal(from, specifier, found);
+    throw noted(from, refusal(from, specifier, found));
+  }
+
+  function noted(module: Module, fault: PlugpenError): PlugpenError {
+    graph.faults.push({ module, reason: fault.message });
+    return fault;
   }
 
   async function isGuarded({ importer, path: specifier }: OnResolveArgs): Promise<boolean> {
@@ -134,17 +154,25 @@ export function packagesPlugin(
     }
     const loader = attributes['type'] === 'text' ? 'text' : loaderOf(file);
     if (!loader) {
-      throw new PlugpenError('BUILD_FAILED', `${nameOf(module)} is imported, but is not code`, {
-        hint: pkg.outer
-          ? `If the plugin imports it, add with { type: 'text' } or with { type: 'bytes' }. Otherwise use another package.`
-          : "Import it with { type: 'text' } or with { type: 'bytes' }.",
-      });
+      const fault = new PlugpenError(
+        'BUILD_FAILED',
+        `${nameOf(module)} is imported, but is not code`,
+        {
+          hint: pkg.outer
+            ? `If the plugin imports it, add with { type: 'text' } or with { type: 'bytes' }. Otherwise use another package.`
+            : "Import it with { type: 'text' } or with { type: 'bytes' }.",
+        },
+      );
+      throw noted(module, fault);
     }
     await checkEncoding(module, loader);
     if (loader === 'text' || loader === 'json') return { contents: sourceOf(module), loader };
     const original = probeOf(path);
-    const prepared = loader === 'js' ? await scriptOf(module) : original.contents;
-    const { script, patterns: loaded } = await indirectLoads(prepared, loader);
+    const prepared = loader === 'js' ? await scriptOf(module, pluginBuild) : original.contents;
+    const { script, patterns: loaded } = await indirectLoads(
+      withResolvedPaths(module, prepared),
+      loader,
+    );
     if (loaded.length > 0) indirect.patterns.set(path, loaded);
     // A script that was rewritten no longer has the lines of its file.
     const mapped = prepared === original.contents && (!pkg.outer || script.length <= maxMapped);

@@ -20,8 +20,13 @@ export function leftUnmapped(source: string): string {
   return `${source}\n//# sourceMappingURL=data:application/json;base64,${BLANK}`;
 }
 
-/** esbuild's map as it is stored, for code that starts `offset` lines down. Nothing if too large. */
-export function storedMap(json: string, offset: number): string | undefined {
+/** esbuild's map, for code that now starts some lines further down. */
+export function movedDown(json: string, lines: number): string {
+  return json.replace(/^ *"mappings": "/m, (start) => start + ';'.repeat(lines));
+}
+
+/** esbuild's map as it is stored. Nothing if too large. */
+export function storedMap(json: string): string | undefined {
   // Its names, which are dropped here, can take as much room as its mappings.
   if (json.length > 2 * MAX_MAP_LENGTH) return undefined;
   const { sources, mappings } = JSON.parse(json) as { sources: string[]; mappings: string };
@@ -29,7 +34,7 @@ export function storedMap(json: string, offset: number): string | undefined {
     version: 3,
     sources: sources.map(shownName),
     names: [],
-    mappings: ';'.repeat(offset) + mappings,
+    mappings,
   });
   return map.length > MAX_MAP_LENGTH ? undefined : map;
 }

@@ -1,6 +1,9 @@
 /** Just enough reading of a script to see what it loads. */
 import { type AnyNode, type Function as FunctionNode, parse } from 'acorn';
 
+/** A script is parsed in the application's thread. */
+export const MAX_PARSED_LENGTH = 2 ** 20;
+
 /** A node, and whether a function around it has a parameter named `require`. */
 export interface Place {
   node: AnyNode;
@@ -9,15 +12,24 @@ export interface Place {
 
 /** Every node of a script or module. None if it does not parse, which the real build reports. */
 export function placesIn(script: string): Place[] {
-  const root = parseAs('script', script) ?? parseAs('module', script);
+  const root = parseScript(script);
   const places: Place[] = root ? [{ node: root, shadowed: false }] : [];
   for (const { node, shadowed } of places) {
     const inner = shadowed || (isFunction(node) && node.params.map(nameOf).includes('require'));
-    for (const child of Object.values(node).flat()) {
-      if (typeof child?.type === 'string') places.push({ node: child, shadowed: inner });
-    }
+    for (const child of childrenOf(node)) places.push({ node: child, shadowed: inner });
   }
   return places;
+}
+
+export function parseScript(script: string): AnyNode | undefined {
+  if (script.length > MAX_PARSED_LENGTH) return undefined;
+  return parseAs('script', script) ?? parseAs('module', script);
+}
+
+export function childrenOf(node: AnyNode): AnyNode[] {
+  return Object.values(node)
+    .flat()
+    .filter((child) => typeof child?.type === 'string');
 }
 
 function parseAs(sourceType: 'script' | 'module', script: string): AnyNode | undefined {
