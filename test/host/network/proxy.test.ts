@@ -1,10 +1,17 @@
+import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { createServer, type IncomingMessage } from 'node:http';
+import https from 'node:https';
 import { type AddressInfo, connect } from 'node:net';
+import path from 'node:path';
+import tls from 'node:tls';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { WebSocketServer } from 'ws';
 import { admitsUnresolved } from '../../../host/network/client.ts';
 import { isPublic } from '../../../registry/policy/addresses.ts';
 import { failure, startAction, startHost } from '../../support/host.ts';
+import { tempDir } from '../../support/packages.ts';
 import { startServer } from '../../support/server.ts';
 import { SOCKET_CODE, startSocketServer } from '../../support/sockets.ts';
 
@@ -12,21 +19,39 @@ const REACH = `if (input.startsWith('ws')) return (await next(new WebSocket(inpu
   return (await fetch(input)).text();`;
 
 /** It takes every name for loopback. */
-async function startProxy(refusal?: string) {
+async function startProxy(refusal?: string, identity?: https.ServerOptions) {
   const requests: IncomingMessage[] = [];
-  const server = createServer().on('connect', (request, client) => {
-    requests.push(request);
-    onTestFinished(() => void client.destroy());
-    client.on('error', () => {});
-    if (refusal) return client.end(`HTTP/1.1 ${refusal}\r\n\r\n`);
-    const target = connect(Number(request.url.split(':').at(-1)), '127.0.0.1');
-    client.write('HTTP/1.1 200 OK\r\n\r\n');
-    client.pipe(target.on('error', () => client.destroy())).pipe(client);
-  });
+  const server = (identity ? https.createServer(identity) : createServer()).on(
+    'connect',
+    (request, client) => {
+      requests.push(request);
+      onTestFinished(() => void client.destroy());
+      client.on('error', () => {});
+      if (refusal) return client.end(`HTTP/1.1 ${refusal}\r\n\r\n`);
+      const target = connect(Number(request.url.split(':').at(-1)), '127.0.0.1');
+      client.write('HTTP/1.1 200 OK\r\n\r\n');
+      client.pipe(target.on('error', () => client.destroy())).pipe(client);
+    },
+  );
   await once(server.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => void server.close());
   const { port } = server.address() as AddressInfo;
-  return { url: `http://me:pass%40word@127.0.0.1:${port}`, requests };
+  return { url: `${identity ? 'https' : 'http'}://me:pass%40word@127.0.0.1:${port}`, requests };
+}
+
+/** A key and a certificate for one name, which this process trusts until the test ends. */
+function trustedIdentity(name: string) {
+  const cwd = tempDir();
+  const request =
+    'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key -out cert ' +
+    `-subj /O=${name} -addext subjectAltName=${name}`;
+  execFileSync('openssl', request.split(' '), { cwd, stdio: 'ignore' });
+  const [key, cert] = ['key', 'cert'].map((file) => readFileSync(path.join(cwd, file), 'utf8'));
+  const { getCACertificates, setDefaultCACertificates } = tls as any;
+  const before = getCACertificates();
+  setDefaultCACertificates([...before, cert]);
+  onTestFinished(() => setDefaultCACertificates(before));
+  return { key, cert };
 }
 
 const start = (network: string[], options: object, plugpen = {}) =>
@@ -51,6 +76,38 @@ test('requests and sockets go through the proxy, which alone sees its credential
   for (const { requests } of [web, live])
     expect(requests[0].headers).not.toHaveProperty('proxy-authorization');
 });
+
+test.each(['http', 'https'])(
+  'TLS passes an %s proxy, with its secret and its checks',
+  async (kind) => {
+    const proxy = await startProxy(
+      undefined,
+      kind === 'https' ? trustedIdentity('IP:127.0.0.1') : undefined,
+    );
+    const server = https.createServer(
+      trustedIdentity('DNS:service.test'),
+      ({ headers }, response) => response.end(headers.authorization),
+    );
+    new WebSocketServer({ server }).on('connection', (socket, { headers }) =>
+      socket.send(`${headers.authorization}`),
+    );
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => server.close().closeAllConnections());
+    const { port } = server.address() as AddressInfo;
+    const host = `service.test:${port}`;
+    const { go, admin } = await start(
+      [host, 'other.test:*'],
+      { proxy: proxy.url, secretKey: 'k'.repeat(32) },
+      { secrets: { token: { host, header: 'Authorization' } } },
+    );
+    await admin.setSecret('p', 'token', 'hunter2');
+    for (const scheme of ['https', 'wss']) {
+      expect(await go(`${scheme}://${host}`)).toBe('*******');
+      const { message } = await failure(go(`${scheme}://other.test:${port}`));
+      expect(message).toContain('ERR_TLS_CERT_ALTNAME_INVALID');
+    }
+  },
+);
 
 test.each(['http', 'ws'])('grants and the rule on addresses still hold for %s', async (scheme) => {
   const proxy = await startProxy('403 No');
