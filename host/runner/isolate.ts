@@ -1,6 +1,7 @@
 import type IsolatedVm from 'isolated-vm';
 import { bytesOf, type Encoded, textOf } from '../../sdk/codec/encoded.ts';
 import { type Deliver, Gauge, type Mail, MAIL_FIELDS } from '../../sdk/wire/messages.ts';
+import { withoutAxiosXhr } from './axios-adapter.ts';
 import { AS_REFERENCE, type Blank, ivm, takeBlank } from './blank.ts';
 
 const COPY_RESULT = { result: { copy: true } } as const;
@@ -67,7 +68,7 @@ export class GuestIsolate {
   async boot(code: string, setup: string): Promise<void> {
     const [[context, boot], plugin] = await Promise.all([
       this.#blank.ready,
-      this.#isolate.compileScript(code, { filename: 'plugin.js' }),
+      this.#isolate.compileScript(withoutAxiosXhr(code), { filename: 'plugin.js' }),
     ]);
     // The bundle's value is a function, so none of the plugin's code runs yet.
     const bundle = await plugin.run(context, AS_REFERENCE);

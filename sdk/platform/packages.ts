@@ -6,4 +6,5 @@
 export const replacedPackages: Record<string, string> = {
   'ws@<8': 'node/ws-7',
   'ws@>=8': 'node/ws',
+  'undici@>=5': 'node/undici',
 };

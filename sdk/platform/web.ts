@@ -10,6 +10,7 @@ export const webGlobals: Record<string, string[]> = {
   'web/compression': ['CompressionStream', 'DecompressionStream'],
   'web/crypto': ['crypto', 'Crypto'],
   'web/encoding': ['TextEncoder', 'TextDecoder'],
+  'web/event-source': ['EventSource'],
   'web/events': [
     'Event',
     'CloseEvent',
@@ -53,4 +54,5 @@ export const webGlobals: Record<string, string[]> = {
   'web/url': ['URL', 'URLSearchParams'],
   'web/url-pattern': ['URLPattern'],
   'web/websocket': ['WebSocket'],
+  'web/xhr': ['XMLHttpRequest', 'ProgressEvent'],
 };

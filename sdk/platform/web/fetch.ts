@@ -2,8 +2,8 @@
 import { Exchange, failed, type Hop as AnyHop } from './exchange.ts';
 import { bodyLengthOf, networkResponse } from './http.ts';
 
-const MAX_REDIRECTS = 20;
-const REDIRECTS = [301, 302, 303, 307, 308];
+export const MAX_REDIRECTS = 20;
+export const REDIRECTS = [301, 302, 303, 307, 308];
 const CREDENTIALS = ['authorization', 'cookie'];
 const BODY_HEADERS = ['content-type', 'content-encoding', 'content-language', 'content-location'];
 
@@ -41,7 +41,7 @@ export async function fetch(input: string | URL | Request, init?: RequestInit): 
   }
 }
 
-function follow({ url: from, method, headers, body }: Hop, status: number, url: URL): Hop {
+export function follow({ url: from, method, headers, body }: Hop, status: number, url: URL): Hop {
   if (url.origin !== from.origin) for (const name of CREDENTIALS) headers.delete(name);
   if (status === 303 ? method !== 'HEAD' : status < 303 && method === 'POST') {
     for (const name of BODY_HEADERS) headers.delete(name);

@@ -22,6 +22,17 @@ const start = (body: string, network: string[], options: object = {}) =>
 /** Each gives the text at `input`, or the code of its error. */
 const CLIENTS = {
   http: 'return codeOf(async () => text(await answer(http.get(input))));',
+  XMLHttpRequest: `const request = new XMLHttpRequest();
+    request.open('GET', input);
+    request.send();
+    return new Promise((resolve) => {
+      request.onload = () => resolve(request.responseText);
+      console.warn = (why) => resolve(/fetchMb/.test(why) ? 'QUOTA_EXCEEDED' : /permission|public/.test(why) && 'PERMISSION_DENIED');
+    });`,
+  EventSource: `const source = new EventSource(input);
+    return new Promise((resolve) => (source.onmessage = source.onerror = resolve))
+      .then((event) => (source.close(), event.data ?? event.code));`,
+  undici: 'return codeOf(async () => (await undici.request(input)).body.text());',
 };
 
 describe.each(Object.entries(CLIENTS))('%s', (_name, get) => {
@@ -143,4 +154,40 @@ describe('node:http', () => {
     );
     expect(await go(server.url)).toEqual([2, ['/a', '/b', '/c']]);
   });
+});
+
+test('an EventSource reconnects with the last id, and stops at an answer that is no stream', async () => {
+  const server = await startServer(({ headers }, response) => {
+    if (headers['last-event-id']) return response.writeHead(204).end();
+    response.setHeader('content-type', 'text/event-stream');
+    response.end('retry: 1\nid: 7\nevent: sown\ndata: a\ndata: b\n\n');
+  });
+  const { go } = await start(
+    `const source = new EventSource(input), seen = [];
+    source.addEventListener('sown', (event) => seen.push([event.data, event.lastEventId]));
+    await new Promise((resolve) => (source.onerror = () => seen.push(source.readyState) > 2 && resolve()));
+    return seen;`,
+    [server.host],
+  );
+  expect(await go(server.url)).toEqual([['a\nb', '7'], 0, 2]);
+  expect(server.requests.map(({ headers }) => headers['last-event-id'])).toEqual([undefined, '7']);
+});
+
+test('axios keeps its adapter, and a form its type', async () => {
+  const server = await startServer(({ headers }, response) =>
+    response.end(headers['content-type']),
+  );
+  const { go } = await start(
+    `const isXHRAdapterSupported = typeof XMLHttpRequest !== 'undefined', isFetchSupported = typeof fetch;
+    const headers = { 'content-type': 'application/x-www-form-urlencoded' };
+    const response = await fetch(input, { method: 'POST', headers, body: new FormData() });
+    return [isXHRAdapterSupported, isFetchSupported, typeof XMLHttpRequest, await response.text()];`,
+    [server.host],
+  );
+  expect(await go(server.url)).toEqual([
+    false,
+    'function',
+    'function',
+    expect.stringMatching(/^multipart/),
+  ]);
 });
