@@ -31,8 +31,13 @@ export function requireModule(specifier: string): unknown {
 export function installGlobals(): void {
   for (const [unit, names] of [...Object.entries(webGlobals), ...Object.entries(nodeGlobals)]) {
     for (const name of names) {
-      const set = (value: unknown): unknown => {
-        Reflect.defineProperty(globalThis, name, { value, writable: true, configurable: true });
+      // A ponyfill assigns to an object that inherits from the global one, which must not change.
+      const set = function (this: object | void, value: unknown): unknown {
+        Reflect.defineProperty(this ?? globalThis, name, {
+          value,
+          writable: true,
+          configurable: true,
+        });
         return value;
       };
       Object.defineProperty(globalThis, name, {

@@ -32,7 +32,9 @@ const CLIENTS = {
   EventSource: `const source = new EventSource(input);
     return new Promise((resolve) => (source.onmessage = source.onerror = resolve))
       .then((event) => (source.close(), event.data ?? event.code));`,
-  undici: 'return codeOf(async () => (await undici.request(input)).body.text());',
+  // As a bundle asks for it, so that no package has to be downloaded.
+  undici: `const { request } = __plugpen_require('undici@>=5');
+    return codeOf(async () => (await request(input)).body.text());`,
 };
 
 describe.each(Object.entries(CLIENTS))('%s', (_name, get) => {
@@ -171,6 +173,11 @@ test('an EventSource reconnects with the last id, and stops at an answer that is
   );
   expect(await go(server.url)).toEqual([['a\nb', '7'], 0, 2]);
   expect(server.requests.map(({ headers }) => headers['last-event-id'])).toEqual([undefined, '7']);
+});
+
+test("a ponyfill's classes do not replace the global ones", async () => {
+  const body = 'Object.create(globalThis).Request = 1; return typeof Request;';
+  expect(await (await start(body, [])).go()).toBe('function');
 });
 
 test('axios keeps its adapter, and a form its type', async () => {

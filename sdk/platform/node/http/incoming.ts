@@ -9,7 +9,7 @@ const SINGLE =
 export class IncomingMessage extends Readable {
   socket: Socket | undefined;
   connection: Socket | undefined;
-  req: unknown;
+  req: { destroy(): unknown } | undefined;
   statusCode: number | null = null;
   statusMessage: string | null = null;
   httpVersion = '1.1';
@@ -43,13 +43,19 @@ export class IncomingMessage extends Readable {
       this.aborted = true;
       this.emit('aborted');
     }
-    this.socket?.destroy(this.complete ? undefined : (error ?? undefined));
+    // node-fetch takes a socket that closes before its request for a body that was cut off.
+    if (this.complete) this.req?.destroy();
+    else this.socket?.destroy(error ?? undefined);
     // As in Node, a response that is cut off throws nothing at code that does not listen.
     done(this.listenerCount('error') > 0 ? error : null);
   }
 }
 
-export function responseTo(req: unknown, socket: Socket, head: ResponseHead): IncomingMessage {
+export function responseTo(
+  req: IncomingMessage['req'],
+  socket: Socket,
+  head: ResponseHead,
+): IncomingMessage {
   const response = new IncomingMessage(socket);
   const { headers, headersDistinct } = response;
   for (const [name, value] of head.headers)

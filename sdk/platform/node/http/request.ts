@@ -45,6 +45,7 @@ export class ClientRequest extends OutgoingMessage {
     if (callback) this.once('response', callback);
     if (signal) this.#follow(signal);
     if (typeof this.agent.addRequest !== 'function') this.destroy(refusal('This agent'));
+    else if (isProxy(this.agent)) this.destroy(refusal('A proxy agent'));
     else this.agent.addRequest(this, { ...rest, host: this.host, port });
   }
 
@@ -187,6 +188,10 @@ export class ClientRequest extends OutgoingMessage {
     if (auth && !this.hasHeader('authorization'))
       this.setHeader('Authorization', `Basic ${Buffer.from(auth).toString('base64')}`);
   }
+}
+
+function isProxy(agent: Agent): boolean {
+  return Boolean(Reflect.get(agent, 'proxy') ?? Reflect.get(agent, 'proxyOptions'));
 }
 
 async function* watched(
