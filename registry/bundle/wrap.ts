@@ -1,6 +1,7 @@
 /** Makes what esbuild wrote into the script that `Artifact.code` describes. */
 import type { Metafile } from 'esbuild';
 import type { Artifact } from '../formats/artifact.ts';
+import { hoistBytes } from './bytes.ts';
 import { lowerAwait, type Mapped, usesAsyncStores } from './lower-await.ts';
 import { NAMESPACE, REQUIRE } from './plugin.ts';
 import { resolveDefinition } from './require-resolve.ts';
@@ -9,12 +10,14 @@ import { movedDown, storedMap } from './source-map.ts';
 export type Bundle = Pick<Artifact, 'code' | 'map'>;
 
 export async function wrap(output: Mapped, awaits: boolean, metafile: Metafile): Promise<Bundle> {
-  const inner = inFunction(output, awaits);
+  const bytes = hoistBytes(output.code, metafile);
+  const inner = inFunction({ ...output, code: bytes.code }, awaits);
   const { code, map } = usesAsyncStores(inner.code) ? await lowerAwait(inner) : inner;
   const resolves = /require\d*\??\.resolve\b/.test(code);
   const head = [
     `(function (require) {${isStrict(metafile) ? ' "use strict";' : ''}`,
     `var ${REQUIRE} = require, ${NAMESPACE};${resolves ? resolveDefinition(REQUIRE) : ''}`,
+    ...(bytes.declarations ? [bytes.declarations] : []),
   ];
   return { code: [...head, code, '})'].join('\n'), map: storedMap(movedDown(map, head.length)) };
 }
