@@ -1,5 +1,5 @@
 import { Buffer } from 'node:buffer';
-import { runDetached } from '../../../guest/core.ts';
+import { runDetached, running, withStores } from '../../../guest/core.ts';
 import { Exchange } from '../../web/exchange.ts';
 import { abortError, codedError } from '../common/errors.ts';
 import { Agent } from './agent.ts';
@@ -25,11 +25,14 @@ export class ClientRequest extends OutgoingMessage {
   reusedSocket = false;
   timeout: number | undefined;
   readonly #controller = new AbortController();
+  /** Listeners see the `AsyncLocalStorage` of the code that made the request. */
+  readonly #captured = { ...running };
   #started = false;
   #closed = false;
 
   constructor(...args: unknown[]) {
     super();
+    this.#keepStores(this);
     const [options, callback] = readArguments(args);
     const { _defaultAgent: standard, path, signal, ...rest } = options;
     this.agent = (options.agent || standard || Reflect.construct(Agent, [])) as Agent;
@@ -109,6 +112,7 @@ export class ClientRequest extends OutgoingMessage {
     const response = (this.res = responseTo(this, socket, head));
     let wanted = (): void => {};
     response._read = () => wanted();
+    this.#keepStores(response);
     runDetached(() => void (this.emit('response', response) || response.resume()));
     for await (const chunk of head.hasBody ? exchange.body() : []) {
       if (this.destroyed) return;
@@ -187,6 +191,10 @@ export class ClientRequest extends OutgoingMessage {
     if (!this.hasHeader('host')) this.setHeader('Host', bracketed(this.host) + port);
     if (auth && !this.hasHeader('authorization'))
       this.setHeader('Authorization', `Basic ${Buffer.from(auth).toString('base64')}`);
+  }
+
+  #keepStores(emitter: NodeJS.EventEmitter): void {
+    if (this.#captured.stores) emitter.emit = withStores(emitter.emit, this.#captured);
   }
 }
 
