@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import { expect, test } from 'vitest';
 import { build, plugin } from '../../../registry/fixtures.ts';
 import { failure, startAction } from '../../../support/host.ts';
@@ -32,7 +33,7 @@ test.each([
 test('a stack still names the line of the source', async () => {
   const fails = `${top}\nasync function fail() {\nawait see();\nthrow new Error('x'); }`;
   const { go } = await startAction('await fail()', {}, { top: fails });
-  expect((await failure(go())).stack).toMatch(/index\.js:5:/);
+  expect(inspect(await failure(go()))).toMatch(/index\.js:5:/);
 });
 
 test('await is left as it is in a bundle without AsyncLocalStorage', async () => {
