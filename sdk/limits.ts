@@ -82,7 +82,7 @@ export function hostCallsSize(limits: Limits): number {
   return 2 * envelopeLimits(limits).size;
 }
 
-/** The number of requests at once that no guest passes: `hostCalls` at each depth, and `LISTEN`. */
+/** The number of requests at once that no guest passes: `hostCalls` at each depth of nesting. */
 export function hostCallsCeiling(limits: Limits): number {
-  return limits.hostCalls * (limits.callDepth + 1) + 1;
+  return limits.hostCalls * (limits.callDepth + 1);
 }

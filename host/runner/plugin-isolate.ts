@@ -198,7 +198,7 @@ export class PluginIsolate implements Watched {
   }
 
   async #request(id: number, call: number, method: string, args: Encoded): Promise<void> {
-    if (!this.#requests.admits(args)) {
+    if (!this.#requests.admits(method, args)) {
       return this.#breach('QUOTA_EXCEEDED', 'made too many requests at once (limits.hostCalls)');
     }
     const { head: failure, values } = await this.#requests.send(call, method, args);

@@ -17,6 +17,8 @@ export class Requests {
   readonly #unanswered = new Set<{ method: string; sentAt: number }>();
   #count = 0;
   #size = 0;
+  /** One wait for sockets is left out of the count. */
+  #listening = false;
 
   constructor(instance: number, limits: Limits, host: HostPort, natives: NativeCalls) {
     this.#instance = instance;
@@ -26,9 +28,9 @@ export class Requests {
   }
 
   /** The guest keeps within the limits itself, unless it was tampered with. */
-  admits(args: Encoded): boolean {
+  admits(method: string, args: Encoded): boolean {
     return (
-      this.#count < hostCallsCeiling(this.#limits) &&
+      (this.#isFree(method) || this.#count < hostCallsCeiling(this.#limits)) &&
       this.#size + sizeOf(args) <= hostCallsSize(this.#limits)
     );
   }
@@ -42,7 +44,9 @@ export class Requests {
 
   async send(call: number, method: string, args: Encoded): Promise<Packet<Failure | null>> {
     const request = { method, sentAt: performance.now() };
-    this.#count++;
+    const free = this.#isFree(method);
+    if (free) this.#listening = true;
+    else this.#count++;
     this.#size += sizeOf(args);
     try {
       if (method.startsWith(NATIVE_PREFIX)) {
@@ -56,8 +60,13 @@ export class Requests {
       );
     } finally {
       this.#unanswered.delete(request);
-      this.#count--;
+      if (free) this.#listening = false;
+      else this.#count--;
       this.#size -= sizeOf(args);
     }
+  }
+
+  #isFree(method: string): boolean {
+    return method === LISTEN && !this.#listening;
   }
 }

@@ -53,14 +53,15 @@ export function inboundApi(peer: Peer, serve: Serve, observer: Observer): HostAp
       const { plugin, requests } = instance;
       const { limits } = plugin.program;
       requests.size += sizeOf(args);
-      if (++requests.count > hostCallsCeiling(limits) || requests.size > hostCallsSize(limits)) {
+      const listens = head.method === LISTEN && !requests.listening;
+      if (listens) requests.listening = true;
+      else requests.count++;
+      if (requests.count > hostCallsCeiling(limits) || requests.size > hostCallsSize(limits)) {
         peer.refuse('more requests at once than the limit');
         return { head: stopped, values: [] };
       }
-      const listens = Number(head.method === LISTEN && requests.listening === 0);
-      requests.listening += listens;
       try {
-        if (requests.count - requests.listening > limits.hostCalls * (instance.deepest + 1)) {
+        if (!listens && requests.count > limits.hostCalls * (instance.deepest + 1)) {
           throw new PlugpenError('QUOTA_EXCEEDED', 'Too many requests at once (limits.hostCalls).');
         }
         const noteEffect = (): void => instance.noteEffect();
@@ -78,8 +79,8 @@ export function inboundApi(peer: Peer, serve: Serve, observer: Observer): HostAp
       } catch (error) {
         return { head: failureOf(fitForPlugin(error, observer)), values: [] };
       } finally {
-        requests.count--;
-        requests.listening -= listens;
+        if (listens) requests.listening = false;
+        else requests.count--;
         requests.size -= sizeOf(args);
       }
     },

@@ -32,7 +32,7 @@ export class Instance {
   readonly flights = new Map<number, Flight>();
   /** Twice what the runner allows, so it matters only if the runner misbehaves. */
   readonly logBudget: LogBudget;
-  readonly requests = { count: 0, size: 0, listening: 0 };
+  readonly requests = { count: 0, size: 0, listening: false };
   /** Aborted when it is served no more, which ends what capabilities hold for it. */
   readonly life = new AbortController();
   /** The handlers that the plugin exports. */
