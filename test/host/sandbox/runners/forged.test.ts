@@ -53,7 +53,7 @@ async function rogueRunner(misbehave: string, depth = 0) {
       limits: { ...defaultLimits, hostCalls: 2, callDepth: 1, valueMb: 0.001 },
     } as any),
   );
-  await runner.load(instance, '');
+  await runner.load(instance, '', {} as any);
   const death = await runner
     .walk([instance], '', {
       target: 'actions:go',
