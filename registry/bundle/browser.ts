@@ -57,8 +57,11 @@ export async function scriptOf(module: Module, pluginBuild: Build): Promise<stri
   const { pkg } = module;
   const hidesNode = browserFieldOf(pkg) && /\bprocess\??\.versions\b/.test(source);
   const isException = pkg.build !== pluginBuild && /\bprocess\??\.browser\b/.test(source);
-  if (!hidesNode && !isException) return source;
+  // Node has none, so a client that finds it would take its way for browsers, without streams.
+  const hidesXhr = pkg.outer && pkg.build === 'node' && source.includes('typeof XMLHttpRequest');
+  if (!hidesNode && !isException && !hidesXhr) return source;
   const define = {
+    ...(hidesXhr && { XMLHttpRequest: 'undefined' }),
     ...(hidesNode && inProcess('versions.node', 'undefined')),
     ...(isException && inProcess('browser', pkg.build === 'node' ? 'undefined' : 'true')),
   };

@@ -100,3 +100,9 @@ test.each([
   const { go } = await startAction(body, {}, { plugpen: { actions: { go: {} }, builds } });
   expect(await go()).toEqual(expected);
 });
+
+test("Node's build finds no XMLHttpRequest", async () => {
+  const source = 'globalThis.XMLHttpRequest = class {}; module.exports = typeof XMLHttpRequest';
+  expect((await bundled('node', [library('asks', source)])).got).toEqual(['undefined']);
+  expect((await bundled(undefined, [library('asks', source)])).got).toEqual(['function']);
+});
