@@ -28,6 +28,7 @@ import type { Managed } from './manage/access/operation.ts';
 import { installFolders } from './manage/operations/folders.ts';
 import type { Transport } from './network/fake.ts';
 import { Vault } from './network/vault.ts';
+import { Confinement } from './sandbox/runners/confinement.ts';
 import { locateRuntime } from './sandbox/runtime/locate.ts';
 import { Supervisor } from './sandbox/supervisor/supervisor.ts';
 import { Damage } from './store/damage.ts';
@@ -85,6 +86,9 @@ function connect(options: Options, store: Store, transport: Transport | undefine
   const supervisor = new Supervisor({
     valueSize: limits.size,
     maxResident: options.maxResident,
+    confinement: new Confinement(options.confinement, (message) =>
+      notifications.emit('warning', { plugin: '', message }),
+    ),
     observer: observerOf({
       notifications,
       meter,

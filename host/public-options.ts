@@ -3,7 +3,7 @@ import type { Hooks } from '../sdk/api/hooks.ts';
 import type { Services } from '../sdk/api/services.ts';
 import type { Settings } from '../sdk/api/settings.ts';
 import type { Limits } from '../sdk/limits.ts';
-import type { Isolation } from './ground/options/options.ts';
+import type { ConfinementMode, Isolation } from './ground/options/options.ts';
 import type { OperationName } from './ground/options/rights.ts';
 
 export interface HostOptions<H extends Hooks = Hooks> {
@@ -18,6 +18,8 @@ export interface HostOptions<H extends Hooks = Hooks> {
   policy?: Policy | undefined;
   limits?: Overrides<Limits> | undefined;
   isolation?: Isolation | undefined;
+  /** Whether runners are put under a system-call filter, which only Linux has. Default: `auto`. */
+  confinement?: ConfinementMode | undefined;
   /** Overrides for single plugins, by name. */
   plugins?: Record<string, PluginOptions> | undefined;
   /** Folders whose plugins are installed or updated at start-up, each as a named caller. */

@@ -26,6 +26,12 @@ const runner = await bundle({
   },
 });
 
+const launcher = await bundle({
+  entryPoints: ['host/runner/confinement/launcher.ts'],
+  format: 'cjs',
+  platform: 'node',
+});
+
 const units = await buildUnits();
 await mkdir(`${OUTPUT}/platform`, { recursive: true });
 for (const [file, { code }] of units) await replaceFile(`${OUTPUT}/platform/${file}`, code);
@@ -34,6 +40,7 @@ for (const file of await readdir(`${OUTPUT}/platform`)) {
     await rm(`${OUTPUT}/platform/${file}`, { force: true });
 }
 await replaceFile(`${OUTPUT}/runner.cjs`, runner.code);
+await replaceFile(`${OUTPUT}/launcher.cjs`, launcher.code);
 
 const inputs = [guest, runner, ...units.values()].flatMap((built) => built.inputs);
 await replaceFile(`${OUTPUT}/THIRD-PARTY-NOTICES.txt`, await noticesFor(inputs));

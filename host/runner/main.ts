@@ -3,6 +3,7 @@ import { Socket } from 'node:net';
 import { textOf } from '../../sdk/codec/encoded.ts';
 import type { HostApi, RunnerApi } from '../../sdk/wire/protocol.ts';
 import { Link } from '../sandbox/wire/link.ts';
+import { confine } from './confinement/confine.ts';
 import type { HostPort } from './host-port.ts';
 import { PluginIsolate } from './plugin-isolate.ts';
 import { walk } from './walk.ts';
@@ -10,6 +11,10 @@ import { walk } from './walk.ts';
 const isolates = new Map<number, PluginIsolate>();
 
 const api: RunnerApi = {
+  async confine({ head: { koffi } }) {
+    return { head: { problem: confine(koffi) }, values: [] };
+  },
+
   async load({ head, values: [code = '', setup = ''] }) {
     const isolate = new PluginIsolate(head, host);
     isolates.set(head.instance, isolate);

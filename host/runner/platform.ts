@@ -18,16 +18,16 @@ const sync = new Map(
 const async = new Map(
   Object.entries({ ...webNatives.async, ...compressionNatives.async, ...keyNatives.async }),
 );
-let sources: Map<string, string | undefined> | undefined;
+/** Read at once, since a confined runner can open no file. */
+const sources = new Map(
+  readdirSync(UNITS_DIR).flatMap((file) =>
+    file.endsWith('.js') ? [[file, readFileSync(path.join(UNITS_DIR, file))]] : [],
+  ),
+);
 
 /** Nothing, for a name that is not a unit's. */
 export function unitSource(unit: string): string {
-  sources ??= new Map(readdirSync(UNITS_DIR).map((file) => [file, undefined]));
-  const file = `${unit.replace('/', '.')}.js`;
-  if (!sources.has(file)) return '';
-  const source = sources.get(file) ?? readFileSync(path.join(UNITS_DIR, file), 'utf8');
-  sources.set(file, source);
-  return source;
+  return sources.get(`${unit.replace('/', '.')}.js`)?.toString() ?? '';
 }
 
 /** Runs natives for one plugin. Nothing is ever thrown, since that would carry the runner's stack. */

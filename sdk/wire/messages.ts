@@ -24,6 +24,9 @@ export const Gauge = { taken: 0, handling: 1 } as const;
 /** What a runner writes to its standard error before it kills itself over a runaway turn. */
 export const CPU_VERDICT = 'plugpen: CPU limit';
 
+/** What the launcher of a confined runner writes to its standard error, before the cause. */
+export const LAUNCH_FAILED = 'the launcher failed: ';
+
 /** What a chain does with a handler's result. `answer` is for one handler, and keeps `undefined`. */
 export type Mode = 'filter' | 'first' | 'answer' | 'collect' | 'notify';
 

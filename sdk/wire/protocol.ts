@@ -16,6 +16,8 @@ export interface Packet<Head> {
 }
 
 export interface RunnerApi {
+  /** Puts the runner under its system-call filter. It comes before any plugin's code. */
+  confine(packet: Packet<{ koffi: string }>): Promise<Packet<Confined>>;
   /** Makes an isolate and evaluates a bundle in it. Values: the code, then the guest's setup. */
   load(packet: Packet<Load>): Promise<Packet<Loaded>>;
   /** Calls a handler in one step after another. Values: the input, then the call's context, if any. */
@@ -57,6 +59,9 @@ const failure = z.strictObject({
   message: text,
   stack: text.optional(),
 });
+
+/** `problem` says why the runner is not confined, if it is not. */
+const confined = z.strictObject({ problem: text.optional() });
 
 /** Without a failure, the value lists the handlers that the plugin exports. */
 const loaded = z.strictObject({ failure: failure.optional() });
@@ -100,6 +105,7 @@ const notice = z.discriminatedUnion('type', [
 ]);
 
 export type RunnerFailure = z.output<typeof failure>;
+type Confined = z.output<typeof confined>;
 type Loaded = z.output<typeof loaded>;
 export type TripEnd = z.output<typeof tripEnd>;
 export type Unloaded = z.output<typeof unloaded>;
@@ -111,6 +117,7 @@ export type Notice = z.output<typeof notice>;
 export const runnerHeads = {
   calls: { request, notice } satisfies Record<keyof HostApi, z.ZodType>,
   replies: {
+    confine: confined,
     load: loaded,
     walk: tripEnd,
     unload: unloaded,

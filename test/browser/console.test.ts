@@ -75,6 +75,8 @@ test('installs, configures, runs and uninstalls a plugin', async () => {
   await press('Close');
   await follow('Audit');
   await page.getByRole('cell', { name: 'uninstall', exact: true }).waitFor();
+  await follow('Doctor');
+  await see('Runners are confined by a seccomp filter.');
   expect(crashes).toEqual([]);
 });
 

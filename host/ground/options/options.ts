@@ -62,6 +62,9 @@ const addressRangeSchema = z
 /** `process` gives a plugin a runner of its own. The default is `shared`. */
 export type Isolation = 'shared' | 'process';
 
+/** `auto` confines runners where it can, and warns where it cannot. `required` refuses there. */
+export type ConfinementMode = 'auto' | 'required' | 'off';
+
 const isolationSchema = z.enum(['shared', 'process']);
 
 /** `HostOptions` says what each field means. */
@@ -87,6 +90,7 @@ export const optionsSchema = z.strictObject({
     .prefault({}),
   limits: limitsSchema.default({}),
   isolation: isolationSchema.default('shared'),
+  confinement: z.enum(['auto', 'required', 'off']).default('auto'),
   plugins: z
     .record(
       packageNameSchema,

@@ -18,7 +18,7 @@ export interface DoctorFinding {
 const CHECKS: Record<DoctorFinding['check'], (operation: Operation) => Promise<string>> = {
   async runtime(operation) {
     await checkExports(operation, EMPTY_PROGRAM);
-    return 'A runner starts and runs an isolate.';
+    return `A runner starts and runs an isolate. ${operation.managed.supervisor.confinement.description}`;
   },
 
   async store({ managed: { database } }) {

@@ -8,6 +8,7 @@ import { messageOf, PlugpenError } from '../../../sdk/errors.ts';
 import type { HostApi, RunnerApi } from '../../../sdk/wire/protocol.ts';
 import type { Runtime } from '../runtime/types.ts';
 import { Link } from '../wire/link.ts';
+import { launched, offerToOomKiller } from './confinement.ts';
 import { runnerGate } from './gate.ts';
 import { killedFromOutside, runnerEnv } from './process-traits.ts';
 
@@ -40,6 +41,8 @@ export interface ProcessOptions {
   api: HostApi;
   /** Whether it is for one plugin alone, and so may need a second thread to watch the first. */
   alone: boolean;
+  /** The folder of the addon that it is to confine itself with. */
+  koffi: string | undefined;
   onTick(now: number): void;
   onDeath(death: RunnerDeath): void;
 }
@@ -59,15 +62,16 @@ export class RunnerProcess {
   #awaited = false;
   #stderr = '';
 
-  constructor({ runtime, valueSize, api, alone, onTick, onDeath }: ProcessOptions) {
+  constructor({ runtime, valueSize, api, alone, koffi, onTick, onDeath }: ProcessOptions) {
     const script = path.join(SANDBOX_DIR, 'runner.cjs');
-    const permissions = [path.dirname(script), runtime.addon].map(
+    const permissions = [SANDBOX_DIR, runtime.addon, ...(koffi ? [koffi] : [])].map(
       (file) => `--allow-fs-read=${file}`,
     );
     const flags = ['--no-node-snapshot', '--no-warnings', '--permission', '--allow-addons'];
     flags.push(...runtime.flags);
     if (alone) flags.push('--allow-worker');
-    const child = spawn(runtime.node, [...flags, ...permissions, script, runtime.addon], {
+    const args = launched([...flags, ...permissions, script, runtime.addon], koffi);
+    const child = spawn(runtime.node, args, {
       env: runnerEnv(process.platform, process.env),
       // On Windows, a read of a plain pipe would hold up the runner's writes. Elsewhere it is one.
       stdio: ['ignore', 'ignore', 'pipe', 'overlapped'],
@@ -84,6 +88,7 @@ export class RunnerProcess {
       );
     }
     this.#child = child;
+    offerToOomKiller(child.pid);
     this.#timer = setInterval(() => onTick(this.#enforceDeadlines()), TICK_MS).unref();
     this.death = new Promise((resolve) => {
       child.on('close', (code, signal) => {
@@ -109,8 +114,8 @@ export class RunnerProcess {
       onFault: (reason) => this.kill('protocol', `it sent ${messageOf(reason)}`),
     });
     // Each look-up on comlink's proxy makes a new one.
-    const { load, walk, unload, usage } = this.#link.remote;
-    this.#methods = { load, walk, unload, usage };
+    const { confine, load, walk, unload, usage } = this.#link.remote;
+    this.#methods = { confine, load, walk, unload, usage };
   }
 
   get pid(): number | undefined {

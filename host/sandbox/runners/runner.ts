@@ -32,6 +32,7 @@ export interface RunnerOptions {
   observer: Observer;
   /** Whether it is for one plugin alone. */
   alone: boolean;
+  koffi: string | undefined;
   /** Whether it ends once it has been empty for a while. */
   temporary: boolean;
   /** The process is gone. Any of `suspects` may have brought it down. */

@@ -1,13 +1,17 @@
+import { LAUNCH_FAILED } from '../../../sdk/wire/messages.ts';
 import { hostClosed } from '../../ground/errors.ts';
 import type { Observer } from '../observer.ts';
 import type { Plugin } from '../plugin.ts';
 import type { Serve } from '../request.ts';
+import type { Confinement } from '../runners/confinement.ts';
 import { nextId } from '../runners/instance.ts';
+import type { RunnerDeath } from '../runners/runner-process.ts';
 import { Runner } from '../runners/runner.ts';
 import type { Runtime } from '../runtime/types.ts';
 
 /** Suspects are spread over at most this many runners. Another crash splits its group again. */
 const MAX_GROUPS = 6;
+const CONFINE_MS = 10_000;
 const SUSPICION_MS = 60_000;
 
 export interface PoolOptions {
@@ -15,6 +19,7 @@ export interface PoolOptions {
   valueSize: number;
   serve: Serve;
   observer: Observer;
+  confinement: Confinement;
 }
 
 /** Decides which runner a plugin goes into, and starts runners as they are needed. */
@@ -22,6 +27,7 @@ export class Pool {
   readonly #options: PoolOptions;
   readonly #runners = new Map<string, Runner>();
   readonly #suspects = new WeakMap<Plugin, { group: string; until: number }>();
+  readonly #confined = new WeakMap<Runner, Promise<void>>();
   #runtime: Promise<Runtime> | undefined;
   #closed = false;
 
@@ -44,6 +50,8 @@ export class Pool {
       if (this.#closed) throw hostClosed();
       const place = this.#placeOf(plugin);
       const runner = this.#runners.get(place) ?? this.#start(place, runtime);
+      // No plugin's code goes to a runner before it has said that it is confined.
+      await this.#confined.get(runner);
       if (!runner.doomed) return runner;
       await runner.process.gone();
     }
@@ -71,7 +79,9 @@ export class Pool {
   }
 
   #start(place: string, runtime: Runtime): Runner {
+    const koffi = this.#options.confinement.prepare();
     const runner = new Runner({
+      koffi,
       ...this.#options,
       runtime,
       alone: place.startsWith('own '),
@@ -82,7 +92,25 @@ export class Pool {
       },
     });
     this.#runners.set(place, runner);
+    if (koffi !== undefined) this.#confined.set(runner, this.#confine(runner, koffi));
     return runner;
+  }
+
+  /** One that fails is ended, and the next starts as the option `confinement` says. */
+  async #confine(runner: Runner, koffi: string): Promise<void> {
+    const problem = await runner.process.call('confine', { koffi }, [], CONFINE_MS).then(
+      ({ head }) => head.problem,
+      (death: RunnerDeath) => {
+        const failedToLaunch =
+          death.reason === 'unstarted' && death.message.includes(LAUNCH_FAILED);
+        if (!failedToLaunch) throw death;
+        return death.message.slice(death.message.indexOf(LAUNCH_FAILED)).split('\n')[0];
+      },
+    );
+    if (problem === undefined) return;
+    this.#options.confinement.failed(problem);
+    runner.doomed = true;
+    runner.process.kill('closed', problem);
   }
 
   #separate(plugins: Plugin[]): void {

@@ -7,6 +7,7 @@ import type { Call, TripResult } from '../call.ts';
 import { beingChanged, interrupted, noHandler, queueFull } from '../errors.ts';
 import type { Observer } from '../observer.ts';
 import type { Plugin } from '../plugin.ts';
+import type { Confinement } from '../runners/confinement.ts';
 import type { Instance } from '../runners/instance.ts';
 import { RunnerDeath } from '../runners/runner-process.ts';
 import { startFailure } from '../runners/start-failure.ts';
@@ -24,6 +25,7 @@ const MEASURE_WAIT_MS = 1000;
 
 /** Takes calls to plugins: it starts them when needed, and retries what a dead runner dropped. */
 export class Supervisor {
+  readonly confinement: Confinement;
   readonly #pool: Pool;
   readonly #observer: Observer;
   readonly #slots: Slots;
@@ -31,6 +33,7 @@ export class Supervisor {
   readonly #closing = new AbortController();
 
   constructor(options: PoolOptions & { maxResident: number | undefined }) {
+    this.confinement = options.confinement;
     this.#pool = new Pool(options);
     this.#observer = options.observer;
     this.#slots = new Slots(this.#pool, options.observer, options.maxResident);

@@ -2,6 +2,7 @@ import { type Child, fill } from './dom.ts';
 import type { View, ViewContext } from './view.ts';
 import { activityView } from './views/activity.ts';
 import { auditView } from './views/audit.ts';
+import { doctorView } from './views/doctor.ts';
 import { jobsView } from './views/jobs.ts';
 import { menusView } from './views/menus.ts';
 import { pluginView } from './views/plugin.ts';
@@ -15,6 +16,7 @@ const VIEWS = new Map<string, View>([
   ['#/jobs', jobsView],
   ['#/activity', activityView],
   ['#/audit', auditView],
+  ['#/doctor', doctorView],
 ]);
 
 /** Keeps `main` showing the view that the address names. */

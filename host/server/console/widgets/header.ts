@@ -9,6 +9,7 @@ const SECTIONS = {
   Jobs: '#/jobs',
   Activity: '#/activity',
   Audit: '#/audit',
+  Doctor: '#/doctor',
 };
 
 export function header(caller: string, signOut: () => void, signal: AbortSignal): HTMLElement {
