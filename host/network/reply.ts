@@ -17,15 +17,21 @@ const DECODERS = new Map<string, () => Transform>([
   ['br', createBrotliDecompress],
 ]);
 
+export function isUnencoded(contentEncoding = ''): boolean {
+  return /^(?:identity)?$/i.test(contentEncoding);
+}
+
 /** The reply with a body that can be searched for secrets, and with headers that are true of it. */
 export function decoded(reply: Reply): Reply {
-  if (!reply.encoded || !(reply.body instanceof ReadableStream)) return reply;
+  if (!(reply.body instanceof ReadableStream)) return reply;
   const headers = [...reply.headers];
   const coding = headers
     .filter(([name]) => /^content-encoding$/i.test(name))
     .map(([, value]) => value.trim().toLowerCase())
     .join();
-  if (coding === '' || coding === 'identity') return reply;
+  if (isUnencoded(coding)) return reply;
+  // `fetch` has undone a stack of encodings if it knows them all, and otherwise none of them.
+  if (!reply.encoded && coding.split(',').every((one) => DECODERS.has(one.trim()))) return reply;
   const decoder = DECODERS.get(coding);
   if (!decoder) {
     const message = 'The response to a request with a secret must be plain, gzip, deflate or br.';

@@ -4,6 +4,7 @@ import type { Socket } from 'node:net';
 import { WebSocket } from 'ws';
 import type { SocketHead } from '../../../sdk/capabilities/network.ts';
 import { Redactor } from '../redactor.ts';
+import { isUnencoded } from '../reply.ts';
 
 const PROTOCOLS = 'sec-websocket-protocol';
 const MAX_REFUSAL_BYTES = 65_536;
@@ -56,6 +57,11 @@ function headOf(response: IncomingMessage, secrets: string[]): SocketHead {
 }
 
 async function bodyOf(response: IncomingMessage, secrets: string[]): Promise<Uint8Array> {
+  // An encoded body cannot be searched for secrets.
+  if (secrets.length > 0 && !isUnencoded(response.headers['content-encoding'])) {
+    response.destroy();
+    return new Uint8Array();
+  }
   const redactor = new Redactor(secrets);
   const chunks: Uint8Array[] = [];
   let size = 0;
