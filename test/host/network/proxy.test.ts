@@ -1,17 +1,13 @@
-import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
 import { createServer, type IncomingMessage } from 'node:http';
 import https from 'node:https';
 import { type AddressInfo, connect } from 'node:net';
-import path from 'node:path';
-import tls from 'node:tls';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { WebSocketServer } from 'ws';
 import { admitsUnresolved } from '../../../host/network/client.ts';
 import { isPublic } from '../../../registry/policy/addresses.ts';
 import { failure, startAction, startHost } from '../../support/host.ts';
-import { tempDir } from '../../support/packages.ts';
+import { trustedIdentity } from '../../support/identity.ts';
 import { startServer } from '../../support/server.ts';
 import { SOCKET_CODE, startSocketServer } from '../../support/sockets.ts';
 
@@ -37,21 +33,6 @@ async function startProxy(refusal?: string, identity?: https.ServerOptions) {
   onTestFinished(() => void server.close());
   const { port } = server.address() as AddressInfo;
   return { url: `${identity ? 'https' : 'http'}://me:pass%40word@127.0.0.1:${port}`, requests };
-}
-
-/** A key and a certificate for one name, which this process trusts until the test ends. */
-function trustedIdentity(name: string) {
-  const cwd = tempDir();
-  const request =
-    'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key -out cert ' +
-    `-subj /O=${name} -addext subjectAltName=${name}`;
-  execFileSync('openssl', request.split(' '), { cwd, stdio: 'ignore' });
-  const [key, cert] = ['key', 'cert'].map((file) => readFileSync(path.join(cwd, file), 'utf8'));
-  const { getCACertificates, setDefaultCACertificates } = tls as any;
-  const before = getCACertificates();
-  setDefaultCACertificates([...before, cert]);
-  onTestFinished(() => setDefaultCACertificates(before));
-  return { key, cert };
 }
 
 const start = (network: string[], options: object, plugpen = {}) =>
