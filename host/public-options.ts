@@ -4,7 +4,7 @@ import type { Services } from '../sdk/api/services.ts';
 import type { Settings } from '../sdk/api/settings.ts';
 import type { Limits } from '../sdk/limits.ts';
 import type { ConfinementMode, Isolation } from './ground/options/options.ts';
-import type { OperationName } from './ground/options/rights.ts';
+import type { ImpliedOperation, OperationName } from './ground/options/rights.ts';
 
 export interface HostOptions<H extends Hooks = Hooks> {
   /** The folder for the database and the downloads. It is made if it is missing. */
@@ -88,6 +88,8 @@ export interface Policy {
 
 interface CallerPolicy {
   can: readonly (OperationName | '*')[];
+  /** Exceptions to `can`, and those of the command line's operations that need no entry there. */
+  cannot?: readonly (OperationName | ImpliedOperation)[] | undefined;
   /** `*`, `registry`, `path` for any folder or .tgz, or the absolute path of a folder to stay within. */
   from?: readonly string[] | undefined;
   /** Whether the paths that `from` allows are also allowed in a request over HTTP. */

@@ -70,7 +70,9 @@ export class Session {
   }
 
   /** Reads a list. Opening a host makes its folder, which a mere look should not leave behind. */
-  async look<T>(read: (host: Host) => Promise<T[]>): Promise<T[]> {
+  async look<T>(
+    read: (host: Host, caller: Caller, assembly: Assembly) => Promise<T[]>,
+  ): Promise<T[]> {
     const { dir, store, pluginDirs } = await this.options();
     return store || existsSync(dir) || pluginDirs.length > 0 ? this.withHost(read) : [];
   }

@@ -4,6 +4,7 @@ import { userIdSchema } from '../../sdk/parsing/names.ts';
 import { parseOrThrow } from '../../sdk/parsing/parse.ts';
 import { areaOf } from '../capabilities/areas.ts';
 import { type CallNeeds, Calls } from '../dispatch/calls.ts';
+import { endTickets } from '../dispatch/pages/tickets.ts';
 import { type Basis, changedSettings, usableSettings } from '../dispatch/settings.ts';
 import type { Program } from '../sandbox/plugin.ts';
 import { deleteUser } from '../store/owners.ts';
@@ -43,6 +44,11 @@ export class UserScope<H extends Hooks = Hooks> extends Calls<H> {
       await this.#needs.follower.glance();
       for (let written = false; !written;) written = await this.#attempt(plugin, changes);
     });
+  }
+
+  /** Ends the user's tickets to plugins' pages, on every host. Call it when the user signs out. */
+  signOut(): Promise<void> {
+    return this.#needs.work.run(() => endTickets(this.#needs.store.database, this.#id));
   }
 
   /** Deletes all that any plugin holds for this user, from the files too, and says how much. */

@@ -5,7 +5,6 @@ import { hashOf } from '../ground/hash.ts';
 import type { Host } from '../host.ts';
 import { Authority } from '../manage/access/authority.ts';
 import { Caller } from '../manage/caller.ts';
-import { findToken } from '../store/tokens.ts';
 import type { ServerOptions } from './options.ts';
 import { requireSameOrigin } from './origin.ts';
 import { Plans } from './plans.ts';
@@ -20,21 +19,18 @@ export function createApi(
   host: Host,
   assembly: Assembly,
   options: ServerOptions,
-  unstored: ReadonlyMap<string, string>,
+  callerOf: (hash: string) => Promise<string | undefined>,
 ): (request: Request, base: string) => Promise<Response> {
   const streams = new Streams(assembly);
   const plans = new Plans(assembly.work.closing, streams);
   const router = createRouter(assembly, options);
-  const holderOf = async (hash: string): Promise<string | undefined> =>
-    unstored.get(hash) ??
-    (await assembly.work.run(() => findToken(assembly.database, hash)))?.caller;
 
   return async (request, base) => {
     requireSameOrigin(request, base);
     const hash = hashOf(
       /^Bearer +(\S+)$/i.exec(request.headers.get('authorization') ?? '')?.[1] ?? '',
     );
-    const name = await holderOf(hash);
+    const name = await callerOf(hash);
     if (name === undefined) {
       throw new PlugpenError('UNAUTHENTICATED', 'The token is missing, wrong, expired or revoked.');
     }
@@ -46,8 +42,9 @@ export function createApi(
       base,
       caller: new Caller(assembly, name, 'http'),
       authority: new Authority(name, assembly.options.policy.callers, 'http'),
+      token: hash,
       signal: request.signal,
-      isSignedIn: async () => (await holderOf(hash)) !== undefined,
+      isSignedIn: async () => (await callerOf(hash)) !== undefined,
     });
   };
 }

@@ -3,6 +3,7 @@ import { PlugpenError } from '../../sdk/errors.ts';
 import { parseOrThrow } from '../../sdk/parsing/parse.ts';
 import { servePage } from '../dispatch/pages/serve.ts';
 import { Host } from '../host.ts';
+import { findToken } from '../store/tokens.ts';
 import { createApi } from './api.ts';
 import { serveConsole, serveWithoutSlash } from './console.ts';
 import { type HandlerOptions, handlerOptionsSchema } from './options.ts';
@@ -35,14 +36,17 @@ export function handlerWithTokens(
     'The options object',
   );
   const { basePath, allowedHosts, userOf } = options;
-  const api = createApi(host as Host, assembly, options, unstored);
+  const callerOf = async (hash: string): Promise<string | undefined> =>
+    unstored.get(hash) ??
+    (await assembly.work.run(() => findToken(assembly.database, hash)))?.caller;
+  const api = createApi(host as Host, assembly, options, callerOf);
 
   const route: Handler = async (request) => {
     const base = requireKnownOrigin(request, allowedHosts) + basePath;
     const { pathname } = new URL(request.url);
     const path = pathname.startsWith(`${basePath}/`) ? pathname.slice(basePath.length) : '';
     if (path === '/api' || path.startsWith('/api/')) return api(request, base);
-    if (path.startsWith('/pages/')) return servePage(assembly, request, { base, userOf });
+    if (path.startsWith('/pages/')) return servePage(assembly, request, { base, userOf, callerOf });
     if (['GET', 'HEAD'].includes(request.method)) {
       const file = await (pathname === basePath ? serveWithoutSlash(basePath) : serveConsole(path));
       if (file) return file;

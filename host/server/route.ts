@@ -19,6 +19,8 @@ export interface Visit {
   authority: Authority;
   /** The absolute URL of `basePath`. */
   base: string;
+  /** The hash of its token. */
+  token: string;
   signal: AbortSignal;
   /** Whether the token is still good. */
   isSignedIn(): Promise<boolean>;

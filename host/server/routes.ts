@@ -141,11 +141,17 @@ export const routes: Route[] = [
     'POST /plugins/:name/page',
     { summary: "Link to a plugin's page", gives: '{ url }' },
     (visit, { name }) => {
-      const { assembly, base, authority } = visit;
+      const { assembly, base, token } = visit;
       return runAudited(visit, name, 'page link', async () => ({
-        url: await pageLink(assembly, name, { base, user: `caller:${authority.caller}` }),
+        url: await pageLink(assembly, name, { base, token, user: pageUserOf(visit) }),
       }));
     },
+  ),
+
+  route(
+    'POST /sign-out',
+    { summary: "End the caller's links to plugins' pages", gives: 'null' },
+    (visit) => visit.host.forUser(pageUserOf(visit)).signOut(),
   ),
 
   route(
@@ -204,6 +210,11 @@ function listing<Key extends string>(
       (await read(visit.host)).filter((row) => visit.authority.mayManage(row[pluginKey])),
     ),
   );
+}
+
+/** Whom plugins' pages take a caller for. */
+function pageUserOf({ authority }: Visit): string {
+  return `caller:${authority.caller}`;
 }
 
 function runAudited<T>(

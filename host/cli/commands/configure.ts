@@ -1,5 +1,6 @@
 import type { Settings } from '../../../sdk/api/settings.ts';
 import { usageText } from '../../manage/wording.ts';
+import { audited } from '../audited.ts';
 import type { Command } from '../command.ts';
 import { stateWithReason } from '../format.ts';
 import { repeated } from '../input.ts';
@@ -35,7 +36,11 @@ export function addConfigure(program: Command, session: Session): void {
     .argument('<id>', "the application's id for the user")
     .examples('plugpen erase-user 42')
     .action(async (id: string) => {
-      const erased = await session.withHost((host) => host.forUser(id).erase());
+      const erased = await session.withHost((host, _caller, assembly) =>
+        audited(assembly, { name: 'eraseUser', subject: id, detail: '' }, () =>
+          host.forUser(id).erase(),
+        ),
+      );
       session.report(erased, `Erased the data of the user ${id}: ${usageText(erased)}`);
     });
 }
@@ -47,13 +52,21 @@ async function configure(
   { reset = [], user }: ConfigureFlags,
 ): Promise<Settings> {
   const given = await readChanges(words, session.signal);
-  return session.withHost(async (host, caller) => {
+  return session.withHost(async (host, caller, assembly) => {
     const scope = user === undefined ? undefined : host.forUser(user);
+    const forUser = <T>(work: () => Promise<T>, detail?: string): Promise<T> =>
+      audited(assembly, { name: 'configureUser', subject: name, detail }, work);
+    const own = scope && (await forUser(() => scope.settings(name)));
     let info = await host.info(name);
     if (words.length + reset.length > 0) {
       const schema = scope ? info.userSettingsSchema : info.settingsSchema;
-      const before = (await scope?.settings(name)) ?? info.settings;
-      await (scope ?? caller).configure(name, changesOf(given, reset, schema));
+      const before = own ?? info.settings;
+      const changes = changesOf(given, reset, schema);
+      // The names alone: a value may be private.
+      const detail = `${Object.keys(changes).join(', ')} of the user ${user}`;
+      await (scope
+        ? forUser(() => scope.configure(name, changes), detail)
+        : caller.configure(name, changes));
       for (const key of reset) {
         if (!Object.hasOwn(before, key)) session.warn(`"${key}" had no value to reset.`);
       }

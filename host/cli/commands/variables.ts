@@ -1,5 +1,8 @@
 import type { Page } from '../../../sdk/api/context.ts';
+import type { Assembly } from '../../assemble.ts';
+import type { Host } from '../../host.ts';
 import type { Storage } from '../../index.ts';
+import { audited } from '../audited.ts';
 import type { Command } from '../command.ts';
 import { table, valueText } from '../format.ts';
 import { type InputFlags, readInput } from '../input.ts';
@@ -19,7 +22,7 @@ export function addVariables(program: Command, session: Session): void {
     .option('--prefix <text>', 'only the keys that start with this')
     .examples('plugpen variables list --prefix room. --json')
     .action(async ({ prefix }: { prefix?: string }) => {
-      const entries = await session.look((host) => allEntries(host.variables, prefix));
+      const entries = await session.look(using('', (all) => allEntries(all, prefix)));
       const rows = entries.map(({ key, value }) => [key, valueText(value)]);
       session.report(
         entries,
@@ -33,7 +36,7 @@ export function addVariables(program: Command, session: Session): void {
     .argument(...KEY)
     .examples('plugpen variables get volume')
     .action(async (key: string) =>
-      session.output.json(await session.withHost((host) => host.variables.get(key))),
+      session.output.json(await session.withHost(using(key, (all) => all.get(key)))),
     );
 
   variables
@@ -44,7 +47,7 @@ export function addVariables(program: Command, session: Session): void {
     .examples('plugpen variables set volume 7', 'plugpen variables set room kitchen --text')
     .action(async (key: string, given: string, flags: InputFlags) => {
       const value = await readInput(given, flags, session.signal);
-      await session.withHost((host) => host.variables.set(key, value));
+      await session.withHost(using(key, (all) => all.set(key, value), 'set'));
       session.report({ key, set: true }, `Set ${key}`);
     });
 
@@ -54,9 +57,18 @@ export function addVariables(program: Command, session: Session): void {
     .argument(...KEY)
     .examples('plugpen variables delete volume')
     .action(async (key: string) => {
-      await session.withHost((host) => host.variables.delete(key));
+      await session.withHost(using(key, (all) => all.delete(key), 'deleted'));
       session.report({ key, set: false }, `Deleted ${key}`);
     });
+}
+
+function using<T>(
+  subject: string,
+  work: (variables: Storage) => Promise<T>,
+  detail?: string,
+): (host: Host, caller: unknown, assembly: Assembly) => Promise<T> {
+  return (host, _caller, assembly) =>
+    audited(assembly, { name: 'variables', subject, detail }, () => work(host.variables));
 }
 
 async function allEntries(

@@ -7,7 +7,7 @@ import type { Work } from '../../ground/work.ts';
 import { answer, type AnswerNeeds } from './answer.ts';
 import { decodeSegment } from './match.ts';
 import { confine, plainText } from './responses.ts';
-import { holderOf, issueTicket } from './tickets.ts';
+import { type Holder, holderOf, issueTicket } from './tickets.ts';
 
 /** Names the application's signed-in user. */
 export type UserOf = (request: Request) => string | undefined | Promise<string | undefined>;
@@ -22,6 +22,8 @@ interface Mount {
   /** The absolute URL that the handler is mounted at, with no last slash. */
   base: string;
   userOf?: UserOf | undefined;
+  /** The caller that an API token stands for, by its hash, while that token is good. */
+  callerOf(token: string): Promise<string | undefined>;
 }
 
 const ADDRESS = /^\/pages\/([^/]+)(?:\/~([^/]*))?(\/.*)?$/;
@@ -44,19 +46,20 @@ export async function servePage(needs: Needs, request: Request, at: Mount): Prom
   return request.method === 'HEAD' ? new Response(null, response) : response;
 }
 
-/** Whoever holds the link can use the plugin's pages as `user` until it expires. */
+/** Whoever holds the link can use the plugin's pages as `user` until the ticket ends. */
 export function pageLink(
   needs: Needs,
   plugin: string,
-  { base, user }: { base: string; user: string },
+  { base, ...holder }: { base: string } & Holder,
 ): Promise<string> {
   return needs.work.run(async () => {
     await needs.follower.glance();
-    return `${rootOf(base, plugin, await issueTicket(needs, plugin, user))}/`;
+    return `${rootOf(base, plugin, await issueTicket(needs, plugin, holder))}/`;
   });
 }
 
-async function admit(needs: Needs, request: Request, { base, userOf }: Mount): Promise<Response> {
+async function admit(needs: Needs, request: Request, at: Mount): Promise<Response> {
+  const { base, userOf, callerOf } = at;
   const { pathname, search } = new URL(request.url);
   const mounted = new URL(`${base}/`).pathname.slice(0, -1);
   const [, name = '', ticket = '', rest] = ADDRESS.exec(pathname.slice(mounted.length)) ?? [];
@@ -67,14 +70,14 @@ async function admit(needs: Needs, request: Request, { base, userOf }: Mount): P
   await needs.follower.glance();
 
   const holder = await holderOf(needs, plugin, ticket);
-  if (holder !== undefined) {
+  if (holder && (!holder.token || (await callerOf(holder.token)) !== undefined)) {
     const root = rootOf(base, plugin, ticket);
     if (navigates && rest === undefined)
       return confine(seeOther(root + INDEX + search), base, root);
     const response =
       request.method === 'OPTIONS'
         ? new Response(null, { status: 204, headers: PREFLIGHT })
-        : await answer(needs, request, { plugin, user: holder, path, root }).catch(
+        : await answer(needs, request, { plugin, user: holder.user, path, root }).catch(
             (error: unknown) => failed(needs, error),
           );
     return confine(response, base, root);
@@ -83,7 +86,7 @@ async function admit(needs: Needs, request: Request, { base, userOf }: Mount): P
   // Only a navigation gets a ticket: whoever started one cannot see where it ended.
   const user = navigates ? await userOf?.(request) : undefined;
   if (!user) return confine(plainText(401, 'Sign in, and open this page again.'), base);
-  const location = rootOf(base, plugin, await issueTicket(needs, plugin, user)) + path;
+  const location = rootOf(base, plugin, await issueTicket(needs, plugin, { user })) + path;
   return confine(seeOther(location), base);
 }
 

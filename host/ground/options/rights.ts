@@ -24,10 +24,18 @@ export const operations = [
 ] as const;
 export type OperationName = (typeof operations)[number];
 
+/** The command line may do these unless `cannot` names them, since they once needed no right. */
+export const impliedOperations = ['eraseUser', 'configureUser', 'variables'] as const;
+export type ImpliedOperation = (typeof impliedOperations)[number];
+
 const patterns = z.array(z.string().min(1)).readonly();
 
 export const callerRightsSchema = z.strictObject({
   can: z.array(z.enum(['*', ...operations])).readonly(),
+  cannot: z
+    .array(z.enum([...operations, ...impliedOperations]))
+    .readonly()
+    .default([]),
   from: z
     .array(
       z

@@ -4,7 +4,13 @@ import type { Source } from '../../../registry/formats/source.ts';
 import { PlugpenError } from '../../../sdk/errors.ts';
 import { own } from '../../../sdk/parsing/own.ts';
 import { matchesName } from '../../../sdk/parsing/patterns.ts';
-import { type CallerRights, type OperationName, operations } from '../../ground/options/rights.ts';
+import {
+  type CallerRights,
+  type ImpliedOperation,
+  impliedOperations,
+  type OperationName,
+  operations,
+} from '../../ground/options/rights.ts';
 
 /** What policy lets one named caller do. A name that policy does not know may do nothing. */
 export class Authority {
@@ -22,13 +28,21 @@ export class Authority {
     return this.#rights !== undefined;
   }
 
-  mayUse(operation: OperationName): boolean {
-    return anyMatch(this.#rights?.can, operation);
+  mayUse(operation: OperationName | ImpliedOperation): boolean {
+    if (this.#rights?.cannot.includes(operation)) return false;
+    return (
+      impliedOperations.some((name) => name === operation) || anyMatch(this.#rights?.can, operation)
+    );
   }
 
-  requireOperation(operation: OperationName): void {
+  requireOperation(operation: OperationName | ImpliedOperation): void {
+    if (this.mayUse(operation)) return;
     if (!this.#rights) throw this.#denied('is not named in the policy');
-    if (!this.mayUse(operation)) throw this.#denied(`may not use ${operation}`);
+    const isExcepted = this.#rights.cannot.includes(operation);
+    throw this.#denied(
+      `may not use ${operation}`,
+      isExcepted ? "Take it out of the caller's cannot." : undefined,
+    );
   }
 
   requireSource(source: Source): void {

@@ -8,7 +8,7 @@ import type { Sweeper } from '../../catalog/sweeper.ts';
 import type { Scheduler } from '../../dispatch/jobs/scheduler.ts';
 import type { Notifications } from '../../ground/notifications.ts';
 import type { Options } from '../../ground/options/options.ts';
-import type { OperationName } from '../../ground/options/rights.ts';
+import type { ImpliedOperation, OperationName } from '../../ground/options/rights.ts';
 import { trace } from '../../ground/tracing.ts';
 import type { Work } from '../../ground/work.ts';
 import type { Vault } from '../../network/vault.ts';
@@ -54,12 +54,12 @@ export class Operation {
   readonly authority: Authority;
   readonly signal: AbortSignal;
   readonly onProgress: (progress: Progress) => void;
-  readonly #name: OperationName;
+  readonly #name: OperationName | ImpliedOperation;
 
   constructor(
     managed: Managed,
     authority: Authority,
-    name: OperationName,
+    name: OperationName | ImpliedOperation,
     options: OperationOptions,
   ) {
     this.managed = managed;
@@ -124,6 +124,6 @@ export class Operation {
   }
 }
 
-function notText(name: OperationName): PlugpenError {
+function notText(name: OperationName | ImpliedOperation): PlugpenError {
   return new PlugpenError('ARGUMENT_INVALID', `The first argument of ${name} must be a string.`);
 }

@@ -34,10 +34,17 @@ async function start(): Promise<void> {
   actAs(me);
   const main = el('main', { tabindex: '-1' });
   const status = el('div', { class: 'toast', role: 'status' });
-  fill(document.body, header(me.caller, signOut, signal), main, status);
+  fill(document.body, header(me.caller, leave, signal), main, status);
   recordActivity(signal);
   connect(signal);
   route(main, status, signal);
+}
+
+/** The links to plugins' pages that were opened from here end too. */
+function leave(): void {
+  api('POST', 'sign-out')
+    .catch(() => {})
+    .finally(() => signOut());
 }
 
 function signOut(reason?: unknown): void {

@@ -3,6 +3,7 @@ import { assemble } from '../../../host/assemble.ts';
 import { pageLink, servePage } from '../../../host/dispatch/pages/serve.ts';
 import { parseOptions } from '../../../host/ground/options/options.ts';
 import { Host } from '../../../host/host.ts';
+import { createHandler } from '../../../host/server/index.ts';
 import { approve, failure, filesHolding, plugin } from '../../support/host.ts';
 import { tempDir, writeFolder } from '../../support/packages.ts';
 
@@ -29,7 +30,7 @@ async function start() {
   const root = await pageLink(parts, '@acme/p', { base, user: 'u1' });
   const send = (url: string, init?: RequestInit, user?: string) =>
     servePage(parts, new Request(url, init), { base, userOf: () => user });
-  return { admin, dir, root, send };
+  return { host, admin, dir, root, send };
 }
 
 test('a page answers only to a good ticket, which only a navigation gets', async () => {
@@ -103,4 +104,42 @@ test('assets follow update, sync, rollback and uninstall', async () => {
   expect(filesHolding(dir, 'second-sheet')).toEqual([]);
   const huge = writeFolder(site('huge', 'a'.repeat(9 * 2 ** 20)));
   expect((await failure(admin.install(huge, { approve }))).code).toBe('PACKAGE_TOO_LARGE');
+});
+
+test("a sign-out ends that user's tickets and no other's, and a later one works", async () => {
+  const { host, root, send } = await start();
+  const open = async (user) =>
+    (await send(`${base}/pages/%40acme%2Fp/seen/1`, {}, user)).headers.get('location')!;
+  const statusOf = async (...urls) =>
+    Promise.all(urls.map(async (url) => (await send(url)).status));
+  const other = await open('u2');
+  await host.forUser('u1').signOut();
+  const later = await open('u1');
+  expect(await statusOf(`${root}seen/1`, other, later)).toEqual([401, 200, 200]);
+  await host.forUser('u1').signOut();
+  expect(await statusOf(later)).toEqual([401]);
+  expect((await host.variables.list()).entries).toEqual([]);
+});
+
+test('a link from the API ends with its token, and when its caller signs out', async () => {
+  const { host, admin } = await start();
+  const handle = createHandler(host);
+  const post = (path, { token }) =>
+    handle(
+      new Request(`http://localhost/api/${path}`, {
+        method: 'POST',
+        headers: { authorization: `Bearer ${token}` },
+      }),
+    );
+  const tokens = [await admin.createToken('admin'), await admin.createToken('admin')];
+  const links = await Promise.all(
+    tokens.map(async (one) => (await (await post('plugins/%40acme%2Fp/page', one)).json()).url),
+  );
+  const statuses = () =>
+    Promise.all(links.map(async (url) => (await handle(new Request(`${url}seen/1`))).status));
+  expect(await statuses()).toEqual([200, 200]);
+  await admin.revokeToken(tokens[0].id);
+  expect(await statuses()).toEqual([401, 200]);
+  await post('sign-out', tokens[1]);
+  expect(await statuses()).toEqual([401, 401]);
 });
