@@ -4,14 +4,16 @@ const [FIRST_PRINTABLE, LAST_PRINTABLE] = [0x20, 0x7e];
 /** Blanks out secrets that a server sends back, as one that echoes its request's headers would. */
 export class Redactor {
   readonly #secrets: Buffer[];
-  #held = Buffer.alloc(0);
+  /** What is held back: as it came, and as it has been blanked so far. */
+  #held = { plain: Buffer.alloc(0), blanked: Buffer.alloc(0) };
 
   constructor(secrets: string[]) {
     this.#secrets = secrets.map((secret) => Buffer.from(secret, 'latin1'));
   }
 
   text(text: string): string {
-    return this.#blank(Buffer.from(text, 'latin1')).toString('latin1');
+    const plain = Buffer.from(text, 'latin1');
+    return this.#blank(plain, Buffer.from(plain)).toString('latin1');
   }
 
   /**
@@ -20,24 +22,29 @@ export class Redactor {
    */
   push(chunk: Uint8Array): Uint8Array {
     if (this.#secrets.length === 0) return chunk;
-    const bytes = this.#blank(Buffer.concat([this.#held, chunk]));
+    const plain = Buffer.concat([this.#held.plain, chunk]);
+    const bytes = this.#blank(plain, Buffer.concat([this.#held.blanked, chunk]));
     const longest = Math.max(...this.#secrets.map((secret) => secret.length));
     const cut =
       bytes.length - printableEnd(bytes.subarray(Math.max(0, bytes.length - longest + 1)));
-    this.#held = Buffer.from(bytes.subarray(cut));
+    this.#held = {
+      plain: Buffer.from(plain.subarray(cut)),
+      blanked: Buffer.from(bytes.subarray(cut)),
+    };
     return bytes.subarray(0, cut);
   }
 
   flush(): Uint8Array {
-    return this.#held;
+    return this.#held.blanked;
   }
 
-  #blank(bytes: Buffer): Buffer {
+  /** Searches what is not blanked, or a secret that holds another would be broken up and missed. */
+  #blank(plain: Buffer, bytes: Buffer): Buffer {
     for (const secret of this.#secrets) {
       for (
-        let at = bytes.indexOf(secret);
+        let at = plain.indexOf(secret);
         at >= 0;
-        at = bytes.indexOf(secret, at + secret.length)
+        at = plain.indexOf(secret, at + secret.length)
       ) {
         bytes.fill('*', at, at + secret.length);
       }

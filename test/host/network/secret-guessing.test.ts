@@ -30,3 +30,10 @@ test('a line of a stream is passed on without waiting for the next', () => {
   const line = Buffer.from('data: hunter\n');
   expect(new Redactor(['hunter2']).push(line)).toEqual(line);
 });
+
+test('a secret that holds another is blanked whole', () => {
+  const redactor = new Redactor(['bob', 'bob-hunter2']);
+  expect(redactor.text('bob:bob-hunter2')).toBe('***:***********');
+  const chunks = ['bob:bob-', 'hunter2'].map((text) => redactor.push(Buffer.from(text)));
+  expect(String(Buffer.concat([...chunks, redactor.flush()]))).toBe('***:***********');
+});
