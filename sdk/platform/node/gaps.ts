@@ -3,6 +3,7 @@ import { unsupported } from './common/errors.ts';
 import { withLazy } from './common/lazy.ts';
 import { answers } from './gaps/answers.ts';
 import type { Census } from './gaps/census.ts';
+import { constructOn, isClass } from './gaps/construct-on.ts';
 
 type Members = Record<string, unknown>;
 type Callable = (...args: unknown[]) => unknown;
@@ -31,23 +32,27 @@ export function fill(target: Members, census: Census): Members {
   return target;
 }
 
-/** Lets a class be called without `new`, and an arrow function with it. */
+/** An export that loads on first use still does. */
 function makeLenient(target: Members, name: string): void {
-  const original = Object.getOwnPropertyDescriptor(target, name)?.value as Callable | undefined;
-  if (typeof original !== 'function') return;
-  const prototype = Object.getOwnPropertyDescriptor(original, 'prototype');
-  if (!prototype) {
-    const factory = function (this: unknown, ...args: unknown[]): unknown {
-      return original.apply(this, args);
-    };
-    target[name] = Object.defineProperties(factory, Object.getOwnPropertyDescriptors(original));
-  } else if (!prototype.writable) {
-    target[name] = original.prototype.constructor = new Proxy(original, {
-      // A class cannot set up an object that is already there, and says so itself.
+  const { get, value } = Object.getOwnPropertyDescriptor(target, name) ?? {};
+  if (get) withLazy(target, { [name]: () => lenient(get.call(target)) });
+  else if (value) target[name] = lenient(value);
+}
+
+/** Lets a class be called without `new` or on an heir's object, and an arrow function with `new`. */
+function lenient(original: Callable): unknown {
+  if (typeof original !== 'function') return original;
+  if (isClass(original)) {
+    return (original.prototype.constructor = new Proxy(original, {
       apply: (type, self, args) =>
-        self instanceof type ? Reflect.apply(type, self, args) : Reflect.construct(type, args),
-    });
+        self instanceof type ? constructOn(self, type, args) : Reflect.construct(type, args),
+    }));
   }
+  if (Object.hasOwn(original, 'prototype')) return original;
+  const factory = function (this: unknown, ...args: unknown[]): unknown {
+    return original.apply(this, args);
+  };
+  return Object.defineProperties(factory, Object.getOwnPropertyDescriptors(original));
 }
 
 function split(names: string): string[] {

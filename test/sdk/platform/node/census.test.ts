@@ -66,6 +66,21 @@ test('old code may add or leave out `new`', () =>
     })`,
   ]));
 
+test('old code may inherit with `Base.call(this)` from what is a class only here', () =>
+  expectSameAsNode('http readline stream stream/consumers util', [
+    `(globalThis.heir = (Base, ...args) => {
+      function Old() { Base.apply(this, args); }
+      util.inherits(Old, Base);
+      return new Old();
+    }).length`,
+    `((m) => (m.push('a'), m.push(null), Promise.all([m.headers, m.constructor.name, stream_consumers.text(m)])))(
+      heir(http.IncomingMessage))`,
+    `[heir(http.OutgoingMessage).setHeader('A', 'b').getHeaders(), new http.OutgoingMessage().getHeaders()]`,
+    `Array.fromAsync(heir(readline.Interface, { input: stream.Readable.from(['a\\nb']) }))`,
+    `[await code(() => heir(readline.Interface, {})), readline.createInterface(stream.Readable.from([])).terminal]`,
+    `[new http.IncomingMessage().constructor === http.IncomingMessage, delete globalThis.heir]`,
+  ]));
+
 test("util's parsers answer as in Node", () => {
   const options = `{ f: { type: 'boolean' }, color: { type: 'boolean', default: true },
     tag: { type: 'string', short: 't', multiple: true } }`;
