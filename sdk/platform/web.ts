@@ -33,6 +33,7 @@ export const webGlobals: Record<string, string[]> = {
     'PerformanceMark',
     'PerformanceMeasure',
   ],
+  'web/performance-observer': ['PerformanceObserver', 'PerformanceObserverEntryList'],
   'web/scope': ['self', 'navigator', 'Navigator'],
   'web/streams': [
     'ReadableStream',

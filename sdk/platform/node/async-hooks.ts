@@ -100,7 +100,20 @@ class AsyncResource {
   }
 }
 
-const hook = { enable: (): object => hook, disable: (): object => hook };
+let warned = false;
+
+const hook = {
+  /** Only warns: packages enable a hook as they load, and many work without it. */
+  enable(): object {
+    if (!warned)
+      console.warn(
+        'A hook of async_hooks.createHook never fires in a plugin. Use AsyncLocalStorage.',
+      );
+    warned = true;
+    return hook;
+  },
+  disable: (): object => hook,
+};
 
 export default {
   AsyncLocalStorage,

@@ -16,6 +16,9 @@ const timeOrigin = clock() - 1;
 let latest = 0;
 let entries: PerformanceEntry[] = [];
 
+/** Each is told of every new entry. */
+export const watchers = new Set<(entry: PerformanceEntry) => void>();
+
 export class PerformanceEntry {
   readonly name: string;
   readonly entryType: string;
@@ -120,6 +123,7 @@ function timeOf(moment: Moment): number {
 
 function record(entry: PerformanceEntry): PerformanceEntry {
   entries.push(entry);
+  for (const watcher of watchers) watcher(entry);
   return entry;
 }
 
