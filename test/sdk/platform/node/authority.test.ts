@@ -57,6 +57,17 @@ test('using a module that needs authority is denied', async () => {
   expect(await run(`Promise.all(${uses}.map(code))`)).toEqual(Array(6).fill('PERMISSION_DENIED'));
 });
 
+test('a question about a file is denied through its callback, and in the log once', async () => {
+  const { run, logs } = await startIsolate('fs');
+  const asked = `Promise.all([fs.stat, fs.stat, fs.lstat, fs.access].map((ask) =>
+    new Promise((resolve) => ask('a', (error) => resolve(error.code)))))`;
+  expect(await run(asked)).toEqual(Array(4).fill('PERMISSION_DENIED'));
+  expect(await run(`code(() => fs.stat('a'))`)).toBe('PERMISSION_DENIED');
+  await expect
+    .poll(() => logs)
+    .toEqual(['stat', 'lstat', 'access'].map((name) => expect.stringContaining(`use ${name} of`)));
+});
+
 test('process and os tell nothing of the machine, and output goes to the log', async () => {
   const { run, logs } = await startIsolate('os url');
   const facts = `[process.env, process.cwd(), os.homedir(), os.networkInterfaces(), os.totalmem()]`;
