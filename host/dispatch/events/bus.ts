@@ -11,10 +11,10 @@ import type { Lineage } from '../../sandbox/call.ts';
 import type { Plugin } from '../../sandbox/plugin.ts';
 import { nextId } from '../../sandbox/runners/instance.ts';
 import { ROOT, within } from '../chains/lineage.ts';
-import { Inbox } from './inbox.ts';
+import { Inbox, type Letter } from './inbox.ts';
 import { type Needs, Subscribers } from './subscribers.ts';
 
-/** The size of the events that may wait for one subscriber, in largest values. */
+/** The size of one source's events that may wait for one subscriber, in largest values. */
 const INBOX_VALUES = 8;
 
 export interface Emission {
@@ -65,13 +65,13 @@ export class Bus {
     const { name, source } = emission;
     const head = { name, source, time: Date.now(), id: lasting?.id };
     const frozen = encode(emission.payload, this.#needs.limits);
-    const size = sizeOf(frozen);
+    const label = { name, source, size: sizeOf(frozen) };
     // Nobody waits for these calls, so they keep only the depth, which is what ends a loop.
     const lineage = { ...ROOT, depth: emission.lineage?.depth ?? 0 };
 
     // A subscriber hears of the end once its handler has begun, since that may be waiting for it.
     for (const subscription of this.#listenersOf(name)) {
-      this.#enqueue(subscription.inbox, undefined, name, size, () => {
+      this.#enqueue(subscription.inbox, undefined, label, () => {
         if (!this.#subscriptions.has(subscription)) return undefined;
         const ending = lasting && new AbortController();
         const signal = ending && { signal: ending.signal };
@@ -82,7 +82,7 @@ export class Bus {
     }
     for (const { plugin, pattern } of this.#plugins.of(name)) {
       const call = { target: targetOf('events', pattern), mode: 'notify', head, lineage } as const;
-      this.#enqueue(this.#plugins.inboxOf(plugin), plugin, name, size, () => {
+      this.#enqueue(this.#plugins.inboxOf(plugin), plugin, label, () => {
         let handling = true;
         void lasting?.ended.then(() => this.#plugins.tellEnd(plugin, lasting.id, handling));
         return this.#plugins
@@ -116,24 +116,28 @@ export class Bus {
   #enqueue(
     inbox: Inbox,
     plugin: Plugin | undefined,
-    name: string,
-    size: number,
-    deliver: () => Promise<unknown> | undefined,
+    label: Omit<Letter, 'deliver'>,
+    deliver: Letter['deliver'],
   ): void {
     const count = (plugin?.program.limits ?? defaultLimits).queuedCalls;
-    if (inbox.hasRoom(size, { count, size: INBOX_VALUES * this.#needs.limits.size }))
-      return inbox.add(size, deliver);
-    const who = plugin ? `the plugin "${plugin.name}"` : 'a listener';
-    const message = `The event ${name} was dropped: too many are waiting for ${who} (limits.queuedCalls).`;
-    this.#needs.notifications.emit(
-      'pluginError',
-      new PlugpenError('QUOTA_EXCEEDED', message, { plugin: plugin?.name }),
-    );
+    const room = { count, size: INBOX_VALUES * this.#needs.limits.size };
+    for (const letter of inbox.add({ ...label, deliver }, room))
+      this.#needs.notifications.emit('pluginError', dropped(letter, plugin));
   }
 
   #listenersOf(name: string): Subscription[] {
     return [...this.#subscriptions].filter(({ pattern }) => matchesName(pattern, name));
   }
+}
+
+function dropped({ name, source }: Letter, subscriber: Plugin | undefined): PlugpenError {
+  const from = source === undefined ? 'the application' : `the plugin "${source}"`;
+  const to = subscriber ? `the plugin "${subscriber.name}"` : 'a listener';
+  const message = `The event ${name} was dropped: too many from ${from} are waiting for ${to} (limits.queuedCalls).`;
+  return new PlugpenError('QUOTA_EXCEEDED', message, {
+    plugin: source,
+    hint: 'Emit fewer or smaller events, or make the subscriber faster.',
+  });
 }
 
 function eventOf({ name, time, source }: EventHead, payload: unknown): PluginEvent {

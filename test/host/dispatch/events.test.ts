@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { expect, test, vi } from 'vitest';
+import { z } from 'zod';
 import { actionPlugin, approve, failure, plugin, startHost } from '../../support/host.ts';
 import { writeFolder } from '../../support/packages.ts';
 
@@ -184,4 +185,38 @@ test.each(['immediate', 'enduring'])('%s events count towards eventsPerSecond', 
   const twice = `for (const name of ['A', 'B']) await ctx.emit(name, 0, { ${how}: true });`;
   await add(actionPlugin('p', twice));
   expect((await failure(host.run('p', 'go'))).message).toContain('limits.eventsPerSecond');
+});
+
+test.each([
+  { by: 'count', limits: { queuedCalls: 8 }, padding: 0 },
+  { by: 'size', limits: { valueMb: 0.5 }, padding: 520_000 },
+])('each source has its own share of a queue, by $by', async ({ limits, padding }) => {
+  const release = Promise.withResolvers<void>();
+  const hold = { description: 'wait', input: z.unknown(), run: () => release.promise };
+  const { host, add, logs, errors } = await startHost({ limits, services: { hold } });
+  const handler = `async (event, ctx) => event.name === 'Hold'
+    ? (ctx.log('held'), ctx.services.hold()) : ctx.log(event.name)`;
+  const plugpen = { events: ['*'], permissions: { services: ['hold'] } };
+  await add(plugin('slow', `{ events: { '*': ${handler} } }`, plugpen));
+  const burst = `for (let n = 0; n < input; n++) await ctx.emit('e' + n, 'x'.repeat(${padding}));`;
+  for (const name of ['a', 'b']) await add(actionPlugin(name, burst));
+  const blamed = () => errors.splice(0).map((error) => error.plugin);
+  const first = (count: number, source: string) =>
+    Array.from({ length: count }, (_, n) => `${source}.e${n}`);
+  await host.emit('Hold');
+  await until(() => expect(logs).toEqual(['held']));
+
+  await host.run('a', 'go', 10);
+  expect(blamed()).toEqual(['a', 'a']);
+  await host.run('b', 'go', 8);
+  expect(blamed()).toEqual([]);
+  // The whole queue is full now, so those that have the most make room.
+  for (const name of first(2, 'app')) await host.emit(name, 'x'.repeat(padding));
+  expect(blamed()).toEqual(['a', 'b']);
+  await host.run('a', 'go', 1);
+  expect(blamed()).toEqual(['a']);
+
+  release.resolve();
+  const kept = ['held', ...first(7, 'a'), ...first(7, 'b'), ...first(2, 'app')];
+  await until(() => expect(logs).toEqual(kept));
 });
