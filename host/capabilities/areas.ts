@@ -2,9 +2,11 @@
 import type { Parsed, ResultOf } from '../../sdk/capabilities/index.ts';
 import type { AreaMethod } from '../../sdk/capabilities/storage.ts';
 import { checkSize } from '../../sdk/codec/bounds.ts';
+import { checkDecodable } from '../../sdk/codec/decode.ts';
 import { type Encoded, sizeOf, tooLarge, type ValueLimits } from '../../sdk/codec/encoded.ts';
 import { type Limits, MB, valueLimits } from '../../sdk/limits.ts';
-import { listEntries, type Place, readEntry, type Write } from '../store/entries.ts';
+import { listEntries, type Place, readEntry, readWriter, type Write } from '../store/entries.ts';
+import { VARIABLES } from '../store/owners.ts';
 import type { Store } from '../store/store.ts';
 
 export interface Area extends Place, Pick<Write, 'quota' | 'writer'> {
@@ -48,6 +50,11 @@ const handlers: AreaHandlers = {
     return found;
   },
 
+  explain: async ({ database }, area, { key }) => ({
+    writer: await readWriter(database, area, key),
+    limits: area.values,
+  }),
+
   commit(store, area, { keys, values, versions }) {
     const changes = keys.map((key, at) => ({ key, value: values[at], ifVersion: versions[at] }));
     return write(store, area, changes);
@@ -65,6 +72,11 @@ export function runInArea(
 }
 
 function write(store: Store, area: Area, given: Write['changes']): Promise<boolean> {
+  // Others will read a variable, and a plugin can tamper with the encoder in its isolate.
+  if (area.space === VARIABLES.space) {
+    const values = given.map(({ value = '' }) => value);
+    checkDecodable(values, area.values);
+  }
   const changes = given.map((change) => {
     checkSize(change.value ?? '', area.values);
     return change.value === '' ? { ...change, value: undefined } : change;

@@ -1,5 +1,5 @@
 import type { Storage } from '../../sdk/api/context.ts';
-import { areaRequests } from '../../sdk/capabilities/storage.ts';
+import { areaRequests, type StorageArea } from '../../sdk/capabilities/storage.ts';
 import { decode } from '../../sdk/codec/decode.ts';
 import { encode } from '../../sdk/codec/encode.ts';
 import { parseOrThrow } from '../../sdk/parsing/parse.ts';
@@ -23,7 +23,7 @@ export function applicationVariables(needs: Needs & { options: Options }): Stora
 }
 
 /** An area as `Storage` in the application's process. What plugins put there is decoded with care. */
-export function storageIn({ store, work }: Needs, label: string, area: () => Area): Storage {
+export function storageIn({ store, work }: Needs, label: StorageArea, area: () => Area): Storage {
   return createStorage({
     ask: (name, given) =>
       work.run(async () => {
@@ -36,5 +36,6 @@ export function storageIn({ store, work }: Needs, label: string, area: () => Are
     unpack: (value) => decode(value, area().values),
     updates: new Map(),
     scope: '',
+    shared: label === 'variables',
   });
 }

@@ -57,6 +57,17 @@ export async function readEntry(
   return { key, version: row.version, value: valueOf(row) };
 }
 
+/** The plugin that last wrote a shared variable, unless the application did. */
+export async function readWriter(
+  sql: Reader,
+  { space, owner }: Place,
+  key: string,
+): Promise<string | undefined> {
+  const select = 'SELECT writer FROM entries WHERE space = ? AND owner = ? AND key = ?';
+  const [row] = await sql.all<Pick<Write, 'writer'>>(select, space, owner, Buffer.from(key));
+  return row?.writer ?? undefined;
+}
+
 export interface Range {
   prefix: string;
   /** Only keys after this one. */

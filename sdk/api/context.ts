@@ -101,4 +101,6 @@ export interface Page<T> {
   entries: { key: string; value: T }[];
   /** Present when there are more entries. */
   cursor?: string;
+  /** Shared variables that were left out because their values cannot be read, if there are any. */
+  unreadable?: string[];
 }

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Page } from '../api/context.ts';
 import type { Permissions } from '../api/declarations.ts';
-import type { Encoded } from '../codec/encoded.ts';
+import type { Encoded, ValueLimits } from '../codec/encoded.ts';
 import { boundedArray } from '../parsing/parse.ts';
 import { type Asker, type Capability, gives, grant, type RequestType } from './declare.ts';
 
@@ -23,7 +23,7 @@ const keys = boundedArray(key, MAX_KEYS_AT_ONCE).refine(
   'expected each key once',
 );
 
-/** Never decoded here. Whoever reads it decodes it, under their own limits. */
+/** Stored as it is. Whoever reads it decodes it, under their own limits. */
 export const encodedSchema = z.union([
   z.string(),
   z.object({ text: z.string(), bytes: z.instanceof(Uint8Array<ArrayBufferLike>) }),
@@ -51,6 +51,12 @@ export const areaRequests = {
   read: {
     args: z.object({ keys }),
     result: gives<{ values: Encoded[]; versions: number[] }>,
+    writes: false,
+  },
+  /** For a value that cannot be read: who wrote it, and the limits that hold for any writer. */
+  explain: {
+    args: z.object({ key }),
+    result: gives<{ writer: string | undefined; limits: ValueLimits }>,
     writes: false,
   },
   /** False if a version did not match. */

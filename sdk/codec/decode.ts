@@ -31,8 +31,21 @@ export function decode(encoded: Encoded, limits: ValueLimits): unknown {
   return decodeTrusted(encoded);
 }
 
+/** Throws what `decode` would. The values share one budget, so many cost no more than one. */
+export function checkDecodable(values: Encoded[], limits: ValueLimits): void {
+  const budget = { left: COSTLY_BUDGET };
+  for (const encoded of values) {
+    checkBounds(encoded, limits);
+    decodeWithin(encoded, budget);
+  }
+}
+
 /** Decodes a value whose size and depth were checked before. */
 export function decodeTrusted(encoded: Encoded): unknown {
+  return decodeWithin(encoded, undefined);
+}
+
+function decodeWithin(encoded: Encoded, budget: Source['budget'] | undefined): unknown {
   const text = textOf(encoded);
   if (text === '') return undefined;
   if (text[0] === RAW_STRING) return text.slice(1);
@@ -44,7 +57,7 @@ export function decodeTrusted(encoded: Encoded): unknown {
       strings,
       bytes: bytesOf(encoded),
       offset: 0,
-      budget: COSTLY_BUDGET,
+      budget: budget ?? { left: COSTLY_BUDGET },
     });
   } catch (cause) {
     if (cause instanceof PlugpenError) throw cause;
@@ -58,7 +71,7 @@ interface Source {
   bytes: Uint8Array | undefined;
   offset: number;
   /** What is left of `COSTLY_BUDGET`. */
-  budget: number;
+  budget: { left: number };
 }
 
 function revive(tagged: unknown, source: Source): unknown {
@@ -143,8 +156,8 @@ function takeBytes(claimed: unknown, source: Source): ArrayBuffer {
 }
 
 function spend(source: Source, cost: number): void {
-  source.budget -= cost;
-  if (source.budget >= 0) return;
+  source.budget.left -= cost;
+  if (source.budget.left >= 0) return;
   const message = 'The value holds too many patterns, errors or buffers.';
   throw new PlugpenError('VALUE_TOO_LARGE', message, {
     hint: 'Pass fewer of them at a time, or pass them as text.',

@@ -138,6 +138,7 @@ export class CallContext implements HookContext {
           : decodeTrusted,
       updates,
       keepContext: withStores,
+      shared: area === 'variables',
       scope: area === 'user' ? `user ${this.#fields.user}` : area,
     });
   }

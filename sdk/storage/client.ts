@@ -1,6 +1,7 @@
 /** The `Storage` interface over the host's storage methods, for a guest and for the application. */
-import type { ListOptions, Storage } from '../api/context.ts';
+import type { ListOptions, Page, Storage } from '../api/context.ts';
 import { PlugpenError } from '../errors.ts';
+import { readablePage, unpackOrExplain } from './unreadable.ts';
 import { type Change, queueUpdate, type StorageAccess } from './updates.ts';
 
 export function createStorage(access: StorageAccess): Storage {
@@ -20,11 +21,15 @@ export function createStorage(access: StorageAccess): Storage {
   }
 
   return {
-    get: async <T>(key: string) => unpack(await ask('get', { key })) as T,
+    async get<T>(key: string) {
+      const value = await ask('get', { key });
+      return (access.shared ? unpackOrExplain(access, key, value) : unpack(value)) as T;
+    },
     set: async (key, value) => ask('set', { key, value: pack(value) }),
     delete: (key) => ask('set', { key, value: '' }),
     async list<T>(options: ListOptions = {}) {
       const page = await ask('list', options);
+      if (access.shared) return readablePage(access, page) as Page<T>;
       const entries = page.entries.map(({ key, value }) => ({ key, value: unpack(value) as T }));
       return { ...page, entries };
     },

@@ -2,19 +2,11 @@
  * Atomic updates. The host's version check alone would keep them right, but n at once would retry
  * n² times. So those of one key queue on this side, and those that wait together share a commit.
  */
-import type { Given, ResultOf } from '../capabilities/index.ts';
-import type { AreaMethod } from '../capabilities/storage.ts';
-import type { Encoded } from '../codec/encoded.ts';
 import { PlugpenError } from '../errors.ts';
+import type { AreaAccess } from './access.ts';
+import { withoutForged } from './unreadable.ts';
 
-export interface StorageAccess {
-  ask<M extends AreaMethod>(
-    method: M,
-    args: Given<`storage.${M}`>,
-  ): Promise<ResultOf<`storage.${M}`>>;
-  /** Values are encoded on this side, so the host stores them without reading their contents. */
-  pack(value: unknown): Encoded;
-  unpack(value: Encoded): unknown;
+export interface StorageAccess extends AreaAccess {
   /** The last batch that is queued for each key, under `scope`. */
   updates: Map<string, Batch>;
   /** Lets a change, which runs later, see the `AsyncLocalStorage` of its caller. */
@@ -86,14 +78,22 @@ async function take(keys: readonly string[], updates: Update[]): Promise<void> {
 
 /** Gives what settles each update. One whose change fails is left out of the commit. */
 async function compareAndSet(keys: readonly string[], updates: Update[]): Promise<(() => void)[]> {
-  const { ask, pack, unpack } = (updates[0] as Update).access;
+  const { access } = updates[0] as Update;
+  const { ask, pack, unpack } = access;
   for (;;) {
     const stored = await ask('read', { keys });
     let { values } = stored;
     const outcomes: (() => void)[] = [];
     for (const { change, resolve, reject } of updates) {
       try {
-        const changed = await change(values.map((value) => unpack(value)) as never);
+        let current: unknown[];
+        try {
+          current = values.map((value) => unpack(value));
+        } catch (error) {
+          if (!access.shared) throw error;
+          current = await withoutForged(access, keys, values);
+        }
+        const changed = await change(current as never);
         if (!Array.isArray(changed) || changed.length !== keys.length) {
           const message = 'The update must return one value for each key.';
           throw new PlugpenError('ARGUMENT_INVALID', message);

@@ -1,5 +1,6 @@
+import { DatabaseSync } from 'node:sqlite';
 import { expect, test } from 'vitest';
-import { actionPlugin, failure, filesHolding, startHost } from '../../support/host.ts';
+import { actionPlugin, failure, filesHolding, filesUnder, startHost } from '../../support/host.ts';
 
 const body = `const [method, ...args] = input;
   return method === 'add' ? ctx.variables.update('n', (n = 0) => n + 1) : ctx.variables[method](...args);`;
@@ -71,4 +72,65 @@ test('a value of too many arrays is refused when it is written, so the rest stay
   ].map(failure))
     expect((await write).message).toContain('arrays and objects');
   expect(await host.variables.list()).toEqual({ entries: [] });
+});
+
+const FORGED = ['{', '!["Nothing"]', '['.repeat(200) + ']'.repeat(200)];
+
+test('a forged value is refused when it is written', async () => {
+  const { host, add } = await startHost();
+  const forge = `const { push } = Array.prototype;
+    Array.prototype.push = function (...items) {
+      if (items[0]?.method === 'variables.get') Object.assign(items[0], input);
+      return push.apply(this, items);
+    };
+    return ctx.variables.get('k').then(() => 'written', (error) => error.code)
+      .finally(() => (Array.prototype.push = push));`;
+  await add(actionPlugin('p', forge, { plugpen: { permissions: { variables: 'write' } } }));
+  const send = (method: string, args: unknown) =>
+    host.run('p', 'go', { method: `variables.${method}`, args: JSON.stringify(args) });
+  const commit = (...values: string[]) =>
+    send('commit', { keys: ['a', 'b'], versions: [0, 0], values });
+
+  for (const value of FORGED) {
+    expect(await send('set', { key: 'k', value })).toMatch(/^VALUE_/);
+    expect(await commit('1', value)).toMatch(/^VALUE_/);
+  }
+  const errors = `!["Array"${',["Error","E",""]'.repeat(15_000)}]`;
+  expect(await commit(errors, errors)).toBe('VALUE_TOO_LARGE');
+  expect(await host.variables.list()).toEqual({ entries: [] });
+});
+
+test.each(FORGED)('a forged value that a store holds spoils only its own get: %#', async (text) => {
+  const first = await startHost();
+  await first.add(user('forger', 'write'));
+  await first.add(user('other', 'write'));
+  for (const key of ['bad', 'good', 'n', 'worse'])
+    await first.host.run('forger', 'go', ['set', key, key === 'good' ? 1 : 'x']);
+  await first.host.close();
+  const file = filesUnder(first.dir).find((name) => /\.(db|sqlite)$/.test(name));
+  const database = new DatabaseSync(file!);
+  database
+    .prepare('UPDATE entries SET text = ? WHERE key != ?')
+    .run(Buffer.from(text), Buffer.from('good'));
+  database.close();
+
+  const { host } = await startHost({ dir: first.dir });
+  const go = (...input: unknown[]) => host.run('other', 'go', input);
+  const page = { entries: [{ key: 'good', value: 1 }], unreadable: ['bad', 'n', 'worse'] };
+  expect([await host.variables.list(), await go('list')]).toEqual([page, page]);
+  for (const read of [host.variables.get('bad'), go('get', 'bad')].map(failure))
+    expect((await read).message).toContain('"bad", written by the plugin "forger"');
+
+  expect(await go('add')).toBe(1);
+  expect(await host.variables.update('bad', (old) => [old])).toEqual([undefined]);
+  await go('delete', 'worse');
+  expect(await host.variables.list()).not.toHaveProperty('unreadable');
+});
+
+test('an update does not take a value that is past its own limits for absent', async () => {
+  const { host, add } = await startHost({ plugins: { p: { limits: { valueDepth: 3 } } } });
+  await add(user('p', 'write'));
+  await host.variables.set('n', [[[[[1]]]]]);
+  expect((await failure(host.run('p', 'go', ['add']))).code).toBe('VALUE_TOO_LARGE');
+  expect(await host.variables.get('n')).toEqual([[[[[1]]]]]);
 });
