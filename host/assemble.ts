@@ -28,6 +28,7 @@ import type { Managed } from './manage/access/operation.ts';
 import { installFolders } from './manage/operations/folders.ts';
 import type { Transport } from './network/fake.ts';
 import { Vault } from './network/vault.ts';
+import { Handovers } from './sandbox/handovers.ts';
 import { Confinement } from './sandbox/runners/confinement.ts';
 import { locateRuntime } from './sandbox/runtime/locate.ts';
 import { Supervisor } from './sandbox/supervisor/supervisor.ts';
@@ -82,10 +83,14 @@ function connect(options: Options, store: Store, transport: Transport | undefine
   const { privateNetworks } = options.policy;
   const network = new Network(vault, { privateNetworks, proxy: options.proxy }, transport);
   const meter = new Meter(database);
+  const handovers = new Handovers(options.quarantine, (plugin, message) =>
+    notifications.emit('warning', { plugin, message }),
+  );
   // Its listeners lead up to later parts, and are called only once plugins run.
   const supervisor = new Supervisor({
     valueSize: limits.size,
     maxResident: options.maxResident,
+    handovers,
     confinement: new Confinement(options.confinement, (message) =>
       notifications.emit('warning', { plugin: '', message }),
     ),
@@ -93,7 +98,8 @@ function connect(options: Options, store: Store, transport: Transport | undefine
       notifications,
       meter,
       ended: (plugin) => activation.restart(plugin),
-      breached: (plugin, error) => quarantine.breached(plugin, error),
+      breached: (plugin, error, fed) =>
+        fed.length > 0 ? handovers.charge(fed) : quarantine.breached(plugin, error),
       broughtDown: (plugin) => quarantine.broughtDown(plugin),
     }),
     serve: (request) => serve(request),
@@ -125,7 +131,7 @@ function connect(options: Options, store: Store, transport: Transport | undefine
       ...network.socketHandlers,
       ...eventHandlers(bus),
       ...jobHandlers(database, scheduler),
-      ...pluginHandlers({ catalog, follower, supervisor }),
+      ...pluginHandlers({ catalog, follower, supervisor }, notifications),
       ...serviceHandlers(options.services, notifications),
     },
     work,

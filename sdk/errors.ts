@@ -56,6 +56,7 @@ export type ErrorCode = keyof typeof errorHints;
 export interface ErrorDetails {
   /** The plugin that is to blame. */
   plugin?: string | undefined;
+  senders?: readonly string[] | undefined;
   hint?: string | undefined;
   cause?: unknown;
 }
@@ -67,12 +68,15 @@ export class PlugpenError extends Error {
   readonly hint: string;
   /** The plugin that is to blame, where there is one. */
   declare readonly plugin?: string;
+  /** The other plugins whose input `plugin` was handling when it broke a limit. */
+  declare readonly senders?: readonly string[];
 
   constructor(code: ErrorCode, message: string, details: ErrorDetails = {}) {
     super(message, details.cause === undefined ? undefined : { cause: details.cause });
     this.code = code;
     this.hint = details.hint ?? errorHints[code];
     if (details.plugin !== undefined) this.plugin = details.plugin;
+    if (details.senders !== undefined) this.senders = details.senders;
   }
 }
 

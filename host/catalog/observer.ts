@@ -35,9 +35,9 @@ export function observerOf({
       ended(plugin.name);
     },
     moved: (plugin) => ended(plugin.name),
-    breached(plugin, error) {
+    breached(plugin, error, handovers) {
       meter.of(plugin).breaches++;
-      breached(plugin, error);
+      breached(plugin, error, handovers);
     },
     broughtDown,
   };

@@ -31,6 +31,7 @@ export function runAction(
   action: string,
   input: unknown,
   lineage: Lineage | undefined,
+  senders?: string[],
 ): Promise<unknown> {
   return trace.action({ plugin: name, action }, async () => {
     if (catalog.find(name)?.status.state !== 'enabled') await follower.glance();
@@ -44,7 +45,7 @@ export function runAction(
         hint: known.length > 0 ? `Its actions are: ${known.join(', ')}.` : 'It has no actions.',
       });
     }
-    const call = { target: targetOf('actions', action), mode: 'answer', lineage } as const;
+    const call = { target: targetOf('actions', action), mode: 'answer', lineage, senders } as const;
     return callPlugin(supervisor, plugin, call, input);
   });
 }

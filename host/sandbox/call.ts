@@ -17,6 +17,8 @@ export interface Call {
   target: string;
   mode: Mode;
   lineage?: Lineage | undefined;
+  /** The plugins that the next trip's input came from or through. A chain adds those that answer. */
+  senders?: string[] | undefined;
   /** The encoded `CallFields` for the next trip. */
   context?: Encoded | undefined;
   /** Whether a plugin's next version still belongs at its place in this call. */

@@ -1,5 +1,6 @@
 import type { LogLevel } from '../../sdk/api/context.ts';
 import type { PlugpenError } from '../../sdk/errors.ts';
+import type { Handover } from './handovers.ts';
 import type { Plugin } from './plugin.ts';
 
 /** What the supervisor tells the rest of the host. None of these may throw. */
@@ -14,7 +15,8 @@ export interface Observer {
   lost(plugin: Plugin): void;
   /** It was stopped so that it starts in another runner. */
   moved(plugin: Plugin): void;
-  breached(plugin: Plugin, error: PlugpenError): void;
+  /** `handovers` are of the calls that it had then with input from other plugins. */
+  breached(plugin: Plugin, error: PlugpenError, handovers: Handover[]): void;
   /** A runner died, or had to be killed, because of this plugin. */
   broughtDown(plugin: Plugin): void;
 }

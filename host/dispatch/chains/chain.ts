@@ -52,6 +52,7 @@ export async function runChain(
     if (lineage || chain.fields) chain.context = contextOf(chain, userSettings);
     const reach = byStep ? plugins.slice(0, at + 1) : plugins;
     const reached = await supervisor.trip(reach, at, value, chain);
+    const from = at;
     at += reached.advanced;
     end.stoppedBy = reached.stoppedBy?.name;
 
@@ -59,6 +60,8 @@ export async function runChain(
       try {
         const output = schema ? await checked(result, schema, chain) : decoded(result);
         if (mode === 'filter') value = schema ? encode(output, chain.limits) : result.value;
+        if (chain.senders || (mode === 'filter' && at < plugins.length))
+          noteSenders(chain, plugins.slice(from, reached.error ? at - 1 : at));
         if (mode === 'collect') end.values.push(output);
         else end.values[0] = output;
       } catch (error) {
@@ -82,6 +85,12 @@ export async function callPlugin(
 ): Promise<unknown> {
   const chain = { ...call, plugins: [plugin], limits: plugin.valueLimits, onFailure: rethrow };
   return (await runChain(supervisor, chain, input)).values[0];
+}
+
+/** Only where the result becomes an input. A filter's trip gives one result for all its steps. */
+function noteSenders(chain: Chain, answered: Plugin[]): void {
+  if (chain.mode !== 'filter' && chain.mode !== 'answer') return;
+  (chain.senders ??= []).push(...answered.map(({ name }) => name));
 }
 
 function contextOf(

@@ -51,10 +51,18 @@ export class Bus {
   async emitNow({ name, payload, source, lineage }: Emission): Promise<unknown> {
     const head = { name, source, time: Date.now(), id: undefined };
     const event = eventOf(head, decodeTrusted(encode(payload, this.#needs.limits)));
+    // Each handler that answers is added, since it may have changed the payload.
+    const senders = source === undefined ? [] : [source];
     for (const { listener } of this.#listenersOf(name))
       await within(lineage ?? ROOT, () => callListener(name, listener, event));
     for (const { plugin, pattern } of this.#plugins.of(name)) {
-      const call = { target: targetOf('events', pattern), mode: 'answer', head, lineage } as const;
+      const call = {
+        target: targetOf('events', pattern),
+        mode: 'answer',
+        head,
+        lineage,
+        senders,
+      } as const;
       const values = await this.#plugins.deliver(plugin, call, event.payload);
       if (values.length > 0) event.payload = values[0];
     }
@@ -66,6 +74,7 @@ export class Bus {
     const head = { name, source, time: Date.now(), id: lasting?.id };
     const frozen = encode(emission.payload, this.#needs.limits);
     const label = { name, source, size: sizeOf(frozen) };
+    const senders = source === undefined ? undefined : [source];
     // Nobody waits for these calls, so they keep only the depth, which is what ends a loop.
     const lineage = { ...ROOT, depth: emission.lineage?.depth ?? 0 };
 
@@ -81,7 +90,13 @@ export class Bus {
       });
     }
     for (const { plugin, pattern } of this.#plugins.of(name)) {
-      const call = { target: targetOf('events', pattern), mode: 'notify', head, lineage } as const;
+      const call = {
+        target: targetOf('events', pattern),
+        mode: 'notify',
+        head,
+        lineage,
+        senders,
+      } as const;
       this.#enqueue(this.#plugins.inboxOf(plugin), plugin, label, () => {
         let handling = true;
         void lasting?.ended.then(() => this.#plugins.tellEnd(plugin, lasting.id, handling));

@@ -2,10 +2,10 @@ import type { EventHead } from '../../../sdk/api/events.ts';
 import type { ValueLimits } from '../../../sdk/codec/encoded.ts';
 import { PlugpenError } from '../../../sdk/errors.ts';
 import { matchesName } from '../../../sdk/parsing/patterns.ts';
-import { type Mode, SDK_TARGETS } from '../../../sdk/wire/messages.ts';
+import { SDK_TARGETS } from '../../../sdk/wire/messages.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
 import type { Notifications } from '../../ground/notifications.ts';
-import type { Lineage } from '../../sandbox/call.ts';
+import type { Call } from '../../sandbox/call.ts';
 import type { Plugin } from '../../sandbox/plugin.ts';
 import type { Supervisor } from '../../sandbox/supervisor/supervisor.ts';
 import { runChain } from '../chains/chain.ts';
@@ -58,7 +58,7 @@ export class Subscribers {
   /** A failure is reported, and gives no value. */
   async deliver(
     plugin: Plugin,
-    call: { target: string; mode: Mode; head?: EventHead; lineage?: Lineage | undefined },
+    call: Pick<Call, 'target' | 'mode' | 'lineage' | 'senders'> & { head?: EventHead },
     value: unknown,
   ): Promise<unknown[]> {
     const { supervisor, notifications, limits } = this.#needs;

@@ -21,6 +21,8 @@ interface Dispatch {
   lineup: Lineup;
   lineage: Lineage | undefined;
   details: CallDetails;
+  /** Shared by the chains of an around hook, each of which feeds the next. */
+  senders?: string[];
 }
 
 /** Gives each kind of hook its meaning. */
@@ -93,6 +95,7 @@ export class Dispatcher {
       await this.#needs.supervisor.replaced(changing);
       dispatch.lineup = this.#lineupOf(name);
     }
+    dispatch.senders = [];
     const [input = given] = await this.#run(dispatch, 'before', 'filter', given);
     const replaced = await this.#run(dispatch, 'instead', 'answer', input);
     const output: unknown = replaced.length > 0 ? replaced[0] : await fn(input);
@@ -101,7 +104,7 @@ export class Dispatcher {
   }
 
   async #run(
-    { lineup, lineage, details }: Dispatch,
+    { lineup, lineage, details, senders }: Dispatch,
     place: HookPlace,
     mode: Mode,
     input: unknown,
@@ -116,6 +119,7 @@ export class Dispatcher {
       mode,
       limits,
       lineage,
+      senders,
       fields,
       schema: hook.kind === 'around' && place === 'before' ? hook.inputSchema : hook.schema,
       suits: (successor) => placeOf(successor, lineup.name, hook) === place,

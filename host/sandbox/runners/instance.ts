@@ -3,6 +3,7 @@ import { MB } from '../../../sdk/limits.ts';
 import { SDK_TARGETS, targetOf } from '../../../sdk/wire/messages.ts';
 import { tooDeep } from '../../ground/errors.ts';
 import type { Call, Lineage } from '../call.ts';
+import { type Handover, handoverOf } from '../handovers.ts';
 import type { Plugin } from '../plugin.ts';
 import { LogBudget } from '../wire/log-budget.ts';
 
@@ -13,6 +14,8 @@ export interface Flight {
   /** Of its input. */
   size: number;
   call: Call | undefined;
+  /** Every instance of its trip. */
+  steps: Instance[] | undefined;
 }
 
 const BUILT_IN: string[] = [...Object.values(SDK_TARGETS), targetOf('lifecycle', 'stop')];
@@ -83,6 +86,15 @@ export class Instance {
     return { user: named?.call?.lineage?.user, depth, instances: [...instances] };
   }
 
+  /** The input from other plugins that its calls in flight have, or may have by now. */
+  handovers(): Handover[] {
+    return [...this.flights.values()].flatMap(({ call, steps = [] }) => {
+      const earlier = call?.mode === 'filter' ? steps.slice(0, steps.indexOf(this)) : [];
+      const from = [...(call?.senders ?? []), ...earlier.map(({ plugin }) => plugin.name)];
+      return handoverOf(this.plugin, from) ?? [];
+    });
+  }
+
   /** It counts against every call in flight, since any of them may be waiting for it. */
   noteEffect(): void {
     for (const flight of this.flights.values()) flight.effects = true;
@@ -100,8 +112,8 @@ export class Instance {
     return new Promise((resolve) => this.#queue.add(resolve));
   }
 
-  takeOff(id: number, size: number, call?: Call): Flight {
-    const flight = { effects: false, size, call };
+  takeOff(id: number, size: number, call?: Call, steps?: Instance[]): Flight {
+    const flight = { effects: false, size, call, steps };
     this.flights.set(id, flight);
     this.lastCall = id;
     this.deepest = Math.max(this.deepest, call?.lineage?.depth ?? 0);

@@ -8,6 +8,7 @@ import type { RunnerFailure } from '../../../sdk/wire/protocol.ts';
 import { waitAtMost } from '../../ground/deadline.ts';
 import type { Call, TripResult } from '../call.ts';
 import { interrupted, pluginError } from '../errors.ts';
+import { withSenders } from '../handovers.ts';
 import type { Observer } from '../observer.ts';
 import type { Plugin } from '../plugin.ts';
 import type { Serve } from '../request.ts';
@@ -104,7 +105,7 @@ export class Runner {
       const { timeoutMs, cpuMs } = instance.plugin.program.limits;
       // Its clock starts only once the calls ahead of it have run.
       allowedMs += timeoutMs + (instance.flights.size + 1) * cpuMs;
-      return instance.takeOff(id, sizeOf(value), call);
+      return instance.takeOff(id, sizeOf(value), call, steps);
     });
     const trip = {
       call: id,
@@ -197,8 +198,9 @@ export class Runner {
   #convict(instance: Instance, failure: RunnerFailure, inCall: boolean): void {
     if (instance.breach) return;
     const { observer } = this.#options;
-    instance.breach = pluginError(instance.plugin, failure);
-    observer.breached(instance.plugin, instance.breach);
+    const handovers = inCall ? instance.handovers() : [];
+    instance.breach = withSenders(pluginError(instance.plugin, failure), handovers);
+    observer.breached(instance.plugin, instance.breach, handovers);
     if (!inCall) observer.stray(instance.breach);
   }
 

@@ -5,6 +5,7 @@ import { waitAtMost } from '../../ground/deadline.ts';
 import { hostClosed, notInstalled } from '../../ground/errors.ts';
 import type { Call, TripResult } from '../call.ts';
 import { beingChanged, interrupted, noHandler, queueFull } from '../errors.ts';
+import type { Handovers } from '../handovers.ts';
 import type { Observer } from '../observer.ts';
 import type { Plugin } from '../plugin.ts';
 import type { Confinement } from '../runners/confinement.ts';
@@ -28,14 +29,16 @@ export class Supervisor {
   readonly confinement: Confinement;
   readonly #pool: Pool;
   readonly #observer: Observer;
+  readonly #handovers: Handovers;
   readonly #slots: Slots;
   readonly #waits: Waits;
   readonly #closing = new AbortController();
 
-  constructor(options: PoolOptions & { maxResident: number | undefined }) {
+  constructor(options: PoolOptions & { maxResident: number | undefined; handovers: Handovers }) {
     this.confinement = options.confinement;
     this.#pool = new Pool(options);
     this.#observer = options.observer;
+    this.#handovers = options.handovers;
     this.#slots = new Slots(this.#pool, options.observer, options.maxResident);
     this.#waits = new Waits(this.#slots.byPlugin);
     setMaxListeners(0, this.#closing.signal);
@@ -68,6 +71,8 @@ export class Supervisor {
         continue;
       }
       if (plugin.refusal) return absent(plugin.refusal);
+      const refused = call.senders && this.#handovers.refusal(plugin, call.senders);
+      if (refused) return { advanced: 1, results: [], error: refused };
 
       const slot = this.#slots.of(plugin);
       if (slot.full) return this.#failed(plugin, queueFull(plugin));
@@ -181,6 +186,8 @@ export class Supervisor {
       const next = slot?.ready;
       if (next?.runner !== first.runner || slot?.full || !next.instance.hasRoom(size)) break;
       if (plugin.successor || plugin.refusal || call.lost?.has(plugin)) break;
+      // At the head of a trip, its senders are known.
+      if (this.#handovers.watches(plugin)) break;
       steps.push(next.instance);
     }
     return steps;
