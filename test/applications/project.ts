@@ -23,6 +23,7 @@ const COUNTER = plugin(
 export const OPEN = `async function open() {
   const host = await createHost({
     dir: process.env.PLUGIN_DATA,
+    confinement: 'required',
     hooks: { title: hook.filter({ onError: 'fail' }), side: hook.display() },
     policy: { callers: { admin: { can: ['*'], from: ['*'] } } },
   });

@@ -27,7 +27,9 @@ const redirect = (location: string): Faults => ({
 
 async function registryWith(faults: Faults = {}) {
   const registry = await startFaultyRegistry();
-  await registry.publish(dep(), faults);
+  // Dependencies count only if the tarball has them too.
+  const { dependencies, optionalDependencies } = faults.release ?? {};
+  await registry.publish(dep({ dependencies, optionalDependencies }), faults);
   return registry;
 }
 
