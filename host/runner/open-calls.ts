@@ -8,6 +8,8 @@ interface Call {
   cpuLeftMs: number;
   /** Set at its first turn, so that waiting behind other calls does not count. */
   deadline: number | undefined;
+  /** What the clock of `heldUpMs` showed then. */
+  heldUpBefore: number;
   settle(outcome: Outcome): void;
 }
 
@@ -15,9 +17,12 @@ interface Call {
 export class OpenCalls {
   readonly #limits: Limits;
   readonly #calls = new Map<number, Call>();
+  readonly #heldUpMs: () => number;
   #answers: [id: number, outcome: Outcome][] = [];
 
-  constructor(limits: Limits) {
+  /** `heldUpMs` is a clock that runs while other plugins hold this one up. */
+  constructor(limits: Limits, heldUpMs: () => number) {
+    this.#heldUpMs = heldUpMs;
     this.#limits = limits;
   }
 
@@ -43,14 +48,25 @@ export class OpenCalls {
 
   open(id: number): Promise<Outcome> {
     return new Promise((settle) =>
-      this.#calls.set(id, { cpuLeftMs: this.#limits.cpuMs, deadline: undefined, settle }),
+      this.#calls.set(id, {
+        cpuLeftMs: this.#limits.cpuMs,
+        deadline: undefined,
+        heldUpBefore: 0,
+        settle,
+      }),
     );
   }
 
   /** One of the call's turns is running. */
   begin(id: number | undefined): void {
     const call = this.#calls.get(id ?? 0);
-    if (call) call.deadline ??= performance.now() + this.#limits.timeoutMs;
+    if (!call || call.deadline !== undefined) return;
+    call.deadline = performance.now() + this.#limits.timeoutMs;
+    call.heldUpBefore = this.#heldUpMs();
+  }
+
+  heldUpMs(id: number): number {
+    return this.#heldUpMs() - (this.#calls.get(id)?.heldUpBefore ?? Infinity);
   }
 
   beganAt(id: number): number {

@@ -7,8 +7,9 @@ import { BackgroundFlag } from './background.ts';
 import { CpuMeter } from './cpu-meter.ts';
 import type { HostPort } from './host-port.ts';
 import { GuestIsolate, type Message } from './isolate.ts';
+import { NativeCalls } from './native-calls.ts';
 import { OpenCalls, type Outcome } from './open-calls.ts';
-import { NativeCalls, unitSource } from './platform.ts';
+import { unitSource } from './platform.ts';
 import { failureFromGuest, failureFromThrown, Reporter } from './reporter.ts';
 import { Requests } from './requests.ts';
 import { Timers } from './timers.ts';
@@ -17,6 +18,8 @@ import { watch, type Watched } from './watchdog.ts';
 
 /** How long a disposed isolate may take to stop before it counts as stuck. */
 const DISPOSE_GRACE_MS = 500;
+/** The same for its native work, which holds up nobody meanwhile, and most often ends. */
+const NATIVE_GRACE_MS = 1500;
 
 /** One plugin's isolate under its limits. Every turn is charged to a call or to the background. */
 export class PluginIsolate implements Watched {
@@ -40,15 +43,14 @@ export class PluginIsolate implements Watched {
     this.limits = limits;
     this.#instance = instance;
     this.#host = host;
-    this.#calls = new OpenCalls(limits);
+    this.#calls = new OpenCalls(limits, () => this.#natives.heldUpMs());
     this.#cpu = new CpuMeter(limits, this.#calls);
     this.#reporter = new Reporter(instance, limits, host);
     this.#background = new BackgroundFlag(instance, host);
     this.#timers = new Timers(limits.timers, (id, call) => this.#send(ToGuest.timer, id, call));
-    this.#natives = new NativeCalls(limits, (call, ms) => {
-      this.#enforce(this.#cpu.add(ms, call, true));
-      return this.alive;
-    });
+    this.#natives = new NativeCalls(limits, (call, ms) =>
+      this.#enforce(this.#cpu.add(ms, call, true)),
+    );
     this.#requests = new Requests(instance, limits, host, this.#natives);
     this.#isolate = new GuestIsolate({
       memoryMb: limits.memoryMb,
@@ -120,11 +122,13 @@ export class PluginIsolate implements Watched {
   #timeOut(call: number, now: number): void {
     const { timeoutMs } = this.limits;
     const message = `did not answer within ${timeoutMs} ms`;
-    // A slow server, service or application fails the call, but is not the plugin's breach.
-    const waitedMs = this.#requests.longestWaitMs(now, this.#calls.beganAt(call));
-    if (waitedMs < timeoutMs / 2) return this.#breach('TIMEOUT', message);
+    // A slow server, application or neighbour fails the call, but is not the plugin's breach.
+    const forHost = this.#requests.longestWaitMs(now, this.#calls.beganAt(call)) >= timeoutMs / 2;
+    const forOthers = this.#calls.heldUpMs(call) >= timeoutMs / 10;
+    if (!forHost && !forOthers) return this.#breach('TIMEOUT', message);
+    const awaited = forHost ? 'the host' : 'its share of the runner';
     this.#calls.settle(call, {
-      failure: { code: 'TIMEOUT', message: `${message}, while it waited for the host` },
+      failure: { code: 'TIMEOUT', message: `${message}, while it waited for ${awaited}` },
     });
     this.#background.raise();
   }
@@ -230,13 +234,20 @@ export class PluginIsolate implements Watched {
     }));
   }
 
-  /** Says whether the isolate is stuck in code that V8 cannot interrupt. */
+  /** Says whether the isolate is stuck in code that V8 cannot interrupt, or in a native. */
   async #dispose(): Promise<boolean> {
     this.#timers.clearAll();
     this.#turns.stop();
+    this.#natives.stop();
     this.#isolate.dispose();
-    if (!this.running) return false;
-    const idle = new Promise<boolean>((resolve) => (this.#onIdle = () => resolve(false)));
-    return Promise.race([idle, sleep(DISPOSE_GRACE_MS, true)]);
+    const turn = this.running ? new Promise<void>((idle) => (this.#onIdle = idle)) : undefined;
+    // A native that passes the limit as it starts is not yet known to be running.
+    await Promise.resolve();
+    const native = outlasts(this.#natives.running, NATIVE_GRACE_MS);
+    return (await outlasts(turn, DISPOSE_GRACE_MS)) || native;
   }
+}
+
+async function outlasts(work: Promise<unknown> | undefined, ms: number): Promise<boolean> {
+  return work !== undefined && Promise.race([work.then(() => false), sleep(ms, true)]);
 }

@@ -5,7 +5,7 @@ import { NATIVE_PREFIX } from '../../sdk/wire/messages.ts';
 import type { Packet } from '../../sdk/wire/protocol.ts';
 import { LISTEN } from '../../sdk/wire/sockets.ts';
 import type { HostPort } from './host-port.ts';
-import type { NativeCalls } from './platform.ts';
+import type { NativeCalls } from './native-calls.ts';
 
 /** One plugin's requests on their way to the host, or to an asynchronous native. */
 export class Requests {

@@ -1,4 +1,4 @@
-/** One timer that looks at every busy isolate, so that a call needs no timer of its own. */
+/** One timer that looks at every busy isolate and native, so that a call needs no timer of its own. */
 
 const TICK_MS = 20;
 
@@ -22,7 +22,7 @@ export function watch(isolate: Watched): void {
 }
 
 /**
- * The part of a core that each running isolate has lately had. isolated-vm counts running code by
+ * The part of a core that each running isolate or native has lately had. isolated-vm counts running code by
  * the wall clock, which on a crowded machine would charge a plugin for its neighbours.
  */
 export function cpuShare(): number {
@@ -43,7 +43,11 @@ function tick(): void {
   timer = undefined;
 }
 
-function sample(): typeof last {
+export function processCpuMs(): number {
   const { user, system } = process.cpuUsage();
-  return { at: performance.now(), cpuMs: (user + system) / 1000 };
+  return (user + system) / 1000;
+}
+
+function sample(): typeof last {
+  return { at: performance.now(), cpuMs: processCpuMs() };
 }

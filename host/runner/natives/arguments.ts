@@ -1,5 +1,15 @@
 /** Checks of hostile arguments. */
 
+const MAX_BIGINT = 2n ** 16_384n;
+
+/** Node turns many an argument into text, which for a huge BigInt takes seconds. */
+export function checkBigInts(value: unknown): void {
+  if (typeof value === 'bigint' && (value > MAX_BIGINT || value < -MAX_BIGINT))
+    throw new RangeError('The BigInt is too large.');
+  if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return;
+  for (const part of Object.values(value)) checkBigInts(part);
+}
+
 export function asList(value: unknown, maxLength: number): unknown[] {
   if (!Array.isArray(value)) throw new TypeError('Expected a list.');
   return within(value, maxLength, 'items');

@@ -8,8 +8,8 @@ import {
   type WireResult,
 } from '../../../../sdk/platform/web/subtle/wire.ts';
 import { asBytes, asList } from '../arguments.ts';
-import { checkAlgorithm, checkDerivation } from './crypto-cost.ts';
-import { checkPkcs8, fromWire, MAX_KEY_PAIR_BYTES, toWire } from './crypto-keys.ts';
+import { checkAlgorithm, checkDerivation, checkGeneration } from './crypto-cost.ts';
+import { checkKeyPair, checkPkcs8, fromWire, toWire } from './crypto-keys.ts';
 
 const MAX_ARGUMENTS = 8;
 const MAX_JWK_LENGTH = 32_768;
@@ -49,6 +49,7 @@ function readAlgorithm(algorithm: unknown): unknown {
 async function perform(method: SubtleMethod, args: unknown[]): Promise<unknown> {
   if (method === 'unwrapKey') return unwrapKey(args);
   if (method === 'importKey') checkKeyData(String(args[0]), args[1]);
+  if (method === 'generateKey') checkGeneration(args[0]);
   if (method.startsWith('derive')) checkDerivation(args[0], args[2], method === 'deriveKey');
   return invoke(method, args);
 }
@@ -72,7 +73,7 @@ function parseJwk(bytes: Uint8Array): unknown {
 
 function checkKeyData(format: string, data: unknown): void {
   if (format === 'pkcs8') checkPkcs8(data);
-  if (format === 'spki') asBytes(data, MAX_KEY_PAIR_BYTES);
+  if (format === 'spki') checkKeyPair(data);
   if (format === 'jwk' && JSON.stringify(data ?? null).length > MAX_JWK_LENGTH) {
     throw new RangeError(`The limit is ${MAX_JWK_LENGTH} characters.`);
   }

@@ -12,7 +12,7 @@ export function parseUrl(args: unknown): string[] | null {
   if (texts.some(hasLongHost)) return null;
   const [input = '', base] = texts;
   const url = URL.parse(input, base);
-  return url && partsOf(url);
+  return url && !hasLongOrigin(url) ? partsOf(url) : null;
 }
 
 export function changeUrl(args: unknown): string[] {
@@ -23,7 +23,13 @@ export function changeUrl(args: unknown): string[] {
   if (hasLongHost(text)) throw new TypeError('Invalid URL');
   const url = new URL(text);
   url[part] = asText(given, part.startsWith('host') ? MAX_HOST_LENGTH : MAX_URL_LENGTH);
-  return partsOf(url);
+  // A change can make a host of what was none. Like any change that is not valid, it is ignored.
+  return partsOf(hasLongOrigin(url) ? new URL(text) : url);
+}
+
+/** Reading the origin of a blob: URL parses a second URL, whatever way that came about. */
+function hasLongOrigin(url: URL): boolean {
+  return url.protocol === 'blob:' && hasLongHost(url.href);
 }
 
 function hasLongHost(text: string): boolean {
