@@ -43,7 +43,7 @@ export class Exchange {
       status: response.status,
       statusText: redactor.text(response.statusText),
       headers: [...response.headers].map(([name, value]) => [
-        redactor.text(name),
+        redactor.headerName(name),
         redactor.text(value),
       ]),
       hasBody: response.body !== null,

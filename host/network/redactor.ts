@@ -16,6 +16,12 @@ export class Redactor {
     return this.#blank(plain, Buffer.from(plain)).toString('latin1');
   }
 
+  /** A header's name may have been put in lower case since the server sent it. */
+  headerName(name: string): string {
+    const lowered = this.#secrets.map((secret) => secret.toString('latin1').toLowerCase());
+    return new Redactor(lowered).text(this.text(name));
+  }
+
   /**
    * Holds back an end that could be the start of any secret, until the next chunk or `flush`. The
    * plugin sees where chunks end, so that must not depend on a secret's characters.

@@ -51,7 +51,7 @@ function headOf(response: IncomingMessage, secrets: string[]): SocketHead {
     status: response.statusCode ?? 0,
     statusText: redactor.text(response.statusMessage ?? ''),
     headers: Object.entries(response.headersDistinct).flatMap(([name, values = []]) =>
-      values.map((value): [string, string] => [name, redactor.text(value)]),
+      values.map((value): [string, string] => [redactor.headerName(name), redactor.text(value)]),
     ),
   };
 }
