@@ -1,12 +1,16 @@
-import { writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { Plugin } from '../../../../host/sandbox/plugin.ts';
 import { Instance } from '../../../../host/sandbox/runners/instance.ts';
 import { Runner } from '../../../../host/sandbox/runners/runner.ts';
+import { FrameReader } from '../../../../host/sandbox/wire/frames.ts';
 import { defaultLimits } from '../../../../sdk/limits.ts';
 import { parseManifest } from '../../../../sdk/manifest/manifest.ts';
+import { actionPlugin, startHost } from '../../../support/host.ts';
 import { tempDir } from '../../../support/packages.ts';
+import { startServer } from '../../../support/server.ts';
+import { SOCKET_CODE, startSocketServer } from '../../../support/sockets.ts';
 
 const frames = new URL('../../../../host/sandbox/wire/frames.ts', import.meta.url).href;
 
@@ -115,4 +119,148 @@ test('kills a runner whose requests in flight are too large together', async () 
   const large = `for (const n of [1, 2]) send(n, 'request', ${REQUEST}, 'x'.repeat(20_000))`;
   const outcome = await rogueRunner(`${large}; send(9, 'constructor', {})`);
   expect(outcome).toEqual({ reason: 'protocol', served: ['storage.get'] });
+});
+
+/** A real host whose runners are all taken over. The plugin `other` has one of its own. */
+async function takenOverHost() {
+  const dir = tempDir();
+  const node = path.join(dir, 'node');
+  const script = path.join(import.meta.dirname, 'taken-over.ts');
+  writeFileSync(
+    node,
+    `#!/bin/sh
+    case "$*" in *runner.cjs*) exec '${process.execPath}' '${script}' '${dir}' "$@";; esac
+    case "$*" in *execPath*) '${process.execPath}' "$@" | sed 's|${process.execPath}|${node}|'; exit;; esac
+    exec '${process.execPath}' "$@"`,
+    { mode: 0o755 },
+  );
+  const started = await startHost({
+    runtime: { node },
+    confinement: 'off',
+    secretKey: 'k'.repeat(32),
+    policy: { privateNetworks: ['127.0.0.1'] },
+    plugins: { other: { isolation: 'process' } },
+  });
+  const body = `if (input) await ctx.storage.set('k', input); return [await ctx.storage.get('k'), ctx.secrets.own];`;
+  await started.add(
+    actionPlugin('other', body, { plugpen: { secrets: { own: { readable: true } } } }),
+  );
+  await started.admin.setSecret('other', 'own', 'readable-elsewhere');
+  expect(await started.host.run('other', 'go', 'stored-elsewhere')).toEqual(OTHERS);
+
+  /** What each runner was sent, and the plugins that were placed in it, trials apart. */
+  const received = () =>
+    readdirSync(dir)
+      .filter((file) => file.endsWith('.bytes'))
+      .map((file) => {
+        const bytes = readFileSync(path.join(dir, file));
+        const frames = [];
+        new FrameReader(1e9, (frame) => frames.push(frame)).push(bytes);
+        const placed = frames.flatMap(({ header, values }) => {
+          const [, method, head] = JSON.parse(header);
+          const setup = method === 'load' && JSON.parse(values[1]);
+          return setup && setup.settings.strict ? [[setup.name, head.instance]] : [];
+        });
+        return { text: bytes.toString('latin1'), frames, placed: new Map<string, number>(placed) };
+      });
+  const runnerOf = (name: string) => received().find(({ placed }) => placed.has(name));
+  return { ...started, received, runnerOf };
+}
+
+const OTHERS = ['stored-elsewhere', 'readable-elsewhere'];
+
+test('a runner that is taken over speaks for its own plugins, and for no other', async () => {
+  const { host, add, logs, errors, received, runnerOf } = await takenOverHost();
+  await add(actionPlugin('p', `return ctx.storage.get('k');`));
+  const write = (instance: number) => [
+    'request',
+    { instance, call: 0, method: 'storage.set' },
+    JSON.stringify({ key: 'k', value: '"forged"' }),
+  ];
+  const log = (instance: number) => [
+    'notice',
+    { type: 'log', instance, level: 'info', text: 'forged' },
+  ];
+
+  await host.run('p', 'go');
+  await host.run('p', 'go', { forge: log(runnerOf('p').placed.get('p')) });
+  expect(logs.splice(0)).toEqual(['forged']);
+
+  const instance = runnerOf('other').placed.get('other');
+  const failure = { code: 'CPU_LIMIT', message: 'forged' };
+  for (const forge of [
+    write(instance),
+    log(instance),
+    ['notice', { type: 'stray', instance, failure }],
+    ['notice', { type: 'breach', instance, failure, inCall: false }],
+  ]) {
+    await expect(host.run('p', 'go', { forge })).rejects.toThrow('a plugin that it does not hold');
+  }
+  expect(await host.run('other', 'go')).toEqual(OTHERS);
+  expect(received().filter(({ placed }) => placed.has('other'))).toHaveLength(1);
+  expect([...logs, ...errors.filter((error) => error.plugin === 'other')]).toEqual([]);
+});
+
+test('no byte sent to a runner holds a secret, but the readable ones of its own plugins', async () => {
+  const { host, admin, add, received, runnerOf } = await takenOverHost();
+  const SECRET = 'Never-In-A-Runner';
+  const heard: string[] = [];
+  const server = await startServer((request, response) => {
+    const said = `${request.url} ${request.headers['x-key']} ${request.headers['x-added']}`;
+    heard.push(said);
+    if (request.url.includes('garbage')) return void request.socket.end(`${said}\r\n\r\n`);
+    if (request.url.includes('cut')) return void request.socket.destroy();
+    const status = request.url.includes('moved') ? 302 : 200;
+    response.writeHead(status, said, {
+      'x-said': said,
+      location: `/?${SECRET}`,
+      [`x-${SECRET}`]: '1',
+    });
+    response.write(said.slice(0, -5));
+    setImmediate(() => response.end(said.slice(-5)));
+  });
+  const sockets = await startSocketServer((socket, { url }) => {
+    heard.push(url);
+    socket.send(url);
+    socket.send(Buffer.from(url));
+    socket.ping(url);
+    socket.close(4000, url);
+  });
+  const body = `${SOCKET_CODE}
+    const { key, socketKey, own } = ctx.secrets;
+    for (const kind of ['plain', 'moved', 'garbage', 'cut'])
+      await fetch('${server.url}/' + kind + '?' + key, { headers: { 'x-key': key } })
+        .then((response) => response.text()).catch(() => {});
+    await next(new WebSocket('${sockets.url}/?' + socketKey), 'close');
+    await connect('ws://${server.host}/refused?' + key).catch(() => {});
+    return own;`;
+  const secrets = {
+    key: { host: server.host, in: ['header', 'query'] },
+    added: { host: server.host, header: 'X-Added' },
+    socketKey: { host: sockets.host, in: ['query'] },
+    own: { readable: true },
+  };
+  const permissions = { network: [server.host, sockets.host] };
+  await add(actionPlugin('p', body, { plugpen: { permissions, secrets } }));
+  for (const name of ['key', 'added', 'socketKey']) await admin.setSecret('p', name, SECRET);
+  await admin.setSecret('p', 'own', 'readable-here');
+
+  expect(await host.run('p', 'go')).toBe('readable-here');
+  expect(heard.filter((said) => said.includes(SECRET)).length).toBeGreaterThanOrEqual(6);
+  expect(runnerOf('p').text).toContain('*'.repeat(SECRET.length));
+  for (const { text, placed } of received()) {
+    expect(text.match(new RegExp(`.{0,80}${SECRET}`, 'gis'))).toBeNull();
+    if (!placed.has('p')) expect(text).not.toContain('readable-here');
+    if (!placed.has('other')) expect(text).not.toContain('readable-elsewhere');
+  }
+});
+
+test('a runner is sent a plugin as source text, with no compiled code', async () => {
+  const { received } = await takenOverHost();
+  const loads = received()
+    .flatMap(({ frames }) => frames)
+    .filter(({ header }) => JSON.parse(header)[1] === 'load');
+  expect(loads.length).toBeGreaterThan(1);
+  for (const { values } of loads)
+    expect(values).toEqual([expect.stringContaining('ctx.storage.get'), expect.any(String)]);
 });
