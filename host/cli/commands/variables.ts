@@ -22,7 +22,11 @@ export function addVariables(program: Command, session: Session): void {
     .option('--prefix <text>', 'only the keys that start with this')
     .examples('plugpen variables list --prefix room. --json')
     .action(async ({ prefix }: { prefix?: string }) => {
-      const entries = await session.look(using('', (all) => allEntries(all, prefix)));
+      const { entries, unreadable } = await session.look(using('', (all) => allPages(all, prefix)));
+      for (const key of unreadable)
+        session.output.note(
+          `warning: ${JSON.stringify(key)} cannot be read. Set it again, or delete it.`,
+        );
       const rows = entries.map(({ key, value }) => [key, valueText(value)]);
       session.report(
         entries,
@@ -71,16 +75,18 @@ function using<T>(
     audited(assembly, { name: 'variables', subject, detail }, () => work(host.variables));
 }
 
-async function allEntries(
+async function allPages(
   variables: Storage,
   prefix: string | undefined,
-): Promise<Page<unknown>['entries']> {
+): Promise<{ entries: Page<unknown>['entries']; unreadable: string[] }> {
   const entries: Page<unknown>['entries'] = [];
+  const unreadable: string[] = [];
   let cursor: string | undefined;
   do {
     const page = await variables.list({ prefix, cursor, limit: 1000 });
     entries.push(...page.entries);
+    unreadable.push(...(page.unreadable ?? []));
     cursor = page.cursor;
   } while (cursor !== undefined);
-  return entries;
+  return { entries, unreadable };
 }

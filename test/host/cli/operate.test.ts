@@ -60,11 +60,20 @@ test('doctor passes a sound folder, and names a damaged bundle or database', asy
   database.close();
   expect(await plugpen(cwd, ['doctor'])).toMatchObject({
     status: 1,
-    stdout: expect.stringMatching(/FAIL +bundles .* p /),
+    stdout: expect.stringMatching(/FAIL +bundles +"p" is damaged/),
   });
   writeFileSync(file, 'x'.repeat(9000));
   expect(await plugpen(cwd, ['doctor'])).toMatchObject({
     status: 1,
     stdout: expect.stringMatching(/FAIL +store/),
   });
+});
+
+test('the list of variables names those that cannot be read', async () => {
+  const { cwd, say } = inFolder();
+  await say('variables', 'set', 'volume', '7');
+  const database = new DatabaseSync(path.join(cwd, '.plugpen/plugpen.db'));
+  database.prepare('UPDATE entries SET text = ?').run(Buffer.from('{'));
+  database.close();
+  expect((await plugpen(cwd, ['variables'])).stderr).toMatch('"volume" cannot be read');
 });
