@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { MAX_ENTRIES } from '../parsing/fields.ts';
 import { ANY_PUBLIC_HOST, hostPatternSchema, matchesHost } from '../parsing/hosts.ts';
+import { hasLongHost } from '../parsing/long-host.ts';
 import { boundedArray } from '../parsing/parse.ts';
 import { BATCH_FRAMES, isCloseCode, LISTEN, type SocketEvent } from '../wire/sockets.ts';
 import { anyone, type Asker, type Capability, gives, grant, request } from './declare.ts';
@@ -27,7 +28,8 @@ const startSchema = z.object({
   id,
   url: z
     .string()
-    .max(65_536)
+    .max(65_536, { abort: true })
+    .refine((url) => !hasLongHost(url), { error: 'the host name is too long', abort: true })
     .refine((url) => /^https?:\/\//.test(url) && URL.canParse(url), 'expected an http or https URL')
     .transform((url) => new URL(url)),
   method: z.string().max(32),

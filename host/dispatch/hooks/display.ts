@@ -1,6 +1,7 @@
 /** Makes what a plugin gives to a display hook safe to put into the application's page. */
 import type { Attributes, IOptions } from 'sanitize-html';
 import type { Schema } from '../../../sdk/api/hooks.ts';
+import { hasLongHost } from '../../../sdk/parsing/long-host.ts';
 import { PAGE_ORIGIN } from '../../../sdk/wire/routes.ts';
 import { ALLOWED_TAGS, wellNested } from './nesting.ts';
 
@@ -59,7 +60,7 @@ function rulesFor(pages: string): IOptions {
 /** A relative link leads into the plugin's own pages, and never to another of the application's. */
 function linkTo(href: string | undefined, pages: string): Attributes {
   const rel = 'nofollow noopener noreferrer';
-  if (href === undefined || !URL.canParse(href, PAGE_ORIGIN)) return { rel };
+  if (href === undefined || hasLongHost(href) || !URL.canParse(href, PAGE_ORIGIN)) return { rel };
   const target = new URL(href, PAGE_ORIGIN).href;
   const own = target.startsWith(`${PAGE_ORIGIN}/`);
   return { href: own ? pages + target.slice(PAGE_ORIGIN.length) : target, rel };

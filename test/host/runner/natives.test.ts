@@ -21,6 +21,15 @@ test('no stated length of a derived key gets round the bound on iterations', asy
   expect(await go({ ...chacha, iterations: 10 })).toBe('derived');
 });
 
+test('bounds a salt, whether it comes as a buffer or a view', async () => {
+  const { go } = await startAction(`${DERIVE}
+    const { buffer } = new Uint8Array(input);
+    return Promise.all([buffer, new DataView(buffer)].map((salt) =>
+      crypto.subtle.deriveBits({ ...pbkdf2(1), salt }, base, 256).then(() => 'derived', (error) => error.message)));`);
+  expect(await go(16)).toEqual(['derived', 'derived']);
+  expect(await go(2 ** 21)).toEqual(Array(2).fill(expect.stringContaining('The limit is')));
+});
+
 test('refuses an RSA exponent for which there are no primes', async () => {
   const { go } = await startAction(`
     const rsa = { name: 'RSA-PSS', hash: 'SHA-256', modulusLength: 512, publicExponent: Uint8Array.from(input) };

@@ -15,6 +15,7 @@ test('sanitises each fragment on its own, and joins them in order', async () => 
     ['</div><script>1</script><style>a{}</style><form><input name=a></form><!--', ''],
     ['<img src="https://example.com/a.png"><img src="/logout">', ''],
     ['<a href=" java\tscript:1">a</a>', `<a ${rel}>a</a>`],
+    [`<a href="//${'字'.repeat(300)}">a</a>`, `<a ${rel}>a</a>`],
     ['<a href="../../api?a">a</a>', `<a href="/x/pages/%40acme%2Fecho/api?a" ${rel}>a</a>`],
     ['<ul><li><div><li>a</li></div></li></ul>', '<ul><li><div>a</div></li></ul>'],
     ['<td>a</td>', 'a'],
