@@ -22,11 +22,7 @@ export function addVariables(program: Command, session: Session): void {
     .option('--prefix <text>', 'only the keys that start with this')
     .examples('plugpen variables list --prefix room. --json')
     .action(async ({ prefix }: { prefix?: string }) => {
-      const { entries, unreadable } = await session.look(using('', (all) => allPages(all, prefix)));
-      for (const key of unreadable)
-        session.output.note(
-          `warning: ${JSON.stringify(key)} cannot be read. Set it again, or delete it.`,
-        );
+      const entries = await session.look(using('', (all) => allEntries(all, prefix, session)));
       const rows = entries.map(({ key, value }) => [key, valueText(value)]);
       session.report(
         entries,
@@ -75,18 +71,19 @@ function using<T>(
     audited(assembly, { name: 'variables', subject, detail }, () => work(host.variables));
 }
 
-async function allPages(
+async function allEntries(
   variables: Storage,
   prefix: string | undefined,
-): Promise<{ entries: Page<unknown>['entries']; unreadable: string[] }> {
+  { output }: Session,
+): Promise<Page<unknown>['entries']> {
   const entries: Page<unknown>['entries'] = [];
-  const unreadable: string[] = [];
   let cursor: string | undefined;
   do {
     const page = await variables.list({ prefix, cursor, limit: 1000 });
     entries.push(...page.entries);
-    unreadable.push(...(page.unreadable ?? []));
+    for (const key of page.unreadable ?? [])
+      output.note(`warning: ${JSON.stringify(key)} cannot be read. Set it again, or delete it.`);
     cursor = page.cursor;
   } while (cursor !== undefined);
-  return { entries, unreadable };
+  return entries;
 }
