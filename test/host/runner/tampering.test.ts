@@ -18,6 +18,7 @@ test.runIf(process.platform === 'linux')(
       '--allow-addons',
       '--allow-fs-read sandbox',
       expect.stringMatching(/^--allow-fs-read .*\.node$/),
+      `--allow-fs-read koffi-linux-${process.arch}`,
     ]);
   },
 );
