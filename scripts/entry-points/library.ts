@@ -15,8 +15,10 @@ export function traced(): unknown[] {
   const sqlite = path.join(__dirname, '../../@photostructure/sqlite/prebuilds');
   return [
     require('isolated-vm'),
+    require('@koromix/koffi-linux-x64/package.json'),
     require('@koromix/koffi-linux-x64/linux_x64/koffi.node'),
     require('@koromix/koffi-linux-x64/musl_x64/koffi.node'),
+    require('@koromix/koffi-linux-arm64/package.json'),
     require('@koromix/koffi-linux-arm64/linux_arm64/koffi.node'),
     require('@koromix/koffi-linux-arm64/musl_arm64/koffi.node'),
     require('@npmcli/config/lib/definitions'),
