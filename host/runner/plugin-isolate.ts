@@ -16,10 +16,11 @@ import { Timers } from './timers.ts';
 import { Turns } from './turns.ts';
 import { watch, type Watched } from './watchdog.ts';
 
-/** How long a disposed isolate may take to stop before it counts as stuck. */
-const DISPOSE_GRACE_MS = 500;
-/** The same for its native work, which holds up nobody meanwhile, and most often ends. */
-const NATIVE_GRACE_MS = 1500;
+/**
+ * How long a disposed isolate and its native work may take to stop before it counts as stuck. A loop
+ * in a function that V8 is optimising just then runs on for about 0.8 s.
+ */
+const DISPOSE_GRACE_MS = 1500;
 
 /** One plugin's isolate under its limits. Every turn is charged to a call or to the background. */
 export class PluginIsolate implements Watched {
@@ -243,11 +244,13 @@ export class PluginIsolate implements Watched {
     const turn = this.running ? new Promise<void>((idle) => (this.#onIdle = idle)) : undefined;
     // A native that passes the limit as it starts is not yet known to be running.
     await Promise.resolve();
-    const native = outlasts(this.#natives.running, NATIVE_GRACE_MS);
-    return (await outlasts(turn, DISPOSE_GRACE_MS)) || native;
+    const native = outlasts(this.#natives.running);
+    return (await outlasts(turn)) || native;
   }
 }
 
-async function outlasts(work: Promise<unknown> | undefined, ms: number): Promise<boolean> {
-  return work !== undefined && Promise.race([work.then(() => false), sleep(ms, true)]);
+async function outlasts(work: Promise<unknown> | undefined): Promise<boolean> {
+  return (
+    work !== undefined && Promise.race([work.then(() => false), sleep(DISPOSE_GRACE_MS, true)])
+  );
 }
