@@ -42,15 +42,8 @@ await Promise.all([
   repeat('event', 50, () => host.emit('Soak.Tick', 1), expected),
   repeat('change', 1000, change, ['INTERRUPTED']),
   repeat('abuse', 3000, abuse),
-  repeat(
-    'kill',
-    37_000,
-    async () =>
-      children('runner')
-        .slice(0, 1)
-        .map((pid) => process.kill(pid, 'SIGKILL')),
-    [],
-  ),
+  // All of them, or the age of the shared one, and with it the memory, would be left to chance.
+  repeat('kill', 37_000, async () => children('runner').forEach(kill), []),
   repeat(
     'sample',
     SAMPLE_MS,
@@ -94,6 +87,14 @@ async function repeat(
     );
     clearTimeout(hang);
     tally.set(`${what} ${outcome}`, (tally.get(`${what} ${outcome}`) ?? 0) + 1);
+  }
+}
+
+function kill(pid: number) {
+  try {
+    process.kill(pid, 'SIGKILL');
+  } catch {
+    // It has just ended by itself.
   }
 }
 
