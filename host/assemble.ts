@@ -20,6 +20,7 @@ import { Sweeper } from './catalog/sweeper.ts';
 import { Bus } from './dispatch/events/bus.ts';
 import { Dispatcher } from './dispatch/hooks/dispatcher.ts';
 import { Scheduler } from './dispatch/jobs/scheduler.ts';
+import { Chore } from './ground/chore.ts';
 import { Notifications } from './ground/notifications.ts';
 import { largestValue, limitsFor } from './ground/options/limits.ts';
 import type { Options } from './ground/options/options.ts';
@@ -82,14 +83,19 @@ function connect(options: Options, store: Store, transport: Transport | undefine
   const vault = new Vault(database, options.secretKey, notifications);
   const { privateNetworks } = options.policy;
   const network = new Network(vault, { privateNetworks, proxy: options.proxy }, transport);
-  const meter = new Meter(database);
+  const saveStats = new Chore(work, async () => {
+    // Measuring asks for another run, which must then find nothing to do.
+    if (meter.dirty) await supervisor.measure().then(() => meter.save());
+  });
+  const meter: Meter = new Meter(database, () => saveStats.within(SAVE_STATS_MS));
   const handovers = new Handovers(options.quarantine, (plugin, message) =>
     notifications.emit('warning', { plugin, message }),
   );
   // Its listeners lead up to later parts, and are called only once plugins run.
-  const supervisor = new Supervisor({
+  const supervisor: Supervisor = new Supervisor({
     valueSize: limits.size,
     maxResident: options.maxResident,
+    idleMs: options.idleMs,
     handovers,
     confinement: new Confinement(options.confinement, (message) =>
       notifications.emit('warning', { plugin: '', message }),
@@ -173,15 +179,14 @@ async function start(assembly: Assembly): Promise<void> {
   });
   database.watch?.(() => work.later(0, () => follower.look()));
   const checkFormat = watchFormat(database, notifications);
-  work.repeat(database.watch ? FOLLOW_WATCHED_MS : FOLLOW_MS, async () => {
+  const follow: Chore = new Chore(work, async () => {
+    follow.within(database.watch ? FOLLOW_WATCHED_MS : FOLLOW_MS);
     await checkFormat();
     if (catalog.anyHeld || sweeper.owed) await sweeper.sweepLeftovers();
     await follower.look();
     await catalog.reloadUnread();
   });
-  work.repeat(SAVE_STATS_MS, async () => {
-    if (meter.dirty) await assembly.supervisor.measure().then(() => meter.save());
-  });
+  follow.within(FOLLOW_MS);
 
   await notifications.holdingBack(async () => {
     await installFolders(assembly);

@@ -26,6 +26,8 @@ export interface HostOptions<H extends Hooks = Hooks> {
   pluginDirs?: readonly { path: string; caller: string }[] | undefined;
   /** Past this many running plugins, the idlest are stopped. */
   maxResident?: number | undefined;
+  /** Plugins that start on demand stop after this long without a call. Default: they run on. */
+  idleMs?: number | undefined;
   /** `false` for a short-lived host: it runs no jobs, and starts no plugin that is not called. */
   background?: boolean | undefined;
   /** A plugin is quarantined at this many breaches of its limits within this time. */

@@ -17,11 +17,14 @@ const NOTHING: Counters = { calls: 0, errors: 0, cpuMs: 0, restarts: 0, breaches
 /** Counts what plugins use. It saves now and then, so that a call costs no write. */
 export class Meter {
   readonly #database: Database;
+  readonly #onUnsaved: () => void;
   readonly #oneAtATime = pLimit(1);
   #unsaved = new Map<string, Unsaved>();
 
-  constructor(database: Database) {
+  /** `onUnsaved` hears when there comes to be something to save. */
+  constructor(database: Database, onUnsaved: () => void) {
     this.#database = database;
+    this.#onUnsaved = onUnsaved;
   }
 
   get dirty(): boolean {
@@ -32,7 +35,9 @@ export class Meter {
   of({ name, program }: Plugin): Unsaved {
     if (program.trial) return { ...NOTHING };
     let counters = this.#unsaved.get(name);
-    if (!counters) this.#unsaved.set(name, (counters = { ...NOTHING }));
+    if (counters) return counters;
+    this.#unsaved.set(name, (counters = { ...NOTHING }));
+    this.#onUnsaved();
     return counters;
   }
 

@@ -30,19 +30,22 @@ export class Work {
     }
   }
 
-  /** Runs a chore after a delay, unless the host closes first. Nobody hears if it fails. */
-  later(delayMs: number, chore: () => Promise<unknown>): void {
-    if (this.closed) return;
-    const timer = setTimeout(() => {
+  /**
+   * Runs a chore after a delay, unless the host closes first. Nobody hears if it fails. Gives a
+   * function that calls it off.
+   */
+  later(delayMs: number, chore: () => Promise<unknown>): () => void {
+    if (this.closed) return () => {};
+    const cancel = (): void => {
+      clearTimeout(timer);
       this.#timers.delete(timer);
+    };
+    const timer = setTimeout(() => {
+      cancel();
       this.run(chore).catch(() => {});
     }, delayMs);
     this.#timers.add(timer.unref());
-  }
-
-  /** Runs a chore at intervals until the host closes. One that fails is simply tried again. */
-  repeat(intervalMs: number, chore: () => Promise<void>): void {
-    this.later(intervalMs, () => chore().finally(() => this.repeat(intervalMs, chore)));
+    return cancel;
   }
 
   /** Resolves after a delay, or as soon as the host stops waiting for work. */

@@ -2,6 +2,7 @@ import type { Encoded } from '../../../sdk/codec/encoded.ts';
 import { hasCode, PlugpenError } from '../../../sdk/errors.ts';
 import { targetOf } from '../../../sdk/wire/messages.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
+import { Chore } from '../../ground/chore.ts';
 import type { Notifications } from '../../ground/notifications.ts';
 import type { Work } from '../../ground/work.ts';
 import type { Plugin } from '../../sandbox/plugin.ts';
@@ -54,7 +55,11 @@ export class Scheduler {
 
   start(): void {
     this.#started = true;
-    this.#needs.work.repeat(POLL_MS, async () => void (await this.#look()));
+    const looks: Chore = new Chore(this.#needs.work, async () => {
+      looks.within(POLL_MS);
+      await this.#look();
+    });
+    looks.within(POLL_MS);
   }
 
   /** Runs a job that is due soon on time, and not only at the next poll. */

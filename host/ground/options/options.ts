@@ -103,6 +103,7 @@ export const optionsSchema = z.strictObject({
     .default({}),
   pluginDirs: z.array(z.strictObject({ path: folderSchema, caller: z.string() })).default([]),
   maxResident: count.optional(),
+  idleMs: count.optional(),
   background: z.boolean().default(true),
   quarantine: z
     .strictObject({ breaches: count.default(5), windowMs: count.default(600_000) })

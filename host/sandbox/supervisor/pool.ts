@@ -20,10 +20,13 @@ export interface PoolOptions {
   serve: Serve;
   observer: Observer;
   confinement: Confinement;
+  idleMs: number | undefined;
 }
 
 /** Decides which runner a plugin goes into, and starts runners as they are needed. */
 export class Pool {
+  /** Hears when plugins come to be kept apart. */
+  onSuspicion: (() => void) | undefined;
   readonly #options: PoolOptions;
   readonly #runners = new Map<string, Runner>();
   readonly #suspects = new WeakMap<Plugin, { group: string; until: number }>();
@@ -57,6 +60,10 @@ export class Pool {
     }
   }
 
+  suspects(plugin: Plugin): boolean {
+    return this.#suspects.has(plugin);
+  }
+
   /** Whether a plugin is being kept apart for a suspicion that has run out. */
   cleared(plugin: Plugin): boolean {
     const until = this.#suspects.get(plugin)?.until ?? Infinity;
@@ -85,7 +92,7 @@ export class Pool {
       ...this.#options,
       runtime,
       alone: place.startsWith('own '),
-      temporary: place !== 'shared',
+      temporary: place !== 'shared' || this.#options.idleMs !== undefined,
       onGone: (suspects) => {
         this.#runners.delete(place);
         this.#separate(suspects);
@@ -119,5 +126,6 @@ export class Pool {
     for (const [index, plugin] of plugins.entries()) {
       this.#suspects.set(plugin, { group: `suspects ${inquiry}.${index % MAX_GROUPS}`, until });
     }
+    if (plugins.length > 0) this.onSuspicion?.();
   }
 }

@@ -18,19 +18,27 @@ export class Slot {
   readonly plugin: Plugin;
   readonly #pool: Pool;
   readonly #observer: Observer;
+  readonly #onReady: () => void;
   #resident: Resident | undefined;
   #starting: Promise<void> | undefined;
   #stopping: Promise<void> | undefined;
 
-  constructor(plugin: Plugin, pool: Pool, observer: Observer) {
+  constructor(plugin: Plugin, pool: Pool, observer: Observer, onReady: () => void) {
     this.plugin = plugin;
     this.#pool = pool;
     this.#observer = observer;
+    this.#onReady = onReady;
   }
 
   /** The isolate, if it takes calls. */
   get ready(): Resident | undefined {
     return this.#resident?.instance.ready ? this.#resident : undefined;
+  }
+
+  /** Whether it is running, or about to, or has yet to finish stopping. */
+  get alive(): boolean {
+    const instance = this.#resident?.instance;
+    return this.plugin.waiting > 0 || !!this.#starting || (!!instance && !instance.ended);
   }
 
   /**
@@ -88,6 +96,7 @@ export class Slot {
       await runner.load(instance, code, setup);
       if (!plugin.program.trial) await runLifecycle(this.#resident, 'start');
       instance.ready = !instance.ended;
+      this.#onReady();
     } catch (error) {
       await runner.unload(instance);
       throw instance.breach ?? error;

@@ -1,12 +1,13 @@
 import type { Observer } from '../observer.ts';
 import type { Plugin } from '../plugin.ts';
-import { chooseEvictions } from './eviction.ts';
+import { chooseEvictions, IdleWatch, isOnDemand } from './eviction.ts';
 import type { Pool } from './pool.ts';
 import { Slot } from './slot.ts';
 
 const REVIEW_MS = 10_000;
+const SHORTEST_REVIEW_MS = 20;
 
-/** Every plugin's slot, and the reasons to stop one: removal, crowding, a move, or closing. */
+/** Every plugin's slot, and why one stops: removal, crowding, idleness, a move, closing. */
 export class Slots {
   readonly byPlugin = new Map<Plugin, Slot>();
   /** Whether more than `maxResident` plugins are running, because none was idle. */
@@ -14,18 +15,32 @@ export class Slots {
   readonly #pool: Pool;
   readonly #observer: Observer;
   readonly #maxResident: number | undefined;
-  readonly #reviews = setInterval(() => this.#review(), REVIEW_MS).unref();
+  readonly #idle: IdleWatch | undefined;
+  readonly #reviewMs: number;
+  /** Set only while a review may find something to do. */
+  #nextReview: NodeJS.Timeout | undefined;
+  #ended = false;
 
-  constructor(pool: Pool, observer: Observer, maxResident: number | undefined) {
+  constructor(
+    pool: Pool,
+    observer: Observer,
+    maxResident: number | undefined,
+    idleMs: number | undefined,
+  ) {
     this.#pool = pool;
     this.#observer = observer;
     this.#maxResident = maxResident;
+    this.#idle = idleMs === undefined ? undefined : new IdleWatch(idleMs);
+    this.#reviewMs = Math.min(Math.max((idleMs ?? Infinity) / 8, SHORTEST_REVIEW_MS), REVIEW_MS);
+    pool.onSuspicion = () => this.#planReview();
   }
 
   /** Makes the slot if there is none. */
   of(plugin: Plugin): Slot {
     let slot = this.byPlugin.get(plugin);
-    if (!slot) this.byPlugin.set(plugin, (slot = new Slot(plugin, this.#pool, this.#observer)));
+    if (slot) return slot;
+    slot = new Slot(plugin, this.#pool, this.#observer, () => this.#planReview());
+    this.byPlugin.set(plugin, slot);
     return slot;
   }
 
@@ -63,14 +78,25 @@ export class Slots {
   }
 
   endReviews(): void {
-    clearInterval(this.#reviews);
+    this.#ended = true;
+    clearTimeout(this.#nextReview);
   }
 
-  /** Suspects that have behaved go back to the shared runner with their next call. */
+  #planReview(): void {
+    if (!this.#ended) this.#nextReview ??= setTimeout(() => this.#review(), this.#reviewMs).unref();
+  }
+
   #review(): void {
-    for (const slot of this.byPlugin.values()) {
+    this.#nextReview = undefined;
+    const slots = [...this.byPlugin.values()];
+    for (const slot of this.#idle?.expired(slots) ?? []) slot.evict();
+    // Suspects that have behaved go back to the shared runner with their next call.
+    for (const slot of slots) {
       if (this.#pool.cleared(slot.plugin))
         void slot.stop().then(() => this.#observer.moved(slot.plugin));
     }
+    const mayExpire = (slot: Slot): boolean => !!this.#idle && !!slot.ready && isOnDemand(slot);
+    if (slots.some((slot) => mayExpire(slot) || this.#pool.suspects(slot.plugin)))
+      this.#planReview();
   }
 }

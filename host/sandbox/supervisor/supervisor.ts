@@ -39,7 +39,7 @@ export class Supervisor {
     this.#pool = new Pool(options);
     this.#observer = options.observer;
     this.#handovers = options.handovers;
-    this.#slots = new Slots(this.#pool, options.observer, options.maxResident);
+    this.#slots = new Slots(this.#pool, options.observer, options.maxResident, options.idleMs);
     this.#waits = new Waits(this.#slots.byPlugin);
     setMaxListeners(0, this.#closing.signal);
   }
