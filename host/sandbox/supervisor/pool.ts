@@ -87,19 +87,28 @@ export class Pool {
 
   #start(place: string, runtime: Runtime): Runner {
     const koffi = this.#options.confinement.prepare();
+    const temporary = place !== 'shared' || this.#options.idleMs !== undefined;
+    let confining = koffi !== undefined;
     const runner = new Runner({
       koffi,
       ...this.#options,
       runtime,
       alone: place.startsWith('own '),
-      temporary: place !== 'shared' || this.#options.idleMs !== undefined,
+      // One that is slow to start is empty only because its plugins are waiting for it.
+      get temporary() {
+        return temporary && !confining;
+      },
       onGone: (suspects) => {
         this.#runners.delete(place);
         this.#separate(suspects);
       },
     });
     this.#runners.set(place, runner);
-    if (koffi !== undefined) this.#confined.set(runner, this.#confine(runner, koffi));
+    if (koffi === undefined) return runner;
+    this.#confined.set(
+      runner,
+      this.#confine(runner, koffi).finally(() => (confining = false)),
+    );
     return runner;
   }
 

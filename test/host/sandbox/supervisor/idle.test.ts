@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { expect, test, vi } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { RunnerProcess } from '../../../../host/sandbox/runners/runner-process.ts';
 import { isAlive } from '../../../support/application.ts';
 import { actionPlugin, failure, startHost } from '../../../support/host.ts';
 
@@ -48,6 +49,21 @@ test('no call is lost that comes while its plugin is being stopped', async () =>
   await host.close();
   expect(logs.join('')).toMatch(/^(\+p-p){2,}$/);
   expect(errors).toEqual([]);
+});
+
+test('a runner that is slow to start is not ended for being empty', async () => {
+  const { host, add } = await startHost({ idleMs: 500 });
+  await add(loud('p'));
+  const { call } = RunnerProcess.prototype;
+  const slowed = vi.spyOn(RunnerProcess.prototype, 'call').mockImplementation(async function (
+    this: any,
+    ...given
+  ) {
+    if (given[0] === 'confine') await sleep(2500);
+    return call.apply(this, given);
+  });
+  onTestFinished(() => slowed.mockRestore());
+  expect(await host.run('p', 'go')).toBe('done');
 });
 
 test.each([0, -1, 1.5, '1000'])('an idleMs of %j is refused', async (idleMs) => {
