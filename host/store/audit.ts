@@ -30,7 +30,8 @@ export async function addAuditEntry(
 
 /** The last `limit` entries before the id `before`, oldest first. */
 export async function readAudit(sql: Reader, limit: number, before: number): Promise<AuditEntry[]> {
-  const select = 'SELECT * FROM audit WHERE id < ? ORDER BY id DESC LIMIT ?';
+  const select = `SELECT id, at, caller, operation, subject, outcome, detail FROM audit
+    WHERE id < ? ORDER BY id DESC LIMIT ?`;
   const rows = await sql.all<Omit<AuditEntry, 'time'> & { at: number }>(select, before, limit);
   return rows.reverse().map(({ id, at, ...row }) => ({ id, time: new Date(at), ...row }));
 }

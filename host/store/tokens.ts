@@ -14,7 +14,8 @@ interface Row extends Pick<TokenInfo, 'id' | 'caller' | 'label'> {
   expires_at: number | null;
 }
 
-const LIVE = 'SELECT * FROM tokens WHERE (expires_at IS NULL OR expires_at > ?)';
+const LIVE = `SELECT id, caller, label, created_at, expires_at FROM tokens
+  WHERE (expires_at IS NULL OR expires_at > ?)`;
 
 /** Also deletes the tokens that have expired. */
 export async function addToken(sql: Sql, token: TokenInfo, hash: string): Promise<void> {

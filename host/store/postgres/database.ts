@@ -4,22 +4,13 @@ import { messageOf } from '../../../sdk/errors.ts';
 import { BUSY } from '../sql/backoff.ts';
 import type { Database, Parameter, Reader, Sql } from '../sql/database.ts';
 import { knownFormat } from '../sql/schema.ts';
-import { type Connections, connectionsTo } from './connections.ts';
-import { changeFormat, readFormat, SELECT_FORMAT } from './format.ts';
-import { Listener } from './listener.ts';
+import { changeFormat, readFormat, SELECT_FORMAT, selectFormat } from './format.ts';
 import { lockEverything, lockSpaces, SessionLock } from './locks.ts';
-import { requireOwnSessions } from './pooler.ts';
+import { openShare, type Share } from './share.ts';
 import { command, sqlOn } from './statements.ts';
 
 export async function openPostgres(url: string): Promise<Database> {
-  const connections = await connectionsTo(url);
-  try {
-    await requireOwnSessions(connections);
-  } catch (error) {
-    await connections.close();
-    throw error;
-  }
-  return new PostgresDatabase(connections);
+  return new PostgresDatabase(await openShare(url));
 }
 
 /**
@@ -28,25 +19,24 @@ export async function openPostgres(url: string): Promise<Database> {
  */
 class PostgresDatabase implements Database {
   readonly remote = true;
-  readonly #connections: Connections;
+  readonly #share: Share;
   readonly #lock: SessionLock;
   /** One at a time, so that those which wait for the lock do not take up the whole pool. */
   readonly #general = pLimit(1);
-  #listener: Listener | undefined;
   /** False until the store is known to have its tables, since only then is there a format to check. */
   #hasFormat = false;
 
-  constructor(connections: Connections) {
-    this.#connections = connections;
-    this.#lock = new SessionLock(connections);
+  constructor(share: Share) {
+    this.#share = share;
+    this.#lock = new SessionLock(share);
   }
 
   all<Row>(statement: string, ...parameters: Parameter[]): Promise<Row[]> {
-    return this.#connections.withClient((client) => sqlOn(client).all(statement, ...parameters));
+    return this.#share.withClient((client) => sqlOn(client).all(statement, ...parameters));
   }
 
   transaction<T>(work: (sql: Sql) => Promise<T>, spaces?: string[]): Promise<T> {
-    const { schema } = this.#connections;
+    const { schema } = this.#share;
     if (spaces) return this.#transaction(work, lockSpaces(schema, spaces), false);
     return this.#general(() => this.#transaction(work, lockEverything(schema), true));
   }
@@ -56,18 +46,19 @@ class PostgresDatabase implements Database {
   }
 
   async readFormat(sql: Reader): Promise<number> {
-    const version = await readFormat(sql, this.#connections.schema);
+    if (this.#hasFormat) return selectFormat(sql);
+    const version = await readFormat(sql, this.#share.schema);
     this.#hasFormat ||= version > 0;
     return version;
   }
 
   async changeFormat(sql: Sql, version: number, statements: string[]): Promise<void> {
-    await changeFormat(sql, this.#connections.schema, version, statements);
+    await changeFormat(sql, this.#share.schema, version, statements);
     this.#hasFormat = true;
   }
 
   watch(onChange: () => void): void {
-    this.#listener ??= new Listener(this.#connections, onChange);
+    this.#share.listen(onChange);
   }
 
   /** The server checks its own files. That it answers is all that a client can tell. */
@@ -84,12 +75,11 @@ class PostgresDatabase implements Database {
   }
 
   async close(): Promise<void> {
-    this.#listener?.close();
-    await this.#general(() => this.#connections.close());
+    await this.#general(() => this.#share.close());
   }
 
   #transaction<T>(work: (sql: Sql) => Promise<T>, lock: string, fenced: boolean): Promise<T> {
-    return this.#connections.withClient(async (client) => {
+    return this.#share.withClient(async (client) => {
       const sql = sqlOn(client);
       // A migration locks everything, so the format that is read after the lock holds until COMMIT.
       const begin = ['BEGIN ISOLATION LEVEL READ COMMITTED', lock];

@@ -36,8 +36,8 @@ const REMEDIES: [RegExp, string][] = [
     "The pooler refuses that parameter. Take it out of the store's URL or PGOPTIONS, and set it with ALTER ROLE.",
   ],
   [
-    /query_wait_timeout|Query read timeout/,
-    'Check that PostgreSQL answers. A pooler must have room for nine connections from each host.',
+    /query_wait_timeout|Query read timeout|no connection came free/,
+    'Check that PostgreSQL answers. A pooler must have room for nine connections from a process with one host, and 17 from one with more.',
   ],
 ];
 const GENERAL_REMEDY =

@@ -6,7 +6,11 @@ export const SELECT_FORMAT = 'SELECT version FROM format';
 
 export async function readFormat(sql: Reader, schema: string): Promise<number> {
   const tables = 'SELECT tablename FROM pg_tables WHERE schemaname = ? AND tablename = ?';
-  if ((await sql.all(tables, schema, 'format')).length === 0) return 0;
+  return (await sql.all(tables, schema, 'format')).length === 0 ? 0 : selectFormat(sql);
+}
+
+/** For a store that is known to have its tables. */
+export async function selectFormat(sql: Reader): Promise<number> {
   return (await sql.all<{ version: number }>(SELECT_FORMAT))[0]?.version ?? 0;
 }
 
@@ -25,6 +29,7 @@ export async function changeFormat(
   for (const statement of statements) await sql.run(withOwnTypes(statement));
   if (first) for (const statement of ownStatements(schema)) await sql.run(statement);
   await sql.run('UPDATE format SET version = ?', version);
+  await sql.run(`NOTIFY "${schema}"`);
 }
 
 async function requireUnicode(sql: Reader): Promise<void> {

@@ -1,10 +1,9 @@
 /** The advisory locks by which hosts that share a database keep out of each other's way. */
 import { createHash } from 'node:crypto';
-import { BUSY } from '../sql/backoff.ts';
+import type { BUSY } from '../sql/backoff.ts';
 import type { Reader } from '../sql/database.ts';
-import type { Connections } from './connections.ts';
 import { storeError } from './errors.ts';
-import { command, sqlOn } from './statements.ts';
+import type { Share } from './share.ts';
 
 /** The statement after which no other transaction runs. */
 export function lockEverything(schema: string): string {
@@ -23,30 +22,24 @@ export function lockSpaces(schema: string, spaces: string[]): string {
 
 /** The exclusive lock, which ends with the connection which holds it. */
 export class SessionLock {
-  readonly #connections: Connections;
+  readonly #share: Share;
   readonly #key: string;
   /** The server process that holds the lock for this host. */
   #pid: number | undefined;
 
-  constructor(connections: Connections) {
-    this.#connections = connections;
+  constructor(share: Share) {
+    this.#share = share;
     // Hosts of every release must ask for it by the same name.
-    this.#key = keyOf(connections.schema, 'turn');
+    this.#key = keyOf(share.schema, 'turn');
   }
 
   attempt<T>(work: () => Promise<T>): Promise<T | typeof BUSY> {
-    return this.#connections.withClient(async (client) => {
-      const attempt = `SELECT pg_try_advisory_lock(${this.#key}) AS locked, pg_backend_pid() AS pid`;
-      const [row] = await sqlOn(client).all<{ locked: boolean; pid: number }>(attempt);
-      if (!row?.locked) return BUSY;
-      this.#pid = row.pid;
+    return this.#share.tryLock(this.#key, async (pid) => {
+      this.#pid = pid;
       try {
         return await work();
       } finally {
         this.#pid = undefined;
-        await command(client, `SELECT pg_advisory_unlock(${this.#key})`).catch(() =>
-          client.connection.end(),
-        );
       }
     });
   }

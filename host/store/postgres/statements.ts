@@ -2,7 +2,10 @@ import type { ClientBase, QueryResult } from 'pg';
 import type { Parameter, Sql } from '../sql/database.ts';
 import { storeError } from './errors.ts';
 
-/** Each statement's text with numbered parameters, and the name under which connections prepare it. */
+/**
+ * Each statement's text with numbered parameters, and the name under which connections prepare it.
+ * One connection runs it in many schemas, of which some may be newer, so none may select `*`.
+ */
 const prepared = new Map<string, { name: string; text: string }>();
 
 export function sqlOn(client: ClientBase): Sql {

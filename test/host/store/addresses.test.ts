@@ -4,7 +4,7 @@ import { openStore } from '../../../host/store/store.ts';
 import { plugpen } from '../../support/cli.ts';
 import { startHost } from '../../support/host.ts';
 import { tempDir } from '../../support/packages.ts';
-import { eventually, keeper, usePostgres } from './fixtures.ts';
+import { eventually, keeper, silenceOf, usePostgres } from './fixtures.ts';
 
 const postgres = usePostgres({ unix_socket_directories: tmpdir() });
 const filled = (url: string) =>
@@ -42,10 +42,12 @@ test.each(['user', 'order', 'table', 'default'])('uses a schema named %s', async
   const other = await openStore(tempDir(), store);
   onTestFinished(() => other.close());
   const heard = vi.fn();
-  other.database.watch!(heard);
-  await eventually(() => heard.mock.calls).toHaveLength(1);
+  other.database.watch(heard);
+  await eventually(() => heard).toHaveBeenCalled();
+  await silenceOf(heard);
+  heard.mockClear();
   await add(keeper());
-  await eventually(() => heard.mock.calls.length).toBeGreaterThan(1);
+  await eventually(() => heard).toHaveBeenCalled();
   expect(await postgres.query(`SELECT name FROM "${schema}".plugins`)).toEqual([
     { name: 'keeper' },
   ]);

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, expect } from 'vitest';
 import { actionPlugin } from '../../support/host.ts';
 import { startPostgres } from '../../support/postgres.ts';
@@ -30,3 +31,13 @@ export function keeper({ plugpen = {}, ...fields }: any = {}) {
 
 export const eventually = (read: () => unknown) =>
   expect.poll(read, { timeout: 30_000, interval: 25 });
+
+/** Resolves once `mock` has not been called for longer than any interval of polling. */
+export async function silenceOf({ mock }) {
+  for (let tries = 0; tries < 12; tries++) {
+    const before = mock.calls.length;
+    await sleep(700);
+    if (mock.calls.length === before) return;
+  }
+  throw new Error('It never fell silent.');
+}

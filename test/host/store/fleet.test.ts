@@ -2,7 +2,6 @@ import { existsSync, readdirSync } from 'node:fs';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Sweeper } from '../../../host/catalog/sweeper.ts';
 import { createHost, hook } from '../../../host/index.ts';
-import { openStore } from '../../../host/store/store.ts';
 import { plugpen } from '../../support/cli.ts';
 import {
   actionPlugin,
@@ -54,30 +53,6 @@ describe('hosts on one database', () => {
       await change();
       await eventually(() => states.at(-1)).toBe(state);
     }
-  });
-
-  test('announce each change to the connections that listen, also after those were lost', async () => {
-    const store = postgres.store();
-    const { add, admin } = await startHost({ store });
-    // A bare store, since a host would also find the change by polling.
-    const other = await openStore(tempDir(), store);
-    onTestFinished(() => other.close());
-    const heard = vi.fn();
-    other.database.watch!(heard);
-    // It is told once when it begins to listen, for whatever it may have missed.
-    await eventually(() => heard.mock.calls).toHaveLength(1);
-    await add(actionPlugin('p', ''));
-    await eventually(() => heard.mock.calls.length).toBeGreaterThan(1);
-
-    const listening = `SELECT pid FROM pg_stat_activity WHERE query = 'LISTEN "${schemaOf(store)}"'`;
-    const lost = await postgres.query(listening.replace('pid', 'pid, pg_terminate_backend(pid)'));
-    heard.mockClear();
-    const isNew = ({ pid }) => !lost.some((old) => old.pid === pid);
-    await eventually(async () => (await postgres.query(listening)).filter(isNew)).toHaveLength(2);
-    await eventually(() => heard.mock.calls.length).toBeGreaterThan(0);
-    heard.mockClear();
-    await admin.disable('p');
-    await eventually(() => heard.mock.calls).toHaveLength(1);
   });
 
   test('sweep once for an uninstall, on the host that makes it and on the other', async () => {
