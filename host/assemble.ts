@@ -10,7 +10,7 @@ import { storageHandlers } from './capabilities/storage.ts';
 import { Activation } from './catalog/activation.ts';
 import { Catalog } from './catalog/catalog.ts';
 import { Follower } from './catalog/follower.ts';
-import { watchFormat } from './catalog/format-watch.ts';
+import { keepUp } from './catalog/keep-up.ts';
 import { ManagementLock } from './catalog/management-lock.ts';
 import { Meter } from './catalog/meter.ts';
 import { observerOf } from './catalog/observer.ts';
@@ -37,9 +37,6 @@ import { Damage } from './store/damage.ts';
 import { hasBrokenLinks, mendLinks } from './store/links.ts';
 import { openStore, type Store } from './store/store.ts';
 
-const FOLLOW_MS = 100;
-/** For a store that announces its changes, in case an announcement is lost. */
-const FOLLOW_WATCHED_MS = 500;
 const SAVE_STATS_MS = 10_000;
 
 /** A host's parts, for the facade and the surfaces. No layer below may know of it. */
@@ -164,7 +161,7 @@ function connect(options: Options, store: Store, transport: Transport | undefine
 }
 
 async function start(assembly: Assembly): Promise<void> {
-  const { options, work, notifications, database, catalog, follower, sweeper, meter } = assembly;
+  const { options, notifications, database, catalog, follower, sweeper, meter } = assembly;
   if (database.remote) await mkdir(options.dir, { recursive: true, mode: 0o700 });
   if (await hasBrokenLinks(database)) await database.transaction(mendLinks);
   await sweeper.sweepLeftovers();
@@ -177,16 +174,7 @@ async function start(assembly: Assembly): Promise<void> {
     if (state !== (before?.status.state ?? 'uninstalled'))
       notifications.emit('state', { plugin: name, state, reason });
   });
-  database.watch?.(() => work.later(0, () => follower.look()));
-  const checkFormat = watchFormat(database, notifications);
-  const follow: Chore = new Chore(work, async () => {
-    follow.within(database.watch ? FOLLOW_WATCHED_MS : FOLLOW_MS);
-    await checkFormat();
-    if (catalog.anyHeld || sweeper.owed) await sweeper.sweepLeftovers();
-    await follower.look();
-    await catalog.reloadUnread();
-  });
-  follow.within(FOLLOW_MS);
+  keepUp(assembly, () => assembly.scheduler.wake());
 
   await notifications.holdingBack(async () => {
     await installFolders(assembly);

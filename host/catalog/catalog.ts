@@ -90,6 +90,10 @@ export class Catalog {
     return false;
   }
 
+  get anyUnread(): boolean {
+    return this.#unread.size > 0;
+  }
+
   isChanging(name: string): boolean {
     return this.#changes.has(name);
   }
@@ -133,7 +137,7 @@ export class Catalog {
 
   /** Reads what could not be read before. */
   async reloadUnread(): Promise<void> {
-    if (this.#unread.size > 0) await this.reload(this.withDependants([...this.#unread]));
+    if (this.anyUnread) await this.reload(this.withDependants([...this.#unread]));
   }
 
   /** Resolves when the changes that are queued now have ended. */

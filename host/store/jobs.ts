@@ -4,6 +4,7 @@ import type { Encoded } from '../../sdk/codec/encoded.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import { type Limits, MB } from '../../sdk/limits.ts';
 import { spaceGone, type StoredValue, toColumns, valueOf } from './entries.ts';
+import { announce } from './meta.ts';
 import type { Reader, Sql } from './sql/database.ts';
 
 export interface Job {
@@ -43,6 +44,7 @@ export async function addJob(
   }
   const id = randomUUID();
   await sql.run(INSERT, job.space, id, job.name, job.dueAt, null, size, text, bytes);
+  await announce(sql);
   return id;
 }
 
@@ -90,6 +92,12 @@ export function readDue(
      WHERE j.due_at <= ? GROUP BY p.name, j.space, j.name`,
     time,
   );
+}
+
+/** When the first job after `time` is due. */
+export async function readNextDue(sql: Reader, time: number): Promise<number | undefined> {
+  const select = 'SELECT MIN(due_at) AS "dueAt" FROM jobs WHERE due_at > ?';
+  return (await sql.all<{ dueAt: number | null }>(select, time))[0]?.dueAt ?? undefined;
 }
 
 export async function isLeased(

@@ -17,6 +17,11 @@ export async function nextRevision(sql: Sql): Promise<number> {
   return (await readMeta(sql)).revision;
 }
 
+/** Has the hosts that watch the store look at it. This fires PostgreSQL's trigger, and writes nothing. */
+export async function announce(sql: Sql): Promise<void> {
+  await sql.run('UPDATE meta SET revision = revision WHERE 1 = 0');
+}
+
 export async function setUnswept(sql: Sql, unswept: boolean): Promise<void> {
   await sql.run('UPDATE meta SET unswept = ? WHERE unswept <> ?', Number(unswept), Number(unswept));
 }

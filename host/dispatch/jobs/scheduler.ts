@@ -15,11 +15,15 @@ import {
   type Job,
   postponeJob,
   readDue,
+  readNextDue,
 } from '../../store/jobs.ts';
 import type { Database, Sql } from '../../store/sql/database.ts';
 import { nextRun } from './cron.ts';
 
+/** Between looks while a job is due: it may wait for room, or run on a host that dies. */
 const POLL_MS = 250;
+/** Timers notice neither a step of the clock nor a machine's sleep, so none is set for longer. */
+const CLOCK_CHECK_MS = 5000;
 /** If a host dies, another takes its job after this long. */
 const LEASE_MS = 8000;
 const MAX_RUNNING = 32;
@@ -43,10 +47,15 @@ export class Scheduler {
   readonly #needs: Needs;
   /** By plugin and job name. */
   readonly #running = new Map<string, Promise<number>>();
+  readonly #looks: Chore;
+  readonly #alarm: Chore;
+  #alarmAt = Infinity;
   #started = false;
 
   constructor(needs: Needs) {
     this.#needs = needs;
+    this.#looks = new Chore(needs.work, () => this.#lookAndPlan());
+    this.#alarm = new Chore(needs.work, async () => this.#checkAlarm());
   }
 
   now(): number {
@@ -55,18 +64,20 @@ export class Scheduler {
 
   start(): void {
     this.#started = true;
-    const looks: Chore = new Chore(this.#needs.work, async () => {
-      looks.within(POLL_MS);
-      await this.#look();
-    });
-    looks.within(POLL_MS);
+    this.#needs.catalog.onChange(() => this.wake());
+    this.wake();
   }
 
-  /** Runs a job that is due soon on time, and not only at the next poll. */
+  /** Looks at the store soon, since its jobs may have changed. */
+  wake(): void {
+    if (this.#started) this.#looks.within(POLL_MS);
+  }
+
+  /** Looks at the store at the time when a job is due. */
   wakeAt(time: number): void {
-    const delay = Math.max(0, time - this.now());
-    if (!this.#started || delay > POLL_MS) return;
-    this.#needs.work.later(delay + 1, () => this.#look());
+    if (!this.#started) return;
+    this.#alarmAt = Math.min(this.#alarmAt, time);
+    this.#checkAlarm();
   }
 
   /** Runs every job that is due now, and gives how many that was. */
@@ -74,7 +85,7 @@ export class Scheduler {
     const until = this.now();
     let total = 0;
     for (;;) {
-      await this.#look(until);
+      await this.#look(until, until);
       const counts = await Promise.all(this.#running.values());
       const ran = counts.reduce((sum, count) => sum + count, 0);
       if (ran === 0) return total;
@@ -82,13 +93,35 @@ export class Scheduler {
     }
   }
 
-  async #look(until?: number): Promise<void> {
+  #checkAlarm(): void {
+    if (this.#alarmAt === Infinity) return;
+    const delayMs = this.#alarmAt - this.now();
+    if (delayMs > 0) return this.#alarm.within(Math.min(delayMs, CLOCK_CHECK_MS));
+    this.#alarmAt = Infinity;
+    this.#looks.within(0);
+  }
+
+  async #lookAndPlan(): Promise<void> {
+    const { database } = this.#needs;
+    const now = this.now();
+    let next = await readNextDue(database, -1);
+    if (next !== undefined && next <= now) {
+      if (await this.#look(now)) this.wake();
+      next = await readNextDue(database, now);
+    }
+    if (next !== undefined) this.wakeAt(next);
+  }
+
+  /** Starts on the jobs that are due by `time`, and says whether there are any. */
+  async #look(time: number, until?: number): Promise<boolean> {
     const { database, catalog, work } = this.#needs;
-    const due = await readDue(database, until ?? this.now());
+    const due = (await readDue(database, time)).filter(
+      ({ plugin }) => catalog.find(plugin)?.status.state === 'enabled',
+    );
     for (const { plugin: owner, name } of due.sort((a, b) => a.dueAt - b.dueAt)) {
       const key = `${owner} ${name}`;
-      if (this.#running.size >= MAX_RUNNING) return;
-      if (this.#running.has(key) || catalog.find(owner)?.status.state !== 'enabled') continue;
+      if (this.#running.size >= MAX_RUNNING) break;
+      if (this.#running.has(key)) continue;
       const own = [...this.#running.keys()].filter((other) => other.startsWith(`${owner} `));
       if (own.length >= MAX_RUNNING_OF_ONE) continue;
       // A job that cannot be claimed or settled now is still in the store for the next look.
@@ -98,6 +131,7 @@ export class Scheduler {
         running.finally(() => this.#running.delete(key)),
       );
     }
+    return due.length > 0;
   }
 
   /** One after another, so that a job never overlaps itself. */

@@ -30,8 +30,8 @@ export interface Database extends Reader {
   readFormat(sql: Reader): Promise<number>;
   /** Runs statements that are written in SQLite's types, and notes the version that they reach. */
   changeFormat(sql: Sql, version: number, statements: string[]): Promise<void>;
-  /** Calls `onChange` when the revision may have risen. A store that is cheap to poll has none. */
-  watch?(onChange: () => void): void;
+  /** Calls `onChange` when the revision or the format may have risen, or a job has been added. */
+  watch(onChange: () => void): void;
   /** What is wrong with the database's own structures. */
   problems(): Promise<string[]>;
   /** Clears the files of what was deleted. False if another process's reading prevented that. */

@@ -7,6 +7,7 @@ import { BUSY, withBackoff } from '../sql/backoff.ts';
 import type { Database, Parameter, Reader, Sql } from '../sql/database.ts';
 import { knownFormat } from '../sql/schema.ts';
 import { Connection, storeError } from './connection.ts';
+import { LogWatch } from './log-watch.ts';
 
 export const DATABASE_FILE = 'plugpen.db';
 const BUSY_WAIT_MS = 30_000;
@@ -25,7 +26,7 @@ export async function openSqlite(dir: string): Promise<Database> {
     // Before it is configured, since a change of journal mode writes to the file.
     knownFormat(await whenFree(() => readFormat(writer)));
     await whenFree(() => writer.configure());
-    return new SqliteDatabase(writer, open(DATABASE_FILE), open('plugpen.lock'));
+    return new SqliteDatabase(dir, writer, open(DATABASE_FILE), open('plugpen.lock'));
   } catch (error) {
     for (const connection of opened) connection.close();
     throw storeError(error);
@@ -34,14 +35,17 @@ export async function openSqlite(dir: string): Promise<Database> {
 
 class SqliteDatabase implements Database {
   readonly remote = false;
+  readonly #dir: string;
   readonly #writer: Connection;
   /** Apart from the writer, so that it never sees a transaction half done. */
   readonly #reader: Connection;
   /** An empty database, for its file lock: the system releases that when a process dies. */
   readonly #lock: Connection;
   readonly #writes = pLimit(1);
+  #watch: LogWatch | undefined;
 
-  constructor(writer: Connection, reader: Connection, lock: Connection) {
+  constructor(dir: string, writer: Connection, reader: Connection, lock: Connection) {
+    this.#dir = dir;
     this.#writer = writer;
     this.#reader = reader;
     this.#lock = lock;
@@ -89,6 +93,11 @@ class SqliteDatabase implements Database {
     }
   }
 
+  watch(onChange: () => void): void {
+    const file = path.join(this.#dir, DATABASE_FILE);
+    this.#watch ??= new LogWatch(file, () => this.#isAtRest(), onChange);
+  }
+
   async problems(): Promise<string[]> {
     const rows = await this.all<{ integrity_check: string }>('PRAGMA store.integrity_check(10)');
     return rows.map((row) => row.integrity_check).filter((line) => line !== 'ok');
@@ -105,8 +114,23 @@ class SqliteDatabase implements Database {
   }
 
   close(): Promise<void> {
+    this.#watch?.close();
     return this.#writes(async () => {
       for (const connection of [this.#lock, this.#reader, this.#writer]) connection.close();
+    });
+  }
+
+  /** Whether no process is in the middle of a write. */
+  async #isAtRest(): Promise<boolean> {
+    if (this.#writes.activeCount > 0) return false;
+    return this.#writes(async () => {
+      try {
+        await this.#writer.run('BEGIN IMMEDIATE');
+        await this.#writer.run('ROLLBACK');
+        return true;
+      } catch {
+        return false;
+      }
     });
   }
 }
