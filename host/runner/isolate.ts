@@ -1,10 +1,11 @@
 import type IsolatedVm from 'isolated-vm';
-import { bytesOf, type Encoded, textOf } from '../../sdk/codec/encoded.ts';
+import { bytesOf, type Encoded, joinEncoded, textOf } from '../../sdk/codec/encoded.ts';
 import { type Deliver, Gauge, type Mail, MAIL_FIELDS } from '../../sdk/wire/messages.ts';
 import { withoutAxiosXhr } from './axios-adapter.ts';
 import { AS_REFERENCE, type Blank, ivm, takeBlank } from './blank.ts';
 
 const COPY_RESULT = { result: { copy: true } } as const;
+const TIMED_OUT = 'Script execution timed out.';
 
 export interface Message {
   kind: number;
@@ -17,9 +18,9 @@ export interface Message {
 
 export interface IsolateOptions {
   memoryMb: number;
-  /** Whether no other plugin will share the runner, so that it may be entered directly. */
-  alone: boolean;
-  onMessage: Deliver;
+  /** Whether another plugin may come to this runner, for which an isolate is then made ahead. */
+  shared: boolean;
+  onMessage(message: Message): Encoded | void;
   /** A promise was rejected with no handler. It is told of at most one for each turn. */
   onStray(thrown: unknown): void;
   /** V8 ran out of memory beyond recovery. The isolate's thread is lost for good. */
@@ -31,11 +32,11 @@ export class GuestIsolate {
   readonly #isolate: IsolatedVm.Isolate;
   readonly #blank: Blank;
   readonly #options: IsolateOptions;
-  readonly #gauges = new Int32Array(new SharedArrayBuffer(8));
+  readonly #gauges = new Int32Array(new SharedArrayBuffer(12));
   #turn: IsolatedVm.Reference | undefined;
 
   constructor(options: IsolateOptions) {
-    this.#blank = takeBlank(options.memoryMb, !options.alone);
+    this.#blank = takeBlank(options.memoryMb, options.shared);
     this.#blank.onCatastrophe = options.onCatastrophe;
     this.#isolate = this.#blank.isolate;
     this.#options = options;
@@ -73,10 +74,12 @@ export class GuestIsolate {
     // The bundle's value is a function, so none of the plugin's code runs yet.
     const bundle = await plugin.run(context, AS_REFERENCE);
 
-    const { onMessage, alone } = this.#options;
-    const postAndWait = new ivm.Callback(onMessage, { sync: true });
-    // In a direct turn, a message that is not waited for would arrive after the turn's own.
-    const post = alone ? postAndWait : new ivm.Callback(onMessage, { ignored: true });
+    const deliver: Deliver = (kind, id, call, name, text, bytes) => {
+      const value = joinEncoded(text, bytes && new Uint8Array(bytes));
+      return this.#options.onMessage({ kind, id, call, name, value });
+    };
+    const postAndWait = new ivm.Callback(deliver, { sync: true });
+    const post = new ivm.Callback(deliver, { ignored: true });
     const gauges = new ivm.ExternalCopy(this.#gauges.buffer).copyInto({ release: true });
     const args = [post, postAndWait, gauges, setup, bundle.derefInto({ release: true })];
     this.#turn = await boot.apply(undefined, args, { result: { reference: true } });
@@ -87,27 +90,27 @@ export class GuestIsolate {
     const turn = this.#turn as IsolatedVm.Reference;
     let mail: unknown;
     try {
-      mail = await turn.apply(undefined, this.#pack(messages), COPY_RESULT);
+      mail = await turn.apply(undefined, this.#pack(messages, false), COPY_RESULT);
     } catch (thrown) {
       if (this.disposed) throw thrown;
       this.#options.onStray(thrown);
       mail = await turn.apply(undefined, [], COPY_RESULT);
     }
-    this.#unpack(mail as Mail);
+    for (const message of unpack(mail as Mail)) this.#options.onMessage(message);
   }
 
-  /** The same on this thread, which is quicker, and blocks it. */
-  enterDirectly(messages: Message[]): void {
+  /** The same on this thread. It gives the last messages, and throws after `timeout` ms. */
+  enterDirectly(messages: Message[], timeout: number): Message[] {
     const turn = this.#turn as IsolatedVm.Reference;
-    let mail: unknown;
+    const options = { result: COPY_RESULT.result, timeout };
     try {
-      mail = turn.applySync(undefined, this.#pack(messages), COPY_RESULT);
+      return unpack(turn.applySync(undefined, this.#pack(messages, true), options) as Mail);
     } catch (thrown) {
-      if (this.disposed) throw thrown;
+      // A plugin that rejects with this message gains only its own restart.
+      if (this.disposed || (thrown instanceof Error && thrown.message === TIMED_OUT)) throw thrown;
       this.#options.onStray(thrown);
-      mail = turn.applySync(undefined, [], COPY_RESULT);
+      return unpack(turn.applySync(undefined, [], options) as Mail);
     }
-    this.#unpack(mail as Mail);
   }
 
   async memoryBytes(): Promise<number> {
@@ -123,7 +126,8 @@ export class GuestIsolate {
     }
   }
 
-  #pack(messages: Message[]): unknown[] {
+  #pack(messages: Message[], direct: boolean): unknown[] {
+    this.#gauges[Gauge.direct] = direct ? 1 : 0;
     this.#gauges[Gauge.taken] = 0;
     const mail: unknown[] = [];
     for (const { kind, id, call, name, value } of messages) {
@@ -134,18 +138,19 @@ export class GuestIsolate {
     }
     return mail;
   }
+}
 
-  #unpack(mail: Mail): void {
-    const field = mail as never[];
-    for (let at = 0; at + MAIL_FIELDS <= mail.length; at += MAIL_FIELDS) {
-      this.#options.onMessage(
-        field[at]!,
-        field[at + 1]!,
-        field[at + 2]!,
-        field[at + 3]!,
-        field[at + 4]!,
-        undefined,
-      );
-    }
+function unpack(mail: Mail): Message[] {
+  const messages: Message[] = [];
+  const field = mail as never[];
+  for (let at = 0; at + MAIL_FIELDS <= mail.length; at += MAIL_FIELDS) {
+    messages.push({
+      kind: field[at]!,
+      id: field[at + 1]!,
+      call: field[at + 2]!,
+      name: field[at + 3]!,
+      value: field[at + 4]!,
+    });
   }
+  return messages;
 }

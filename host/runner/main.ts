@@ -1,12 +1,13 @@
 /** A runner process: isolates, and one socket to the host on descriptor 3. */
-import { Socket } from 'node:net';
+import { Socket, type SocketConstructorOpts } from 'node:net';
 import { textOf } from '../../sdk/codec/encoded.ts';
 import type { HostApi, RunnerApi } from '../../sdk/wire/protocol.ts';
 import { Link } from '../sandbox/wire/link.ts';
 import { confine } from './confinement/confine.ts';
 import type { HostPort } from './host-port.ts';
 import { PluginIsolate } from './plugin-isolate.ts';
-import { walk } from './walk.ts';
+import { RunQueue } from './run-queue.ts';
+import { Walk } from './walk.ts';
 
 const isolates = new Map<number, PluginIsolate>();
 
@@ -16,15 +17,12 @@ const api: RunnerApi = {
   },
 
   async load({ head, values: [code = '', setup = ''] }) {
-    const isolate = new PluginIsolate(head, host);
+    const isolate = new PluginIsolate(head, host, queue);
     isolates.set(head.instance, isolate);
     const outcome = await isolate.load(head.call, textOf(code), textOf(setup));
-    return 'failure' in outcome
-      ? { head: outcome, values: [] }
-      : { head: {}, values: [outcome.value] };
+    if (outcome && 'failure' in outcome) return { head: outcome, values: [] };
+    return { head: {}, values: [outcome?.value ?? ''] };
   },
-
-  walk: (packet) => walk(packet, isolates),
 
   async unload({ head }) {
     const isolate = isolates.get(head.instance);
@@ -38,7 +36,18 @@ const api: RunnerApi = {
   },
 };
 
-const socket = new Socket({ fd: 3, readable: true, writable: true });
+// Every read goes into this one buffer, which is as large as the socket's own.
+const buffer = Buffer.allocUnsafeSlow(2 ** 18);
+const onread = {
+  buffer,
+  callback: (length: number): void => link.read(buffer.subarray(0, length)),
+};
+const socket = new Socket({
+  fd: 3,
+  readable: true,
+  writable: true,
+  onread,
+} as SocketConstructorOpts);
 // Node 26 opens the socket only with leave to use the network, which nothing needs from here on.
 (process.permission as { drop?(scope: string): void }).drop?.('net');
 const trust = (_method: string, head: unknown): unknown => head;
@@ -47,6 +56,8 @@ const link = new Link<HostApi>(socket, api, {
   defer: setImmediate,
   onFault: fail,
 });
+link.serve('walk', (id, trip) => new Walk(trip, isolates, (end) => link.reply(id, end)).start());
+const queue = new RunQueue(link.flush);
 
 const { request, notice } = link.remote;
 const host: HostPort = {

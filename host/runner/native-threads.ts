@@ -15,9 +15,13 @@ const mainThread = { cpuMs: 0, wallMs: 0 };
 const queue: (() => void)[] = [];
 let freeThreads = POOL_THREADS;
 
-/** How long the natives of all plugins have held the main thread so far. */
+/** How long the natives and the slow direct turns of all plugins have held the main thread. */
 export function mainThreadHeldMs(): number {
   return mainThread.wallMs;
+}
+
+export function noteMainThreadHeld(wallMs: number): void {
+  mainThread.wallMs += wallMs;
 }
 
 export function onMainThread<Result>(work: () => Result, meter: Meter): Result {

@@ -4,13 +4,18 @@ import type { RunnerFailure } from '../../sdk/wire/protocol.ts';
 
 export type Outcome = { value: Encoded; stopped: boolean } | { failure: RunnerFailure };
 
+/** Hears how a call ended. There is no outcome if it was cut, which is as if it had not run. */
+export interface Caller {
+  settle(outcome: Outcome | undefined): void;
+}
+
 interface Call {
   cpuLeftMs: number;
   /** Set at its first turn, so that waiting behind other calls does not count. */
   deadline: number | undefined;
   /** What the clock of `heldUpMs` showed then. */
   heldUpBefore: number;
-  settle(outcome: Outcome): void;
+  caller: Caller;
 }
 
 /** The calls that one isolate has yet to answer, oldest first. */
@@ -30,6 +35,11 @@ export class OpenCalls {
     return this.#calls.size;
   }
 
+  /** Whether any call has begun. They begin in order, so the oldest tells. */
+  get begun(): boolean {
+    return this.#calls.values().next().value?.deadline !== undefined;
+  }
+
   has(id: number | undefined): id is number {
     return this.#calls.has(id ?? 0);
   }
@@ -46,15 +56,9 @@ export class OpenCalls {
     return owed === 0;
   }
 
-  open(id: number): Promise<Outcome> {
-    return new Promise((settle) =>
-      this.#calls.set(id, {
-        cpuLeftMs: this.#limits.cpuMs,
-        deadline: undefined,
-        heldUpBefore: 0,
-        settle,
-      }),
-    );
+  open(id: number, caller: Caller): void {
+    const cpuLeftMs = this.#limits.cpuMs;
+    this.#calls.set(id, { cpuLeftMs, deadline: undefined, heldUpBefore: 0, caller });
   }
 
   /** One of the call's turns is running. */
@@ -89,13 +93,14 @@ export class OpenCalls {
     return undefined;
   }
 
-  settle(id: number, outcome: Outcome): void {
-    this.#calls.get(id)?.settle(outcome);
+  settle(id: number, outcome: Outcome | undefined): void {
+    const call = this.#calls.get(id);
     this.#calls.delete(id);
+    call?.caller.settle(outcome);
   }
 
-  failAll(failure: RunnerFailure): void {
-    for (const id of this.#calls.keys()) this.settle(id, { failure });
+  settleAll(outcome: Outcome | undefined): void {
+    for (const id of this.#calls.keys()) this.settle(id, outcome);
   }
 }
 

@@ -1,34 +1,36 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Encoded, joinEncoded } from '../../sdk/codec/encoded.ts';
+import { type Encoded, textOf } from '../../sdk/codec/encoded.ts';
 import type { Limits } from '../../sdk/limits.ts';
-import { type Deliver, FromGuest, ToGuest } from '../../sdk/wire/messages.ts';
+import { FromGuest, ToGuest } from '../../sdk/wire/messages.ts';
 import type { Load, RunnerFailure, Unloaded, Usage } from '../../sdk/wire/protocol.ts';
 import { BackgroundFlag } from './background.ts';
 import { CpuMeter } from './cpu-meter.ts';
+import { DirectEntry } from './direct-entry.ts';
 import type { HostPort } from './host-port.ts';
 import { GuestIsolate, type Message } from './isolate.ts';
 import { NativeCalls } from './native-calls.ts';
-import { OpenCalls, type Outcome } from './open-calls.ts';
+import { type Caller, OpenCalls, type Outcome } from './open-calls.ts';
 import { unitSource } from './platform.ts';
 import { failureFromGuest, failureFromThrown, Reporter } from './reporter.ts';
 import { Requests } from './requests.ts';
+import type { RunQueue } from './run-queue.ts';
 import { Timers } from './timers.ts';
 import { Turns } from './turns.ts';
 import { watch, type Watched } from './watchdog.ts';
 
-/**
- * How long a disposed isolate and its native work may take to stop before it counts as stuck. A loop
- * in a function that V8 is optimising just then runs on for about 0.8 s.
- */
+/** How long a disposed isolate and its native work may take to stop before it counts as stuck. */
 const DISPOSE_GRACE_MS = 1500;
 
 /** One plugin's isolate under its limits. Every turn is charged to a call or to the background. */
 export class PluginIsolate implements Watched {
   readonly limits: Limits;
+  /** How many requests and log lines it has sent: what would be seen twice if a call ran twice. */
+  traces = 0;
   readonly #instance: number;
   readonly #host: HostPort;
   readonly #isolate: GuestIsolate;
   readonly #turns: Turns;
+  readonly #direct: DirectEntry;
   readonly #calls: OpenCalls;
   readonly #cpu: CpuMeter;
   readonly #timers: Timers;
@@ -37,10 +39,11 @@ export class PluginIsolate implements Watched {
   readonly #requests: Requests;
   readonly #background: BackgroundFlag;
   #memoryBytes = 0;
+  #accountedMs = 0;
   #onIdle: (() => void) | undefined;
   #ended: Promise<Unloaded> | undefined;
 
-  constructor({ instance, limits, alone }: Load, host: HostPort) {
+  constructor({ instance, limits, alone, mayBeDirect }: Load, host: HostPort, queue: RunQueue) {
     this.limits = limits;
     this.#instance = instance;
     this.#host = host;
@@ -55,14 +58,16 @@ export class PluginIsolate implements Watched {
     this.#requests = new Requests(instance, limits, host, this.#natives);
     this.#isolate = new GuestIsolate({
       memoryMb: limits.memoryMb,
-      alone,
-      onMessage: this.#receive,
+      shared: !alone,
+      onMessage: (message) => this.#receive(message),
       onStray: (thrown) => this.#ended ?? this.#reporter.stray(failureFromThrown(thrown)),
       onCatastrophe: () => this.#outOfMemory(),
     });
-    this.#turns = new Turns(this.#isolate, alone, {
+    this.#direct = new DirectEntry(this.#isolate, instance);
+    if (!mayBeDirect) this.#direct.forbid();
+    this.#turns = new Turns(this.#isolate, queue, {
+      runDirectly: (batch, now) => this.#runDirectly(batch, now),
       starting: (batch) => this.#turnStarting(batch),
-      directBudgetMs: () => (this.#calls.size <= 1 ? limits.cpuMs : undefined),
       ended: (taken) => this.#turnEnded(taken),
       failed: () => this.#outOfMemory(),
     });
@@ -76,8 +81,15 @@ export class PluginIsolate implements Watched {
     return !this.#ended;
   }
 
-  load(call: number, code: string, setup: string): Promise<Outcome> {
-    const outcome = this.#calls.open(call);
+  /** Whether its next call is likely to be entered directly. */
+  get quick(): boolean {
+    return this.#direct.earned;
+  }
+
+  load(call: number, code: string, setup: string): Promise<Outcome | undefined> {
+    const outcome = new Promise<Outcome | undefined>((settle) =>
+      this.#calls.open(call, { settle }),
+    );
     const first = { kind: ToGuest.load, id: 0, call, name: '', value: '' };
     this.#turns.open(this.#isolate.boot(code, setup), first).catch((thrown: unknown) => {
       if (this.#isolate.disposed) this.#outOfMemory();
@@ -91,16 +103,16 @@ export class PluginIsolate implements Watched {
     target: string,
     wanted: number,
     value: Encoded,
-    context?: Encoded,
-  ): Promise<Outcome> {
-    const outcome = this.#calls.open(call);
+    context: Encoded | undefined,
+    caller: Caller,
+  ): void {
+    this.#calls.open(call, caller);
     if (context !== undefined) this.#send(ToGuest.context, 0, call, '', context);
     this.#send(ToGuest.call, wanted, call, target, value);
-    return outcome;
   }
 
   unload(): Promise<Unloaded> {
-    return this.#end({ code: 'INTERRUPTED', message: 'was stopped during the call' });
+    return this.#end({ failure: { code: 'INTERRUPTED', message: 'was stopped during the call' } });
   }
 
   async usage(): Promise<Usage> {
@@ -138,6 +150,21 @@ export class PluginIsolate implements Watched {
     if (this.alive) this.#turns.send({ kind, id, call, name, value });
   }
 
+  /** Only while nothing is under way, so that a cut loses nothing but the isolate's memory. */
+  #runDirectly(batch: Message[], now: number): boolean {
+    if (this.#calls.begun || this.#timers.size > 0 || this.#requests.pending) return false;
+    if (!this.#direct.admits(batch, now)) return false;
+    let sent: Message[] = [];
+    try {
+      sent = this.#direct.run(batch, now);
+    } catch {
+      if (this.#direct.cut) this.#cut();
+      else this.#outOfMemory();
+    }
+    for (const message of sent) this.#handle(message);
+    return true;
+  }
+
   #turnStarting(batch: Message[]): void {
     for (const message of batch) if (!this.#calls.has(message.call)) message.call = 0;
     if (batch.some(({ call }) => call === 0)) this.#background.raise();
@@ -148,9 +175,12 @@ export class PluginIsolate implements Watched {
     if (this.#ended) return this.#onIdle?.();
     if (taken.length > 0) this.#charge(taken);
     if (this.#ended) return;
+    this.#direct.account(taken.length, this.#cpu.totalMs - this.#accountedMs);
+    this.#accountedMs = this.#cpu.totalMs;
     if (taken.some(({ call }) => call === 0)) this.#background.raise();
     if (taken[0]?.kind === ToGuest.timer) this.#timers.fired();
     this.#calls.release();
+    if (this.#calls.size > 0) watch(this);
   }
 
   /** A handler's own run is its call's. The microtasks after it may be any open call's. */
@@ -165,36 +195,42 @@ export class PluginIsolate implements Watched {
     if (cpuExcess) this.#breach('CPU_LIMIT', cpuExcess);
   }
 
-  readonly #receive: Deliver = (kind, id, claimedCall, name, text, buffer) => {
+  /** A message that the guest sends during a turn. It may be waiting for the answer. */
+  #receive(message: Message): Encoded | void {
+    if (this.#ended) return;
+    const { kind, name, value } = message;
+    if (kind === FromGuest.unit) return this.#direct.serve(() => unitSource(name));
+    if (kind === FromGuest.native) {
+      const call = this.#turns.current?.[this.#isolate.taken - 1]?.call ?? 0;
+      return this.#direct.serve(() => this.#natives.run(call, name, value));
+    }
+    if (kind === FromGuest.outOfMemory) this.#outOfMemory();
+    else if (!this.#direct.hold(message)) this.#handle(message);
+  }
+
+  #handle({ kind, id, call: claimedCall, name, value }: Message): void {
     if (this.#ended) return;
     const call = this.#calls.has(claimedCall) ? claimedCall : 0;
-    const value = joinEncoded(text, buffer && new Uint8Array(buffer));
     switch (kind) {
       case FromGuest.result:
         return this.#calls.answer(call, { value, stopped: id === 1 });
       case FromGuest.failure:
-        return this.#receiveFailure(call, failureFromGuest(name, text));
+        return this.#receiveFailure(call, failureFromGuest(name, textOf(value)));
       case FromGuest.request:
+        this.traces++;
         return void this.#request(id, call, name, value);
       case FromGuest.log:
-        return this.#reporter.log(name, text);
+        this.traces++;
+        return this.#reporter.log(name, textOf(value));
       case FromGuest.setTimer:
-        if (this.#timers.set(id, call, Number(text))) return;
+        if (this.#timers.set(id, call, Number(textOf(value)))) return;
         return this.#breach('QUOTA_EXCEEDED', 'set too many timers (limits.timers)');
       case FromGuest.clearTimer:
         return this.#timers.clear(id);
-      case FromGuest.native:
-        return this.#natives.run(
-          this.#turns.current?.[this.#isolate.taken - 1]?.call ?? 0,
-          name,
-          value,
-        );
-      case FromGuest.unit:
-        return unitSource(name);
-      case FromGuest.outOfMemory:
-        return this.#outOfMemory();
+      case FromGuest.pin:
+        return this.#direct.forbid();
     }
-  };
+  }
 
   #receiveFailure(call: number, failure: RunnerFailure): void {
     if (failure.code === 'MEMORY_LIMIT') this.#outOfMemory();
@@ -225,12 +261,19 @@ export class PluginIsolate implements Watched {
       inCall: this.#calls.size > 0,
     });
     this.#host.flush();
-    void this.#end(failure);
+    void this.#end({ failure });
   }
 
-  #end(failure: RunnerFailure): Promise<Unloaded> {
+  /** No breach: the host starts the plugin again, and its calls then run on a thread. */
+  #cut(): void {
+    if (this.#ended) return;
+    this.#host.notice({ type: 'cut', instance: this.#instance });
+    void this.#end(undefined);
+  }
+
+  #end(outcome: Outcome | undefined): Promise<Unloaded> {
     return (this.#ended ??= this.#dispose().then((stuck) => {
-      this.#calls.failAll(failure);
+      this.#calls.settleAll(outcome);
       return { stuck, cpuMs: this.#cpu.totalMs };
     }));
   }

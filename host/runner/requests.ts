@@ -27,6 +27,10 @@ export class Requests {
     this.#natives = natives;
   }
 
+  get pending(): boolean {
+    return this.#count > 0 || this.#listening;
+  }
+
   /** The guest keeps within the limits itself, unless it was tampered with. */
   admits(method: string, args: Encoded): boolean {
     return (

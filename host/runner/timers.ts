@@ -20,10 +20,14 @@ export class Timers {
     this.#fire = fire;
   }
 
+  get size(): number {
+    return this.#pending.size + this.#due.size;
+  }
+
   /** False if the plugin has too many, which the guest allows only if it was tampered with. */
   set(id: number, call: number, delayMs: number): boolean {
     this.clear(id);
-    if (this.#pending.size + this.#due.size >= this.#limit) return false;
+    if (this.size >= this.#limit) return false;
     const fire = (): void => {
       this.#pending.delete(id);
       this.#due.set(id, call);

@@ -1,39 +1,31 @@
 import type { GuestIsolate, Message } from './isolate.ts';
 import { Mailbox } from './mailbox.ts';
-import { MainThreadWatchdog } from './main-thread-watchdog.ts';
-import { stayAwake } from './stay-awake.ts';
-
-/** A plugin that is called less than this is not worth the thread that watches the main one. */
-const TURNS_BEFORE_DIRECT = 200;
-
-let watchdog: MainThreadWatchdog | undefined;
+import type { Runnable, RunQueue } from './run-queue.ts';
 
 export interface TurnListener {
-  /** Before the isolate is given these messages, of which it may take only the first few. */
+  /** Runs the turn on this thread if it may, and says whether it did. */
+  runDirectly(batch: Message[], now: number): boolean;
+  /** Before the isolate's own thread is given these messages. It may take only the first few. */
   starting(batch: Message[]): void;
-  /** The CPU time that a turn may take, if that can be said in advance. Only then can it be direct. */
-  directBudgetMs(): number | undefined;
   ended(taken: Message[]): void;
   /** The isolate is gone, or the turn's answers are. */
   failed(): void;
 }
 
 /** Runs an isolate in turns, one at a time: some messages, and all the microtasks that follow. */
-export class Turns {
+export class Turns implements Runnable {
   /** The messages of the turn that is running. */
   current: Message[] | undefined;
   readonly #isolate: GuestIsolate;
+  readonly #queue: RunQueue;
   readonly #listener: TurnListener;
-  readonly #alone: boolean;
   readonly #mailbox = new Mailbox();
   #scheduled = false;
   #stopped = false;
-  #count = 0;
 
-  /** `alone` if no other plugin shares the runner, so that a turn may block it. */
-  constructor(isolate: GuestIsolate, alone: boolean, listener: TurnListener) {
+  constructor(isolate: GuestIsolate, queue: RunQueue, listener: TurnListener) {
     this.#isolate = isolate;
-    this.#alone = alone;
+    this.#queue = queue;
     this.#listener = listener;
   }
 
@@ -60,34 +52,33 @@ export class Turns {
     this.#stopped = true;
   }
 
-  /** After the other messages of this tick, so that they go together. */
-  #schedule(): void {
-    if (this.#scheduled || this.current || this.#mailbox.size === 0) return;
-    this.#scheduled = true;
-    process.nextTick(this.#run);
-  }
-
-  readonly #run = async (): Promise<void> => {
+  run(now: number): void {
     this.#scheduled = false;
     if (this.#stopped) return;
     const batch = (this.current = this.#mailbox.peek());
-    const startedAt = performance.now();
-    if (this.#alone && ++this.#count === TURNS_BEFORE_DIRECT) watchdog ??= new MainThreadWatchdog();
+    if (this.#listener.runDirectly(batch, now)) this.#end(now);
+    else void this.#runOnThread(batch, now);
+  }
+
+  async #runOnThread(batch: Message[], startedAt: number): Promise<void> {
     this.#listener.starting(batch);
     try {
-      const budgetMs = watchdog?.ready ? this.#listener.directBudgetMs() : undefined;
-      if (budgetMs !== undefined)
-        watchdog?.guard(budgetMs, () => this.#isolate.enterDirectly(batch));
-      else {
-        const turn = this.#isolate.enter(batch);
-        stayAwake();
-        await turn;
-      }
+      await this.#isolate.enter(batch);
     } catch {
       this.#listener.failed();
     }
+    this.#end(startedAt);
+  }
+
+  #end(startedAt: number): void {
     this.current = undefined;
     this.#listener.ended(this.#mailbox.drop(this.#isolate.taken, performance.now() - startedAt));
     this.#schedule();
-  };
+  }
+
+  #schedule(): void {
+    if (this.#scheduled || this.current || this.#mailbox.size === 0) return;
+    this.#scheduled = true;
+    this.#queue.add(this);
+  }
 }

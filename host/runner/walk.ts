@@ -5,6 +5,7 @@ import { PlugpenError } from '../../sdk/errors.ts';
 import { valueLimits } from '../../sdk/limits.ts';
 import { type Mode, Wanted } from '../../sdk/wire/messages.ts';
 import type { Packet, RunnerFailure, Trip, TripEnd } from '../../sdk/wire/protocol.ts';
+import type { Caller, Outcome } from './open-calls.ts';
 import type { PluginIsolate } from './plugin-isolate.ts';
 
 const wanted: Record<Mode, number> = {
@@ -15,31 +16,64 @@ const wanted: Record<Mode, number> = {
   notify: Wanted.nothing,
 };
 
-/** Runs the steps of a chain. The value stays encoded from one to the next. */
-export async function walk(
-  { head: trip, values: [input = '', context] }: Packet<Trip>,
-  isolates: Map<number, PluginIsolate>,
-): Promise<Packet<TripEnd>> {
-  const { call, target, mode, steps } = trip;
-  const end: Packet<TripEnd> = { head: { done: 0, from: [], stopped: false }, values: [] };
-  const { head, values } = end;
-  let collectedSize = 0;
+/** Runs the steps of a trip. The value stays encoded from one to the next. */
+export class Walk implements Caller {
+  readonly #trip: Packet<Trip>;
+  readonly #isolates: Map<number, PluginIsolate>;
+  readonly #finish: (end: Packet<TripEnd>) => void;
+  readonly #end: Packet<TripEnd> = { head: { done: 0, from: [], stopped: false }, values: [] };
+  /** The step that is running, and its traces before that. */
+  #isolate!: PluginIsolate;
+  #tracesBefore = 0;
+  #leftTraces = false;
+  #collectedSize = 0;
 
-  for (const instance of steps) {
-    const isolate = isolates.get(instance);
-    if (!isolate?.alive) break;
+  constructor(
+    trip: Packet<Trip>,
+    isolates: Map<number, PluginIsolate>,
+    finish: (end: Packet<TripEnd>) => void,
+  ) {
+    this.#trip = trip;
+    this.#isolates = isolates;
+    this.#finish = finish;
+  }
+
+  start(): void {
+    if (!this.#beginStep()) this.#finish(this.#end);
+  }
+
+  settle(outcome: Outcome | undefined): void {
+    if (!outcome || !this.#endStep(outcome) || !this.#beginStep()) this.#finish(this.#end);
+  }
+
+  /** False if the trip ends here. */
+  #beginStep(): boolean {
+    const { call, target, mode, steps } = this.#trip.head;
+    const [input = '', context] = this.#trip.values;
+    const { head, values } = this.#end;
+    const isolate = this.#isolates.get(steps[head.done] ?? 0);
+    if (!isolate?.alive) return false;
+    // A direct turn that is stuck takes the runner with it, so the host must first know of these.
+    if (this.#leftTraces && isolate.quick) return false;
     const value = mode === 'filter' ? (values[0] ?? input) : input;
     head.failure = refusal(value, isolate, false);
-    if (head.failure) break;
+    if (head.failure) return false;
 
-    const outcome = await isolate.call(call, target, wanted[mode], value, context);
-    if ('failure' in outcome) {
-      head.failure = outcome.failure;
-      break;
-    }
+    this.#isolate = isolate;
+    this.#tracesBefore = isolate.traces;
+    isolate.call(call, target, wanted[mode], value, context, this);
+    return true;
+  }
+
+  /** False if the trip ends here. */
+  #endStep(outcome: Outcome): boolean {
+    const { mode, steps } = this.#trip.head;
+    const { head, values } = this.#end;
+    const isolate = this.#isolate;
     // Checked here, so that the next step is not blamed. The host checks what reaches it.
-    head.failure = refusal(outcome.value, isolate, steps.length > 1);
-    if (head.failure) break;
+    head.failure =
+      'failure' in outcome ? outcome.failure : refusal(outcome.value, isolate, steps.length > 1);
+    if (head.failure || 'failure' in outcome) return false;
 
     if (mode === 'filter' || mode === 'answer' || (mode !== 'notify' && outcome.value !== '')) {
       const place = mode === 'collect' ? values.length : 0;
@@ -48,11 +82,11 @@ export async function walk(
     }
     head.done++;
     head.stopped = outcome.stopped;
-    if (mode === 'collect') collectedSize += sizeOf(outcome.value);
-    if (head.stopped || (mode === 'first' && values.length > 0)) break;
-    if (collectedSize > valueLimits(isolate.limits).size) break;
+    this.#leftTraces ||= isolate.traces > this.#tracesBefore;
+    if (mode === 'collect') this.#collectedSize += sizeOf(outcome.value);
+    if (head.stopped || (mode === 'first' && values.length > 0)) return false;
+    return this.#collectedSize <= valueLimits(isolate.limits).size;
   }
-  return end;
 }
 
 function refusal(

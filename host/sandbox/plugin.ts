@@ -40,6 +40,8 @@ export class Plugin {
   successor: Promise<Plugin | undefined> | undefined;
   /** Calls that wait for it to start or to be replaced. */
   waiting = 0;
+  /** Whether one of its direct turns took too long. */
+  wasCut = false;
   #passOn: ((next: Plugin | undefined) => void) | undefined;
 
   constructor(program: Program, refusal?: PlugpenError) {
@@ -48,6 +50,11 @@ export class Plugin {
     this.program = program;
     this.valueLimits = valueLimits(program.limits);
     this.stacks = new Stacks(program.readMap);
+  }
+
+  /** One that starts with the application is meant to keep running, and a cut would restart it. */
+  get mayBeDirect(): boolean {
+    return !this.wasCut && this.program.manifest.plugpen.activation !== 'startup';
   }
 
   async readSetup(): Promise<GuestSetup> {

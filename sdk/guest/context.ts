@@ -10,6 +10,7 @@ import type { Batch } from '../storage/updates.ts';
 import type { CallFields } from '../wire/messages.ts';
 import { log } from './console.ts';
 import { createEmit } from './events.ts';
+import { pin } from './port.ts';
 import { nestingRequest, request } from './requests.ts';
 import { session } from './session.ts';
 import { withStores } from './stores.ts';
@@ -82,6 +83,7 @@ export class CallContext implements HookContext {
   }
 
   get signal(): AbortSignal {
+    pin();
     return stopped && !stopping ? AbortSignal.abort() : (stopping ??= new AbortController()).signal;
   }
 

@@ -3,6 +3,7 @@ import { decodeTrusted } from '../codec/decode.ts';
 import { encode } from '../codec/encode.ts';
 import { valueLimits } from '../limits.ts';
 import { sendFailure } from './failures.ts';
+import { pin } from './port.ts';
 import { nestingRequest, request } from './requests.ts';
 import { session } from './session.ts';
 import { timers } from './timers.ts';
@@ -20,6 +21,7 @@ export function createEmit(call: number): Emit {
       // A timer of the isolate's own, so that the event ends with the plugin.
       return void timers.setTimeout(() => emit().catch((error) => sendFailure(0, error)), delayMs);
     }
+    if (how.enduring) pin();
     const ask = how.immediate ? nestingRequest : request;
     const result = await ask(call, 'events.emit', { ...how, name, payload });
     return how.enduring
@@ -31,6 +33,7 @@ export function createEmit(call: number): Emit {
 export function eventOf({ name, time, source, id }: EventHead, payload: unknown): PluginEvent {
   const event = { name, payload, time: new Date(time), source };
   if (id === undefined) return event;
+  pin();
   const controller = enduring.get(id) ?? new AbortController();
   enduring.set(id, controller);
   return { ...event, signal: controller.signal };

@@ -9,7 +9,7 @@ import { CallContext } from './context.ts';
 import { builtInHandlers, exportedHandlers, type Handler } from './exports.ts';
 import { sendFailure } from './failures.ts';
 import { requireModule } from './modules.ts';
-import { send } from './port.ts';
+import { pin, send } from './port.ts';
 import { depths } from './requests.ts';
 import { session } from './session.ts';
 import { settle } from './settings.ts';
@@ -24,10 +24,9 @@ export async function loadPlugin(call: number, bundle: Bundle): Promise<void> {
   try {
     session.settings = settle(session.setup.settings);
     const exported = exportedHandlers(await bundle(requireModule));
-    handlers = new Map([
-      ...exported,
-      ...builtInHandlers(exported.get(targetOf('lifecycle', 'stop'))),
-    ]);
+    const stop = exported.get(targetOf('lifecycle', 'stop'));
+    if (stop) pin();
+    handlers = new Map([...exported, ...builtInHandlers(stop)]);
     const targets = encode([...exported.keys()], envelopeLimits(session.setup.limits));
     send(FromGuest.result, 0, call, '', targets);
   } catch (thrown) {

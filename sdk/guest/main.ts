@@ -49,7 +49,7 @@ export function boot(
 /** The outbox is copied out once the microtasks have run. With no mail, it only gives that again. */
 function turn(...mail: Mail): Mail {
   if (mail.length === 0) return outbox;
-  beginTurn();
+  beginTurn(gauges[Gauge.direct] === 1);
   const until = mail.length > MAIL_FIELDS ? now() + TURN_MS : 0;
   const field = mail as never[];
   gauges[Gauge.handling] = 1;

@@ -28,6 +28,8 @@ let post: Deliver;
 let postAndWait: Deliver;
 let maxSize = 0;
 let backlog = 0;
+let direct = false;
+let pinned = false;
 
 export function connect(withoutWaiting: Deliver, waiting: Deliver, size: number): void {
   post = withoutWaiting;
@@ -36,7 +38,8 @@ export function connect(withoutWaiting: Deliver, waiting: Deliver, size: number)
 }
 
 /** The runner has taken all of the last turn's messages. */
-export function beginTurn(): void {
+export function beginTurn(isDirect: boolean): void {
+  direct = isDirect;
   outbox.length = 0;
   backlog = 0;
 }
@@ -64,9 +67,15 @@ export function ask(kind: number, name: string, value: Encoded): Encoded {
   return transmit(true, kind, 0, 0, name, value) ?? '';
 }
 
+/** For a plugin that counts on being told of its end. */
+export function pin(): void {
+  if (!pinned) send(FromGuest.pin, 0, 0);
+  pinned = true;
+}
+
 /** Ends the plugin if its WebAssembly has grown past the limit. */
 export function checkMemory(): void {
-  if (!weighWebAssembly()) post(FromGuest.outOfMemory, 0, 0, '', '', undefined);
+  if (!weighWebAssembly()) transmit(false, FromGuest.outOfMemory, 0, 0, '', '');
 }
 
 function flushOutbox(): void {
@@ -94,7 +103,8 @@ function transmit(
   if (size > maxSize) refuse();
 
   backlog += 1 + size / SIZE_PER_WEIGHT;
-  if (!wait && backlog < BACKLOG) return post(kind, id, call, name, text, bytes);
+  // In a direct turn, a message that is not waited for would arrive after the turn's own.
+  if (!wait && !direct && backlog < BACKLOG) return post(kind, id, call, name, text, bytes);
   backlog = 0;
   return postAndWait(kind, id, call, name, text, bytes);
 }

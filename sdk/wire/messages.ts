@@ -18,11 +18,11 @@ export type Deliver = (
 export type Mail = Parameters<Deliver>[number][];
 export const MAIL_FIELDS = 6;
 
-/** Places in the shared buffer by which a runner sees how far a turn is. */
-export const Gauge = { taken: 0, handling: 1 } as const;
+/** Places in the shared buffer: how far a turn is, and whether it is a direct one. */
+export const Gauge = { taken: 0, handling: 1, direct: 2 } as const;
 
-/** What a runner writes to its standard error before it kills itself over a runaway turn. */
-export const CPU_VERDICT = 'plugpen: CPU limit';
+/** What a runner writes to its standard error if a direct turn is stuck; then the instance and `;`. */
+export const STALLED = 'plugpen: stalled in ';
 
 /** What the launcher of a confined runner writes to its standard error, before the cause. */
 export const LAUNCH_FAILED = 'the launcher failed: ';
@@ -63,6 +63,8 @@ export const FromGuest = {
   native: 8,
   /** Asks for the code of the platform's unit `name`. */
   unit: 9,
+  /** The plugin would notice an end without warning, so it must never be entered directly. */
+  pin: 10,
 } as const;
 
 /** A request whose method starts with this is for an asynchronous native, not for the host. */

@@ -15,13 +15,12 @@ export interface Packet<Head> {
   values: Encoded[];
 }
 
+/** What the host calls through comlink. A trip, `walk`, is too frequent for that: see `Trip`. */
 export interface RunnerApi {
   /** Puts the runner under its system-call filter. It comes before any plugin's code. */
   confine(packet: Packet<{ koffi: string }>): Promise<Packet<Confined>>;
   /** Makes an isolate and evaluates a bundle in it. Values: the code, then the guest's setup. */
   load(packet: Packet<Load>): Promise<Packet<Loaded>>;
-  /** Calls a handler in one step after another. Values: the input, then the call's context, if any. */
-  walk(packet: Packet<Trip>): Promise<Packet<TripEnd>>;
   /** Disposes of an isolate, and answers once it has stopped or is known to be stuck. */
   unload(packet: Packet<{ instance: number }>): Promise<Packet<Unloaded>>;
   usage(packet: Packet<null>): Promise<Packet<Usage[]>>;
@@ -40,8 +39,14 @@ export interface Load {
   limits: Limits;
   /** Whether the runner is for this plugin alone. */
   alone: boolean;
+  /** Whether it may earn direct entry, at the risk of a restart. */
+  mayBeDirect: boolean;
 }
 
+/**
+ * Calls a handler in one step after another, and is answered with a `TripEnd`. Values: the input,
+ * then the call's context, if any.
+ */
 export interface Trip {
   call: number;
   /** The handler, such as `hooks:render` or `lifecycle:start`. */
@@ -67,8 +72,9 @@ const confined = z.strictObject({ problem: text.optional() });
 const loaded = z.strictObject({ failure: failure.optional() });
 
 /**
- * A trip ends early at a failure, at `stopChain`, at a first result, or at an instance that is
- * gone. The host then decides how to go on. Each value comes from the step at its place in `from`.
+ * A trip ends early at a failure, at `stopChain`, at a first result, at an instance that is gone,
+ * or so that what is done is safe. The host then decides how to go on. Each value comes from the
+ * step at its place in `from`.
  */
 const tripEnd = z.strictObject({
   /** How many steps succeeded. A failure belongs to the one after them. */
@@ -102,6 +108,8 @@ const notice = z.discriminatedUnion('type', [
   z.strictObject({ type: z.literal('background'), instance: id, active: z.boolean() }),
   /** The instance broke a limit and is being disposed of. */
   z.strictObject({ type: z.literal('breach'), instance: id, failure, inCall: z.boolean() }),
+  /** A direct turn took too long. It had no effect, and the instance is being disposed of. */
+  z.strictObject({ type: z.literal('cut'), instance: id }),
 ]);
 
 export type RunnerFailure = z.output<typeof failure>;
@@ -122,5 +130,5 @@ export const runnerHeads = {
     walk: tripEnd,
     unload: unloaded,
     usage: z.array(usage),
-  } satisfies Record<keyof RunnerApi, z.ZodType>,
+  } satisfies Record<keyof RunnerApi | 'walk', z.ZodType>,
 };

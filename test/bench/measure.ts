@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 
-const ROUNDS = 5;
+const ROUNDS = 21;
 const WARM_UP_ROUNDS = 9;
-const ROUND_MS = 200;
+const ROUND_MS = 100;
 
 export interface Timing {
   /** In microseconds. */
@@ -11,22 +11,39 @@ export interface Timing {
   p99: number;
 }
 
+export interface Raced extends Timing {
+  rounds: Timing[];
+}
+
 /** Times each task on its own, again and again, in rounds in which they take turns. */
 export async function race(
   tasks: Record<string, () => unknown>,
   perTask = 1,
-): Promise<Record<string, Timing>> {
-  const samples = new Map(Object.keys(tasks).map((name) => [name, [] as number[]]));
+): Promise<Record<string, Raced>> {
+  const rounds = new Map(Object.keys(tasks).map((name) => [name, [] as number[][]]));
   for (let round = -WARM_UP_ROUNDS; round < ROUNDS; round++) {
-    for (const [name, task] of Object.entries(tasks)) {
-      for (const end = performance.now() + ROUND_MS; performance.now() < end;) {
-        const took = await timed(task);
-        if (round >= 0) samples.get(name)!.push(took / perTask);
-      }
+    // Each way round, so that none always follows the same other and collects its garbage.
+    const order = round % 2 ? Object.entries(tasks) : Object.entries(tasks).reverse();
+    for (const [name, task] of order) {
+      const samples = [];
+      for (const end = performance.now() + ROUND_MS; performance.now() < end;)
+        samples.push((await timed(task)) / perTask);
+      if (round >= 0) rounds.get(name)!.push(samples);
       await sleep(20);
     }
   }
-  return Object.fromEntries([...samples].map(([name, all]) => [name, summarize(all)]));
+  return Object.fromEntries([...rounds].map(([name, all]) => [name, raced(all)]));
+}
+
+export function raced(rounds: number[][]): Raced {
+  return { ...summarize(rounds.flat()), rounds: rounds.map(summarize) };
+}
+
+/** One over the other in each round, where both met the same machine: the median and quartiles. */
+export function pairedRatio(one: Raced, other: Raced, of: keyof Timing = 'median') {
+  const ratios = one.rounds.map((round, at) => round[of] / other.rounds[at]![of]);
+  const [low, middle, high] = [0.25, 0.5, 0.75].map((share) => quantile(ratios, share).toFixed(2));
+  return `${middle}x (${low}–${high})`;
 }
 
 export async function timed(task: () => unknown) {
@@ -36,9 +53,12 @@ export async function timed(task: () => unknown) {
 }
 
 export function summarize(samples: number[]): Timing {
-  const sorted = samples.toSorted((a, b) => a - b);
-  const at = (share) => sorted[Math.min(sorted.length - 1, Math.floor(sorted.length * share))]!;
-  return { median: at(0.5), p99: at(0.99) };
+  return { median: quantile(samples, 0.5), p99: quantile(samples, 0.99) };
+}
+
+function quantile(samples: number[], share: number) {
+  const sorted = Float64Array.from(samples).sort();
+  return sorted[Math.min(sorted.length - 1, Math.floor(sorted.length * share))]!;
 }
 
 /** Proportional set size, so that pages which processes share are counted once. Linux only. */

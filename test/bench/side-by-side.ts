@@ -3,14 +3,16 @@ import assert from 'node:assert/strict';
 import { randomBytes } from 'node:crypto';
 import {
   figure,
+  pairedRatio,
   printHead,
   printRow,
   race,
+  type Raced,
+  raced,
   residentMb,
-  summarize,
   timed,
-  type Timing,
 } from './measure.ts';
+import { bare } from './peers/bare.ts';
 import { inProcess } from './peers/isolated-vm.ts';
 import { quickjs } from './peers/quickjs.ts';
 import { ses } from './peers/ses.ts';
@@ -19,23 +21,28 @@ import { plugpen } from './plugpen.ts';
 import { ARTICLE, type Call, type Contender, type Kind, SOURCES } from './work.ts';
 
 const STARTS = 20;
+/** With `BENCH_PEERS=0`, only those that the ratios need. */
 const contenders = async () => [
   await plugpen('Plugpen'),
-  await plugpen('own process', { isolation: 'process' }),
   worker(),
-  ses(),
-  inProcess(),
-  quickjs(),
+  bare(),
+  ...(process.env.BENCH_PEERS === '0'
+    ? []
+    : [await plugpen('own process', { isolation: 'process' }), ses(), inProcess(), quickjs()]),
 ];
+const ratios: string[][] = [];
 
-function print(title: string, all: Contender[], timings: Record<string, Timing>, unit = 1) {
+function print(title: string, all: Contender[], timings: Record<string, Raced>, unit = 1) {
   const cell = ({ name }: Contender) =>
     timings[name]
       ? `${figure(timings[name].median / unit)} (${figure(timings[name].p99 / unit)})`
       : '';
-  const ratio = ({ name }: Contender) =>
-    `${(timings[name]!.median / timings[all[2]!.name]!.median).toFixed(2)}x`;
-  printRow(title, ...all.map(cell), all.slice(0, 2).map(ratio).join(', '));
+  printRow(title, ...all.map(cell));
+  const [own, base, floor] = all.map(({ name }) => timings[name]!);
+  const [work] = title.split(/, [µm]s/);
+  ratios.push([work!, pairedRatio(own!, base!), pairedRatio(floor!, base!)]);
+  if (!title.startsWith('One call')) return;
+  ratios.push(['Its p99', pairedRatio(own!, base!, 'p99'), pairedRatio(floor!, base!, 'p99')]);
 }
 
 interface Row {
@@ -79,7 +86,9 @@ async function starts(title: string, all: Contender[]) {
   print(
     title,
     all,
-    Object.fromEntries([...samples].map(([{ name }, times]) => [name, summarize(times)])),
+    Object.fromEntries(
+      [...samples].map(([{ name }, times]) => [name, raced(times.map((time) => [time]))]),
+    ),
     1000,
   );
 }
@@ -97,7 +106,7 @@ async function memory(title: string, all: Contender[]) {
     await rest(ARTICLE);
     cells.push(figure((residentMb(await contender.pids()) - before) / STARTS));
   }
-  printRow(title, ...cells, '');
+  printRow(title, ...cells);
 }
 
 /** Memory comes first, before freed pages of this process can hide what a peer takes. */
@@ -125,10 +134,11 @@ export async function sideBySide(chosen: (title: string) => boolean) {
   let headed = false;
   for (const [title, run] of Object.entries(ROWS).filter(([name]) => chosen(name))) {
     const all = await contenders();
-    if (!headed)
-      printHead('Median (p99)', ...all.map(({ name }) => name), 'Plugpen, own process ÷ worker');
+    if (!headed) printHead('Median (p99)', ...all.map(({ name }) => name));
     headed = true;
     await run(title, all);
     for (const contender of all) await contender.close();
   }
+  if (ratios.length > 0) printHead('Over worker + comlink', 'Plugpen', 'The bare mechanism');
+  for (const row of ratios) printRow(...row);
 }

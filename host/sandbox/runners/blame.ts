@@ -1,4 +1,4 @@
-import { CPU_VERDICT } from '../../../sdk/wire/messages.ts';
+import { STALLED } from '../../../sdk/wire/messages.ts';
 import type { RunnerFailure } from '../../../sdk/wire/protocol.ts';
 import type { Instance } from './instance.ts';
 import type { RunnerDeath } from './runner-process.ts';
@@ -7,6 +7,8 @@ export interface Verdict {
   guilty: Instance[];
   /** Each of these may have done it. They are run apart from each other to find out. */
   suspects: Instance[];
+  /** Its direct turn could not be interrupted. On a thread, it may yet keep within its limits. */
+  cut?: Instance;
 }
 
 /** Who brought a runner down. Only a plugin that alone can have done it is found guilty. */
@@ -16,6 +18,10 @@ export function judge(death: RunnerDeath, residents: Instance[], recentGrowthMb:
   if (reason === 'closed' || reason === 'stuck' || reason === 'killed' || reason === 'unstarted') {
     return { guilty: [], suspects: [] };
   }
+  const cut = residents.find(
+    ({ id, plugin }) => plugin.mayBeDirect && death.message.includes(`${STALLED}${id};`),
+  );
+  if (cut) return { guilty: [], suspects: [], cut };
   // These broke a limit and had not yet stopped.
   const dying = residents.filter((instance) => instance.breach);
   if (dying.length === 1) return { guilty: dying, suspects: [] };
@@ -33,8 +39,6 @@ export function judge(death: RunnerDeath, residents: Instance[], recentGrowthMb:
 
 /** What a guilty plugin is said to have done. */
 export function offence(death: RunnerDeath): RunnerFailure {
-  if (death.message.includes(CPU_VERDICT))
-    return { code: 'CPU_LIMIT', message: 'used too much CPU in one call' };
   if (death.reason === 'memory' || /out of memory|invalid (table )?size|OOM/i.test(death.message)) {
     return { code: 'MEMORY_LIMIT', message: 'ran its process out of memory' };
   }

@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 import { runnerHeads } from '../../../sdk/wire/protocol.ts';
-import type { Gate } from '../wire/link.ts';
+import type { Gate } from '../wire/channel.ts';
 
 const calls = new Map<string, z.ZodType>(Object.entries(runnerHeads.calls));
 const replies = new Map<string, z.ZodType>(Object.entries(runnerHeads.replies));

@@ -17,6 +17,9 @@ export interface Peer {
   instances: Map<number, Instance>;
   drained(): Promise<void>;
   breach(instance: Instance, failure: RunnerFailure, inCall: boolean): void;
+  cut(instance: Instance): void;
+  /** Has the runner watched, since it may be working for no call. */
+  wake(): void;
   /** Ends the runner for breaking the protocol. */
   refuse(what: string): void;
 }
@@ -32,7 +35,10 @@ export function inboundApi(peer: Peer, serve: Serve, observer: Observer): HostAp
 
   async function receive(instance: Instance, notice: Notice): Promise<void> {
     const { plugin, logBudget } = instance;
-    if (notice.type === 'background') instance.inBackground = notice.active;
+    if (notice.type === 'background') {
+      instance.inBackground = notice.active;
+      peer.wake();
+    } else if (notice.type === 'cut') peer.cut(instance);
     else if (notice.type === 'breach') peer.breach(instance, notice.failure, notice.inCall);
     else if (notice.type === 'log') {
       if (!logBudget.admits(notice.text.length)) return;

@@ -26,6 +26,11 @@ export class MemoryWatch {
     return (sizes.at(-1) ?? 0) - Math.min(...sizes);
   }
 
+  /** Whether work is still to be followed by a sample. */
+  get due(): boolean {
+    return this.#worked;
+  }
+
   /** The runner may have grown. One that does nothing is not sampled. */
   noteWork(): void {
     this.#worked = true;

@@ -5,8 +5,9 @@ import { nextTick } from 'node:process';
 import { SANDBOX_DIR } from '../../../registry/own-files.ts';
 import type { Encoded } from '../../../sdk/codec/encoded.ts';
 import { messageOf, PlugpenError } from '../../../sdk/errors.ts';
-import type { HostApi, RunnerApi } from '../../../sdk/wire/protocol.ts';
+import type { HostApi, Packet, RunnerApi, Trip, TripEnd } from '../../../sdk/wire/protocol.ts';
 import type { Runtime } from '../runtime/types.ts';
+import type { Waiter } from '../wire/channel.ts';
 import { Link } from '../wire/link.ts';
 import { launched, offerToOomKiller } from './confinement.ts';
 import { runnerGate } from './gate.ts';
@@ -16,6 +17,16 @@ import { killedFromOutside, runnerEnv } from './process-traits.ts';
 const REPLY_GRACE_MS = 2500;
 const STDERR_KEPT = 2000;
 const TICK_MS = 50;
+const NODE_FLAGS = [
+  '--no-node-snapshot',
+  '--no-warnings',
+  // A loop in a function that another thread is optimising ignores termination for seconds.
+  '--no-concurrent-recompilation',
+  '--permission',
+  '--allow-addons',
+  // For the thread that watches direct turns.
+  '--allow-worker',
+];
 
 /** The host ended the runner, and why. */
 export type KillCause = 'closed' | 'stuck' | 'memory' | 'unresponsive' | 'protocol';
@@ -39,11 +50,10 @@ export interface ProcessOptions {
   /** The largest value that any plugin may send. */
   valueSize: number;
   api: HostApi;
-  /** Whether it is for one plugin alone, and so may need a second thread to watch the first. */
-  alone: boolean;
   /** The folder of the addon that it is to confine itself with. */
   koffi: string | undefined;
-  onTick(now: number): void;
+  /** Says whether it wants another tick even if no call is waiting. `wake` starts them again. */
+  onTick(now: number): boolean;
   onDeath(death: RunnerDeath): void;
 }
 
@@ -53,23 +63,22 @@ export class RunnerProcess {
   readonly death: Promise<RunnerDeath>;
   readonly #child: ChildProcess;
   readonly #link: Link<RunnerApi>;
-  readonly #methods: RunnerApi;
+  readonly #onTick: ProcessOptions['onTick'];
   readonly #deadlines = new Set<{ at: number }>();
-  readonly #timer: NodeJS.Timeout;
-  #tickedAt = performance.now();
+  #timer: NodeJS.Timeout | undefined;
+  #tickedAt = 0;
+  #gone = false;
   #killed: RunnerDeath | undefined;
   #answered = false;
   #awaited = false;
   #stderr = '';
 
-  constructor({ runtime, valueSize, api, alone, koffi, onTick, onDeath }: ProcessOptions) {
+  constructor({ runtime, valueSize, api, koffi, onTick, onDeath }: ProcessOptions) {
     const script = path.join(SANDBOX_DIR, 'runner.cjs');
     const permissions = [SANDBOX_DIR, runtime.addon, ...(koffi ? [koffi] : [])].map(
       (file) => `--allow-fs-read=${file}`,
     );
-    const flags = ['--no-node-snapshot', '--no-warnings', '--permission', '--allow-addons'];
-    flags.push(...runtime.flags);
-    if (alone) flags.push('--allow-worker');
+    const flags = [...NODE_FLAGS, ...runtime.flags];
     const args = launched([...flags, ...permissions, script, runtime.addon], koffi);
     const child = spawn(runtime.node, args, {
       env: runnerEnv(process.platform, process.env),
@@ -89,10 +98,12 @@ export class RunnerProcess {
     }
     this.#child = child;
     offerToOomKiller(child.pid);
-    this.#timer = setInterval(() => onTick(this.#enforceDeadlines()), TICK_MS).unref();
+    this.#onTick = onTick;
+    this.wake();
     this.death = new Promise((resolve) => {
       child.on('close', (code, signal) => {
         const death = this.#killed ?? this.#explain(code, signal);
+        this.#gone = true;
         clearInterval(this.#timer);
         onDeath(death);
         resolve(death);
@@ -113,9 +124,6 @@ export class RunnerProcess {
       defer: nextTick,
       onFault: (reason) => this.kill('protocol', `it sent ${messageOf(reason)}`),
     });
-    // Each look-up on comlink's proxy makes a new one.
-    const { confine, load, walk, unload, usage } = this.#link.remote;
-    this.#methods = { confine, load, walk, unload, usage };
   }
 
   get pid(): number | undefined {
@@ -129,24 +137,45 @@ export class RunnerProcess {
     values: Encoded[],
     allowedMs: number,
   ): Promise<Awaited<ReturnType<RunnerApi[M]>>> {
-    const deadline = { at: performance.now() + allowedMs + REPLY_GRACE_MS };
-    this.#deadlines.add(deadline);
-    this.#timer.ref();
+    const deadline = this.#expect(allowedMs);
     try {
-      const send = this.#methods[method] as (packet: object) => ReturnType<RunnerApi[M]>;
+      const methods: RunnerApi = this.#link.remote;
+      const send = methods[method] as (packet: object) => ReturnType<RunnerApi[M]>;
       const reply = await send({ head, values });
       this.#answered = true;
       return reply;
     } finally {
-      this.#deadlines.delete(deadline);
-      if (this.#deadlines.size === 0 && !this.#awaited) this.#timer.unref();
+      this.#met(deadline);
     }
+  }
+
+  /** The same for a trip, which goes by the channel alone. `waiter` must not throw. */
+  walk(trip: Packet<Trip>, allowedMs: number, waiter: Waiter<TripEnd>): void {
+    const deadline = this.#expect(allowedMs);
+    this.#link.call('walk', trip, {
+      resolve: (reply) => {
+        this.#met(deadline);
+        waiter.resolve(reply as Packet<TripEnd>);
+      },
+      reject: (death) => {
+        this.#met(deadline);
+        waiter.reject(death);
+      },
+    });
+  }
+
+  /** Starts the ticks, which stop while the runner has nothing to do. */
+  wake(): void {
+    if (this.#timer || this.#gone) return;
+    this.#tickedAt = performance.now();
+    this.#timer = setInterval(() => this.#tick(), TICK_MS).unref();
   }
 
   /** Like `death`, but keeps the application alive until then. */
   gone(): Promise<RunnerDeath> {
     this.#awaited = true;
-    this.#timer.ref();
+    this.wake();
+    this.#timer?.ref();
     return this.death;
   }
 
@@ -161,7 +190,20 @@ export class RunnerProcess {
     this.#child.kill('SIGKILL');
   }
 
-  #enforceDeadlines(): number {
+  #expect(allowedMs: number): { at: number } {
+    const deadline = { at: performance.now() + allowedMs + REPLY_GRACE_MS };
+    this.#deadlines.add(deadline);
+    this.wake();
+    this.#timer?.ref();
+    return deadline;
+  }
+
+  #met(deadline: { at: number }): void {
+    this.#deadlines.delete(deadline);
+    if (this.#deadlines.size === 0 && !this.#awaited) this.#timer?.unref();
+  }
+
+  #tick(): void {
     const now = performance.now();
     // While the application was blocked it could not read a reply, which is not the runner's fault.
     const lostMs = Math.max(0, now - this.#tickedAt - 2 * TICK_MS);
@@ -170,7 +212,9 @@ export class RunnerProcess {
       deadline.at += lostMs;
       if (now > deadline.at) this.kill('unresponsive', 'it stopped answering');
     }
-    return now;
+    if (this.#onTick(now) || this.#deadlines.size > 0 || this.#awaited) return;
+    clearInterval(this.#timer);
+    this.#timer = undefined;
   }
 
   #explain(code: number | null, signal: NodeJS.Signals | null): RunnerDeath {

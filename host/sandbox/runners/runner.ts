@@ -4,7 +4,7 @@ import { type Encoded, sizeOf } from '../../../sdk/codec/encoded.ts';
 import { MB } from '../../../sdk/limits.ts';
 import { parseOrThrow } from '../../../sdk/parsing/parse.ts';
 import type { GuestSetup } from '../../../sdk/wire/messages.ts';
-import type { RunnerFailure } from '../../../sdk/wire/protocol.ts';
+import type { Packet, RunnerFailure, TripEnd } from '../../../sdk/wire/protocol.ts';
 import { waitAtMost } from '../../ground/deadline.ts';
 import type { Call, TripResult } from '../call.ts';
 import { interrupted, pluginError } from '../errors.ts';
@@ -22,7 +22,7 @@ import { tripResultOf } from './trip-result.ts';
 
 /** How long the other plugins' calls may take to finish before a stuck runner is killed. */
 const RETIRE_WAIT_MS = 250;
-const UNLOAD_MS = 1000;
+const REPLY_MS = 1000;
 const EMPTY_LINGER_MS = 2000;
 const targetsSchema = z.array(z.string().max(300)).max(5000);
 
@@ -60,6 +60,12 @@ export class Runner {
         if (!instance.ended) options.observer.lost(instance.plugin);
         void this.unload(instance);
       },
+      cut: (instance: Instance) => {
+        instance.plugin.wasCut = true;
+        if (!instance.ended) options.observer.lost(instance.plugin);
+        void this.unload(instance);
+      },
+      wake: () => this.process.wake(),
       refuse: (what: string) => this.process.kill('protocol', `it sent ${what}`),
     };
     this.process = new RunnerProcess({
@@ -72,7 +78,7 @@ export class Runner {
 
   /** Makes the isolate and evaluates the bundle, under the limits of a call. */
   async load(instance: Instance, code: string, setup: GuestSetup): Promise<void> {
-    const { program, stacks } = instance.plugin;
+    const { program, stacks, mayBeDirect } = instance.plugin;
     const { limits } = program;
     this.#instances.set(instance.id, instance);
     this.#memory.allow([...this.#instances.values()].map(({ plugin }) => plugin.program.limits));
@@ -82,7 +88,7 @@ export class Runner {
     const { head, values } = await this.process
       .call(
         'load',
-        { instance: instance.id, call, limits, alone: this.#options.alone },
+        { instance: instance.id, call, limits, alone: this.#options.alone, mayBeDirect },
         [code, JSON.stringify(setup)],
         limits.timeoutMs,
       )
@@ -115,7 +121,9 @@ export class Runner {
     };
     const values = call.context === undefined ? [value] : [value, call.context];
     try {
-      const reply = await this.process.call('walk', trip, values, allowedMs);
+      const reply = await new Promise<Packet<TripEnd>>((resolve, reject) =>
+        this.process.walk({ head: trip, values }, allowedMs, { resolve, reject }),
+      );
       const { done, failure } = reply.head;
       for (const [index, { plugin }] of steps.entries()) {
         const loading = plugin.stacks.prepare(index === done ? failure?.stack : undefined);
@@ -146,17 +154,11 @@ export class Runner {
 
   /** Tells the observer what the isolates have used. */
   async measure(): Promise<void> {
-    const reply = await this.process.call('usage', null, [], this.#waitMs).catch(() => undefined);
+    const reply = await this.process.call('usage', null, [], REPLY_MS).catch(() => undefined);
     for (const { instance: id, cpuMs, memoryBytes } of reply?.head ?? []) {
       const instance = this.#instances.get(id);
       if (instance) this.#used(instance, cpuMs, memoryBytes || undefined);
     }
-  }
-
-  /** A runner with one plugin does not answer while it is inside a turn. */
-  get #waitMs(): number {
-    const [only] = this.#options.alone ? this.#instances.values() : [];
-    return UNLOAD_MS + (only?.plugin.program.limits.cpuMs ?? 0);
   }
 
   #used(instance: Instance, cpuMs: number, memoryBytes?: number): void {
@@ -166,9 +168,10 @@ export class Runner {
 
   async #unload(instance: Instance): Promise<void> {
     const reply = await this.process
-      .call('unload', { instance: instance.id }, [], this.#waitMs)
+      .call('unload', { instance: instance.id }, [], REPLY_MS)
       .catch(() => undefined);
     if (!reply) return;
+    this.#occupiedAt = performance.now();
     this.#used(instance, reply.head.cpuMs);
     if (!reply.head.stuck) return void this.#instances.delete(instance.id);
     this.#options.observer.broughtDown(instance.plugin);
@@ -204,23 +207,26 @@ export class Runner {
     if (!inCall) observer.stray(instance.breach);
   }
 
-  #tick(now: number): void {
+  #tick(now: number): boolean {
     const { process } = this;
-    if (this.#instances.size > 0) this.#occupiedAt = now;
-    else if (this.#options.temporary && now - this.#occupiedAt > EMPTY_LINGER_MS) {
+    const lingers = this.#options.temporary && this.#instances.size === 0;
+    if (lingers && now - this.#occupiedAt > EMPTY_LINGER_MS) {
       this.doomed = true;
       process.kill('closed', 'it was empty');
     }
-    if (process.pid === undefined) return;
-    if ([...this.#instances.values()].some((instance) => instance.busy)) this.#memory.noteWork();
+    if (process.pid === undefined) return false;
+    const busy = [...this.#instances.values()].some((instance) => instance.busy);
+    if (busy) this.#memory.noteWork();
     void this.#memory
       .excess(process.pid, now)
       .then((excess) => excess && process.kill('memory', excess));
+    return lingers || busy || this.#memory.due;
   }
 
   #died(death: RunnerDeath): void {
-    const { guilty, suspects } = judge(death, this.#condemn(), this.#memory.recentGrowthMb);
+    const { guilty, suspects, cut } = judge(death, this.#condemn(), this.#memory.recentGrowthMb);
     for (const instance of this.#instances.values()) instance.life.abort();
+    if (cut) cut.plugin.wasCut = true;
     for (const instance of guilty) {
       this.#convict(instance, offence(death), instance.flights.size > 0);
       this.#options.observer.broughtDown(instance.plugin);

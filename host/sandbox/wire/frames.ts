@@ -64,15 +64,24 @@ function smallLength(part: Uint8Array | string): number {
   return part.length > LARGE ? 0 : part.length;
 }
 
+type Part = 'lengths' | 'header' | 'value lengths' | 'text' | 'bytes';
+
 /** Cuts a stream into frames. It throws at a malformed one, and is of no use afterwards. */
 export class FrameReader {
   readonly #maxBytes: number;
   readonly #onFrame: (frame: Frame) => void;
-  /** The part being collected from several chunks: a length, or the body after it. */
-  #part: Buffer | undefined;
-  #spare: WeakRef<ArrayBuffer> | undefined;
-  #partIsLength = false;
+  #frame: Frame = { header: '', values: [] };
+  /** What comes next, how long it is, and how much of the frame follows it. */
+  #part: Part = 'lengths';
+  #length = 8;
+  #rest = 0;
+  /** Of the value that is being read. */
+  #text = '';
+  #bytesLength = 0;
+  /** Where a part is collected that spans several chunks. */
+  #collected: Buffer | undefined;
   #filled = 0;
+  #spare: WeakRef<ArrayBuffer> | undefined;
 
   constructor(maxBytes: number, onFrame: (frame: Frame) => void) {
     this.#maxBytes = maxBytes;
@@ -80,64 +89,79 @@ export class FrameReader {
   }
 
   push(chunk: Buffer): void {
-    let at = 0;
-    while (at < chunk.length) {
-      if (this.#part) {
-        at += this.#collect(this.#part, chunk, at);
-      } else if (chunk.length - at < 4) {
-        this.#begin(4, true);
-      } else {
-        const length = this.#checked(chunk.readUInt32LE(at));
-        at += 4;
-        if (chunk.length - at < length) this.#begin(length, false);
-        else this.#onFrame(readBody(chunk, at, (at += length)));
+    for (let at = 0; at < chunk.length || this.#length === 0;) {
+      if (!this.#collected && this.#part !== 'bytes' && chunk.length - at >= this.#length) {
+        this.#take(chunk, at, (at += this.#length));
+        continue;
       }
+      const collected = (this.#collected ??= this.#room());
+      const copied = chunk.copy(collected, this.#filled, at);
+      at += copied;
+      this.#filled += copied;
+      if (this.#filled < collected.length) return;
+      this.#collected = undefined;
+      this.#filled = 0;
+      this.#take(collected, 0, collected.length);
     }
   }
 
-  #begin(length: number, isLength: boolean): void {
-    // Fresh pages cost more than the copy into them, so the last buffer serves again if it is still there.
+  #room(): Buffer {
+    // Bytes are handed on in a buffer of their own, or other messages would enter an isolate too.
+    if (this.#part === 'bytes') return Buffer.allocUnsafeSlow(this.#length);
+    // Fresh pages cost more than the copy into them, so the last buffer serves again if it is there.
     let spare = this.#spare?.deref();
-    if (!spare || spare.byteLength < length)
-      this.#spare = new WeakRef((spare = new ArrayBuffer(length)));
-    this.#part = Buffer.from(spare, 0, length);
-    this.#partIsLength = isLength;
-    this.#filled = 0;
+    if (!spare || spare.byteLength < this.#length)
+      this.#spare = new WeakRef((spare = new ArrayBuffer(this.#length)));
+    return Buffer.from(spare, 0, this.#length);
   }
 
-  #collect(part: Buffer, chunk: Buffer, at: number): number {
-    const copied = chunk.copy(part, this.#filled, at);
-    this.#filled += copied;
-    if (this.#filled < part.length) return copied;
-    this.#part = undefined;
-    if (this.#partIsLength) this.#begin(this.#checked(part.readUInt32LE(0)), false);
-    else this.#onFrame(readBody(part, 0, part.length));
-    return copied;
+  #take(buffer: Buffer, start: number, end: number): void {
+    switch (this.#part) {
+      case 'lengths': {
+        const length = buffer.readUInt32LE(start);
+        const headerLength = buffer.readUInt32LE(start + 4);
+        if (length > this.#maxBytes) throw new RangeError(`a frame of ${length} bytes`);
+        if (headerLength > MAX_HEADER_BYTES) throw new RangeError('an oversized header');
+        this.#rest = length - 4;
+        return this.#expect('header', headerLength);
+      }
+      case 'header':
+        this.#frame.header = buffer.toString('utf8', start, end);
+        return this.#next();
+      case 'value lengths':
+        this.#bytesLength = buffer.readInt32LE(start + 4);
+        return this.#expect('text', buffer.readUInt32LE(start));
+      case 'text':
+        this.#text = buffer.toString('utf8', start, end);
+        if (this.#bytesLength >= 0) return this.#expect('bytes', this.#bytesLength);
+        return this.#add(undefined);
+      case 'bytes':
+        return this.#add(new Uint8Array(buffer.buffer));
+    }
   }
 
-  #checked(length: number): number {
-    if (length < 4 || length > this.#maxBytes) throw new RangeError(`a frame of ${length} bytes`);
-    return length;
+  #add(bytes: Uint8Array | undefined): void {
+    this.#frame.values.push(joinEncoded(this.#text, bytes));
+    this.#text = '';
+    this.#next();
   }
-}
 
-function readBody(buffer: Buffer, start: number, end: number): Frame {
-  const headerLength = buffer.readUInt32LE(start);
-  let at = start + 4 + headerLength;
-  if (headerLength > MAX_HEADER_BYTES || at > end) throw new RangeError('an oversized header');
-  const header = buffer.toString('utf8', start + 4, at);
-
-  const values: Encoded[] = [];
-  while (at < end) {
-    if (end - at < 8 || values.length === MAX_VALUES) throw new RangeError('malformed values');
-    const textEnd = at + 8 + buffer.readUInt32LE(at);
-    const bytesLength = buffer.readInt32LE(at + 4);
-    const valueEnd = textEnd + Math.max(bytesLength, 0);
-    if (valueEnd > end) throw new RangeError('a value that overruns its frame');
-    // A copy: a view would carry the other messages in this buffer into an isolate.
-    const bytes = bytesLength < 0 ? undefined : new Uint8Array(buffer.subarray(textEnd, valueEnd));
-    values.push(joinEncoded(buffer.toString('utf8', at + 8, textEnd), bytes));
-    at = valueEnd;
+  #next(): void {
+    const frame = this.#frame;
+    if (this.#rest > 0) {
+      if (frame.values.length === MAX_VALUES) throw new RangeError('too many values');
+      return this.#expect('value lengths', 8);
+    }
+    this.#frame = { header: '', values: [] };
+    this.#part = 'lengths';
+    this.#length = 8;
+    this.#onFrame(frame);
   }
-  return { header, values };
+
+  #expect(part: Part, length: number): void {
+    if (length > this.#rest) throw new RangeError('a part that overruns its frame');
+    this.#part = part;
+    this.#length = length;
+    this.#rest -= length;
+  }
 }

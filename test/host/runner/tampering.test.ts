@@ -16,6 +16,7 @@ test.runIf(process.platform === 'linux')(
       flags.filter((flag) => flag.startsWith('--allow')).map((flag) => flag.replace(/=.*\//, ' ')),
     ).toEqual([
       '--allow-addons',
+      '--allow-worker',
       '--allow-fs-read sandbox',
       expect.stringMatching(/^--allow-fs-read .*\.node$/),
       `--allow-fs-read koffi-linux-${process.arch}`,

@@ -36,7 +36,7 @@ test('a damaged stream gives the same frames and the same refusal, however it is
     try {
       for (let at = 0; at < bytes.length; at += size) reader.push(bytes.subarray(at, at + size));
     } catch (error) {
-      expect(error.message).toMatch(/^(a frame of|an oversized|malformed values|a value that)/);
+      expect(error.message).toMatch(/^(a frame of|an oversized|too many values|a part that)/);
       seen.push(error.message);
     }
     return seen;

@@ -1,0 +1,124 @@
+/**
+ * A turn on the runner's main thread spares two thread wake-ups, which is most of a quick call's
+ * time. It also holds up every other plugin, so it must be earned, and is cut if it takes long.
+ * What it sends is held until it ends, so a turn that is cut has had no effect.
+ */
+import { sizeOf } from '../../sdk/codec/encoded.ts';
+import { MB } from '../../sdk/limits.ts';
+import { targetOf, ToGuest } from '../../sdk/wire/messages.ts';
+import type { GuestIsolate, Message } from './isolate.ts';
+import { MainThreadWatchdog } from './main-thread-watchdog.ts';
+import { noteMainThreadHeld } from './native-threads.ts';
+
+/** A message earns one credit, and a millisecond costs five. */
+const CREDIT = { needed: 200, most: 400, perMs: 5 };
+const CUT_MS = 120;
+/** After a turn that took longer, no plugin is entered directly for four times as long. */
+const SLOW_MS = 5;
+/** isolated-vm runs V8's own tasks, such as parts of a collection, only on an isolate's thread. */
+const THREAD_EVERY_MS = 1000;
+const MAX_INPUT_SIZE = MB / 4;
+const MAX_HELD_SIZE = 32 * MB;
+const SIZE_PER_MESSAGE = 1024;
+const LIFECYCLE = targetOf('lifecycle', '');
+
+let watchdog: MainThreadWatchdog | undefined;
+let pausedUntil = 0;
+
+/** One isolate's way onto the main thread. */
+export class DirectEntry {
+  /** Whether a turn was cut. The isolate is disposed of then. */
+  cut = false;
+  readonly #isolate: GuestIsolate;
+  readonly #instance: number;
+  #credit = 0;
+  #onThreadAt = 0;
+  /** Of the turn that is running. */
+  #turn: { startedAt: number; held: Message[]; size: number } | undefined;
+
+  constructor(isolate: GuestIsolate, instance: number) {
+    this.#isolate = isolate;
+    this.#instance = instance;
+  }
+
+  get earned(): boolean {
+    return this.#credit >= CREDIT.needed;
+  }
+
+  /** For good. */
+  forbid(): void {
+    this.#credit = -Infinity;
+  }
+
+  /** Counts a turn that has ended, on whichever thread. */
+  account(messages: number, cpuMs: number): void {
+    this.#credit = Math.min(this.#credit + messages - cpuMs * CREDIT.perMs, CREDIT.most);
+    if (this.#credit < 0 && this.#credit !== -Infinity) this.#credit = 0;
+    if (this.earned) watchdog ??= new MainThreadWatchdog();
+  }
+
+  /** Whether these messages may go in directly now, given that the plugin has nothing under way. */
+  admits(batch: Message[], now: number): boolean {
+    const due = now - this.#onThreadAt > THREAD_EVERY_MS;
+    if (due) this.#onThreadAt = now;
+    return (
+      !due && this.earned && !!watchdog?.ready && now >= pausedUntil && batch.every(beginsCall)
+    );
+  }
+
+  /** Runs a turn, and gives what it sent. It throws if the isolate is gone, as after a cut. */
+  run(batch: Message[], startedAt: number): Message[] {
+    const turn = (this.#turn = { startedAt, held: [] as Message[], size: 0 });
+    watchdog?.enter(this.#instance);
+    try {
+      const last = this.#isolate.enterDirectly(batch, CUT_MS);
+      return turn.held.length === 0 ? last : [...turn.held, ...last];
+    } catch (thrown) {
+      if (!this.#isolate.disposed) this.#cutShort();
+      throw thrown;
+    } finally {
+      watchdog?.leave();
+      this.#turn = undefined;
+      const now = performance.now();
+      if (now - startedAt > SLOW_MS) {
+        pausedUntil = now + 4 * (now - startedAt);
+        noteMainThreadHeld(now - startedAt);
+      }
+    }
+  }
+
+  /** Keeps a message until the end of the direct turn. False if none is running. */
+  hold(message: Message): boolean {
+    if (!this.#turn) return false;
+    this.#turn.held.push(message);
+    this.#turn.size += SIZE_PER_MESSAGE + sizeOf(message.value);
+    if (this.#turn.size > MAX_HELD_SIZE) this.#cutShort();
+    return true;
+  }
+
+  /**
+   * Runs work of the runner's own for the guest. isolated-vm's timeout stands still meanwhile, so
+   * the time is checked here. The work has bounds of its own, and is no stall.
+   */
+  serve<Result>(work: () => Result): Result | undefined {
+    if (!this.#turn) return work();
+    if (performance.now() - this.#turn.startedAt > CUT_MS) return void this.#cutShort();
+    watchdog?.leave();
+    try {
+      return work();
+    } finally {
+      watchdog?.enter(this.#instance);
+    }
+  }
+
+  #cutShort(): void {
+    this.cut = true;
+    this.#isolate.dispose();
+  }
+}
+
+/** Only the start of a call can be run again, and a lifecycle function should not be. */
+function beginsCall({ kind, name, value }: Message): boolean {
+  if (sizeOf(value) > MAX_INPUT_SIZE) return false;
+  return kind === ToGuest.context || (kind === ToGuest.call && !name.startsWith(LIFECYCLE));
+}
