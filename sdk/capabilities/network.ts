@@ -4,7 +4,14 @@ import { MAX_ENTRIES } from '../parsing/fields.ts';
 import { ANY_PUBLIC_HOST, hostPatternSchema, matchesHost } from '../parsing/hosts.ts';
 import { hasLongHost } from '../parsing/long-host.ts';
 import { boundedArray } from '../parsing/parse.ts';
-import { BATCH_FRAMES, isCloseCode, LISTEN, type SocketEvent } from '../wire/sockets.ts';
+import {
+  CONTROL_BYTES,
+  REASON_BYTES,
+  BATCH_FRAMES,
+  isCloseCode,
+  LISTEN,
+  type SocketEvent,
+} from '../wire/sockets.ts';
 import { anyone, type Asker, type Capability, gives, grant, request } from './declare.ts';
 
 /** Header names are in lower case, unless the request was plain. */
@@ -49,11 +56,11 @@ const bytesUpTo = (most: number): typeof bytes => bytes.refine(({ length }) => l
 
 const frameSchema = z.discriminatedUnion('type', [
   z.object({ type: z.enum(['text', 'binary']), data: bytes, fin: z.boolean() }),
-  z.object({ type: z.enum(['ping', 'pong']), data: bytesUpTo(125) }),
+  z.object({ type: z.enum(['ping', 'pong']), data: bytesUpTo(CONTROL_BYTES) }),
   z.object({
     type: z.literal('close'),
     code: z.int().refine(isCloseCode).optional(),
-    data: bytesUpTo(123),
+    data: bytesUpTo(REASON_BYTES),
   }),
 ]);
 

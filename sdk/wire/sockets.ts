@@ -10,6 +10,10 @@ export const LISTEN = 'socket.listen';
 export const BATCH_FRAMES = 128;
 export const BATCH_BYTES = 262_144;
 
+/** The most that a ping or a pong may carry; and a close frame's reason, after its code. */
+export const CONTROL_BYTES = 125;
+export const REASON_BYTES = CONTROL_BYTES - 2;
+
 /** Text is UTF-8. */
 export interface Frame {
   type: 'text' | 'binary' | 'ping' | 'pong';

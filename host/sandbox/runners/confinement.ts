@@ -28,18 +28,22 @@ export function meansOfConfinement({
 export class Confinement {
   readonly #mode: ConfinementMode;
   readonly #warn: (message: string) => void;
-  #means: Means | undefined;
+  #known: Means | undefined;
   #warned = false;
 
   constructor(mode: ConfinementMode, warn: (message: string) => void, means?: Means) {
     this.#mode = mode;
     this.#warn = warn;
-    this.#means = mode === 'off' ? { problem: "the option confinement is 'off'" } : means;
+    this.#known = mode === 'off' ? { problem: "the option confinement is 'off'" } : means;
+  }
+
+  get #means(): Means {
+    return (this.#known ??= meansOfConfinement());
   }
 
   /** As far as the runners so far have shown. */
   get description(): string {
-    const means = (this.#means ??= meansOfConfinement());
+    const means = this.#means;
     return 'koffi' in means
       ? 'Runners are confined by a seccomp filter.'
       : `Runners are NOT confined: ${means.problem}.`;
@@ -47,7 +51,7 @@ export class Confinement {
 
   /** The folder for the next runner to confine itself with. Throws if none may start without. */
   prepare(): string | undefined {
-    const means = (this.#means ??= meansOfConfinement());
+    const means = this.#means;
     if ('koffi' in means) return means.koffi;
     if (this.#mode === 'required') {
       throw new PlugpenError(
@@ -66,7 +70,7 @@ export class Confinement {
 
   /** A runner could not confine itself, so the next ones will not try. */
   failed(problem: string): void {
-    this.#means = { problem };
+    this.#known = { problem };
   }
 }
 

@@ -86,8 +86,8 @@ export class WebSocket extends EventTarget {
     if (code !== undefined && code !== 1000 && !(code >= 3000 && code <= 4999))
       throw new DOMException('invalid code', 'InvalidAccessError');
     const bytes = encoder.encode(`${reason}`);
-    if (bytes.length > 123)
-      throw new DOMException('The reason is longer than 123 bytes.', 'SyntaxError');
+    if (bytes.length > REASON_BYTES)
+      throw new DOMException(`The reason is longer than ${REASON_BYTES} bytes.`, 'SyntaxError');
     if (this.#state >= CLOSING) return;
     if (this.#state === OPEN) this.#channel.close(code ?? (reason ? 1000 : undefined), bytes);
     else this.#channel.end(new Error('The socket was closed before it was connected.'));

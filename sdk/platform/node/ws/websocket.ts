@@ -2,7 +2,7 @@ import { Buffer } from 'node:buffer';
 import { EventEmitter } from 'node:events';
 import type { SocketHead } from '../../../capabilities/network.ts';
 import { runDetached } from '../../../guest/core.ts';
-import { type Frame, isCloseCode } from '../../../wire/sockets.ts';
+import { CONTROL_BYTES, REASON_BYTES, type Frame, isCloseCode } from '../../../wire/sockets.ts';
 import { Blob, contentOf } from '../../web/blob.ts';
 import { Channel, type Offer, STATES } from '../../web/socket-channel.ts';
 import { CLOSED, CLOSING, CONNECTING, OPEN } from '../../web/socket-channel.ts';
@@ -104,7 +104,8 @@ export class WebSocket extends EventEmitter {
     if (code !== undefined && !isCloseCode(code))
       throw new TypeError('First argument must be a valid error code number');
     const bytes = copyOf(reason);
-    if (bytes.length > 123) throw new RangeError('The message must not be greater than 123 bytes');
+    if (bytes.length > REASON_BYTES)
+      throw new RangeError(`The message must not be greater than ${REASON_BYTES} bytes`);
     this.#state = CLOSING;
     this.#channel.close(code, bytes);
   }
@@ -176,7 +177,8 @@ export class WebSocket extends EventEmitter {
   /** The arguments are data, a mask and a callback, each optional. */
   #control(type: 'ping' | 'pong', args: unknown[]): void {
     const data = copyOf(typeof args[0] === 'function' ? undefined : args[0]);
-    if (data.length > 125) throw new RangeError('The data size must not be greater than 125 bytes');
+    if (data.length > CONTROL_BYTES)
+      throw new RangeError(`The data size must not be greater than ${CONTROL_BYTES} bytes`);
     this.#send({ type, data }, args.find((arg) => typeof arg === 'function') as Done | undefined);
   }
 
