@@ -12,7 +12,9 @@ import { noteMainThreadHeld } from './native-threads.ts';
 
 /** A message earns one credit, and a millisecond costs five. */
 const CREDIT = { needed: 200, most: 400, perMs: 5 };
-const CUT_MS = 120;
+const CUT_MS = 100;
+/** isolated-vm wakes a thread at each timeout, even of a turn that is over. So they fall together. */
+const CUT_GRID_MS = 25;
 /** After a turn that took longer, no plugin is entered directly for four times as long. */
 const SLOW_MS = 5;
 /** isolated-vm runs V8's own tasks, such as parts of a collection, only on an isolate's thread. */
@@ -71,7 +73,8 @@ export class DirectEntry {
     const turn = (this.#turn = { startedAt, held: [] as Message[], size: 0 });
     watchdog?.enter(this.#instance);
     try {
-      const last = this.#isolate.enterDirectly(batch, CUT_MS);
+      const timeoutMs = CUT_MS + CUT_GRID_MS - (Math.floor(startedAt) % CUT_GRID_MS);
+      const last = this.#isolate.enterDirectly(batch, timeoutMs);
       return turn.held.length === 0 ? last : [...turn.held, ...last];
     } catch (thrown) {
       if (!this.#isolate.disposed) this.#cutShort();

@@ -1,6 +1,7 @@
 import type { Encoded } from '../../sdk/codec/encoded.ts';
 import type { Limits } from '../../sdk/limits.ts';
 import type { RunnerFailure } from '../../sdk/wire/protocol.ts';
+import { ListMap } from '../sandbox/wire/list-map.ts';
 
 export type Outcome = { value: Encoded; stopped: boolean } | { failure: RunnerFailure };
 
@@ -21,7 +22,7 @@ interface Call {
 /** The calls that one isolate has yet to answer, oldest first. */
 export class OpenCalls {
   readonly #limits: Limits;
-  readonly #calls = new Map<number, Call>();
+  readonly #calls = new ListMap<number, Call>();
   readonly #heldUpMs: () => number;
   #answers: [id: number, outcome: Outcome][] = [];
 
@@ -37,7 +38,7 @@ export class OpenCalls {
 
   /** Whether any call has begun. They begin in order, so the oldest tells. */
   get begun(): boolean {
-    return this.#calls.values().next().value?.deadline !== undefined;
+    return this.#calls.values[0]?.deadline !== undefined;
   }
 
   has(id: number | undefined): id is number {
@@ -51,14 +52,14 @@ export class OpenCalls {
   spend(id: number, ms: number, pooled: boolean): boolean {
     let owed = pay(this.#calls.get(id), ms);
     if (owed === 0 || !pooled) return owed === 0;
-    for (const other of this.#calls.values())
+    for (const other of this.#calls.values)
       if (other.deadline !== undefined) owed = pay(other, owed);
     return owed === 0;
   }
 
   open(id: number, caller: Caller): void {
     const cpuLeftMs = this.#limits.cpuMs;
-    this.#calls.set(id, { cpuLeftMs, deadline: undefined, heldUpBefore: 0, caller });
+    this.#calls.add(id, { cpuLeftMs, deadline: undefined, heldUpBefore: 0, caller });
   }
 
   /** One of the call's turns is running. */
@@ -89,18 +90,15 @@ export class OpenCalls {
   }
 
   overdue(now: number): number | undefined {
-    for (const [id, { deadline = Infinity }] of this.#calls) return now > deadline ? id : undefined;
-    return undefined;
+    return now > (this.#calls.values[0]?.deadline ?? Infinity) ? this.#calls.keys[0] : undefined;
   }
 
   settle(id: number, outcome: Outcome | undefined): void {
-    const call = this.#calls.get(id);
-    this.#calls.delete(id);
-    call?.caller.settle(outcome);
+    this.#calls.take(id)?.caller.settle(outcome);
   }
 
   settleAll(outcome: Outcome | undefined): void {
-    for (const id of this.#calls.keys()) this.settle(id, outcome);
+    for (const id of this.#calls.keys.slice()) this.settle(id, outcome);
   }
 }
 

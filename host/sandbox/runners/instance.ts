@@ -5,6 +5,7 @@ import { tooDeep } from '../../ground/errors.ts';
 import type { Call, Lineage } from '../call.ts';
 import { type Handover, handoverOf } from '../handovers.ts';
 import type { Plugin } from '../plugin.ts';
+import { ListMap } from '../wire/list-map.ts';
 import { LogBudget } from '../wire/log-budget.ts';
 
 /** A call while it is in a runner. */
@@ -32,7 +33,7 @@ export class Instance {
   readonly id = nextId();
   readonly plugin: Plugin;
   /** By call id. A chain counts for all of its steps, since the host cannot see where it is. */
-  readonly flights = new Map<number, Flight>();
+  readonly flights = new ListMap<number, Flight>();
   /** Twice what the runner allows, so it matters only if the runner misbehaves. */
   readonly logBudget: LogBudget;
   readonly requests = { count: 0, size: 0, listening: false };
@@ -76,7 +77,7 @@ export class Instance {
   lineageFor(id: number): Lineage {
     const named = this.flights.get(id);
     // Naming no call must not be a way to start counting afresh.
-    const outer = (named ? [named] : [...this.flights.values()]).flatMap(
+    const outer = (named ? [named] : this.flights.values).flatMap(
       ({ call }) => call?.lineage ?? [],
     );
     const depth = 1 + outer.reduce((most, lineage) => Math.max(most, lineage.depth), 0);
@@ -88,7 +89,7 @@ export class Instance {
 
   /** The input from other plugins that its calls in flight have, or may have by now. */
   handovers(): Handover[] {
-    return [...this.flights.values()].flatMap(({ call, steps = [] }) => {
+    return this.flights.values.flatMap(({ call, steps = [] }) => {
       const earlier = call?.mode === 'filter' ? steps.slice(0, steps.indexOf(this)) : [];
       const from = [...(call?.senders ?? []), ...earlier.map(({ plugin }) => plugin.name)];
       return handoverOf(this.plugin, from) ?? [];
@@ -97,7 +98,7 @@ export class Instance {
 
   /** It counts against every call in flight, since any of them may be waiting for it. */
   noteEffect(): void {
-    for (const flight of this.flights.values()) flight.effects = true;
+    for (const flight of this.flights.values) flight.effects = true;
   }
 
   /** Inputs take the isolate's memory as soon as they arrive, so a burst of calls waits here. */
@@ -114,7 +115,7 @@ export class Instance {
 
   takeOff(id: number, size: number, call?: Call, steps?: Instance[]): Flight {
     const flight = { effects: false, size, call, steps };
-    this.flights.set(id, flight);
+    this.flights.add(id, flight);
     this.lastCall = id;
     this.deepest = Math.max(this.deepest, call?.lineage?.depth ?? 0);
     this.#flyingSize += size;
@@ -122,15 +123,14 @@ export class Instance {
   }
 
   land(call: number): void {
-    this.#flyingSize -= this.flights.get(call)?.size ?? 0;
-    this.flights.delete(call);
+    this.#flyingSize -= this.flights.take(call)?.size ?? 0;
     for (const wake of this.#queue) {
       this.#queue.delete(wake);
       wake();
       if (this.ready && !this.plugin.successor) break;
     }
     for (const landing of this.#landings) {
-      const [oldest = Infinity] = this.flights.keys();
+      const [oldest = Infinity] = this.flights.keys;
       if (oldest <= landing.last) break;
       this.#landings.delete(landing);
       landing.resolve();

@@ -9,6 +9,7 @@ import type { HostApi, Packet, RunnerApi, Trip, TripEnd } from '../../../sdk/wir
 import type { Runtime } from '../runtime/types.ts';
 import type { Waiter } from '../wire/channel.ts';
 import { Link } from '../wire/link.ts';
+import { ListMap } from '../wire/list-map.ts';
 import { launched, offerToOomKiller } from './confinement.ts';
 import { runnerGate } from './gate.ts';
 import { killedFromOutside, runnerEnv } from './process-traits.ts';
@@ -64,7 +65,8 @@ export class RunnerProcess {
   readonly #child: ChildProcess;
   readonly #link: Link<RunnerApi>;
   readonly #onTick: ProcessOptions['onTick'];
-  readonly #deadlines = new Set<{ at: number }>();
+  readonly #deadlines = new ListMap<number, { at: number }>();
+  #lastDeadline = 0;
   #timer: NodeJS.Timeout | undefined;
   #tickedAt = 0;
   #gone = false;
@@ -190,16 +192,18 @@ export class RunnerProcess {
     this.#child.kill('SIGKILL');
   }
 
-  #expect(allowedMs: number): { at: number } {
-    const deadline = { at: performance.now() + allowedMs + REPLY_GRACE_MS };
-    this.#deadlines.add(deadline);
-    this.wake();
-    this.#timer?.ref();
-    return deadline;
+  #expect(allowedMs: number): number {
+    if (this.#deadlines.size === 0) {
+      this.wake();
+      this.#timer?.ref();
+    }
+    const at = performance.now() + allowedMs + REPLY_GRACE_MS;
+    this.#deadlines.add(++this.#lastDeadline, { at });
+    return this.#lastDeadline;
   }
 
-  #met(deadline: { at: number }): void {
-    this.#deadlines.delete(deadline);
+  #met(deadline: number): void {
+    this.#deadlines.take(deadline);
     if (this.#deadlines.size === 0 && !this.#awaited) this.#timer?.unref();
   }
 
@@ -208,7 +212,7 @@ export class RunnerProcess {
     // While the application was blocked it could not read a reply, which is not the runner's fault.
     const lostMs = Math.max(0, now - this.#tickedAt - 2 * TICK_MS);
     this.#tickedAt = now;
-    for (const deadline of this.#deadlines) {
+    for (const deadline of this.#deadlines.values) {
       deadline.at += lostMs;
       if (now > deadline.at) this.kill('unresponsive', 'it stopped answering');
     }

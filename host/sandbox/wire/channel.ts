@@ -2,6 +2,7 @@
 import type { Duplex } from 'node:stream';
 import type { Packet } from '../../../sdk/wire/protocol.ts';
 import { type Frame, FrameReader, writeFrames } from './frames.ts';
+import { ListMap } from './list-map.ts';
 
 /** So that the peer can start on a long burst while this side is still making it. */
 const MAX_WAITING = 16;
@@ -35,7 +36,7 @@ export class Channel {
   readonly #options: ChannelOptions;
   readonly #reader: FrameReader;
   readonly #methods = new Map<string, Method>();
-  readonly #pending = new Map<number, { method: string; waiter: Waiter }>();
+  readonly #pending = new ListMap<number, { method: string; waiter: Waiter }>();
   #outbox: Frame[] = [];
   #lastId = 0;
   #deaf = false;
@@ -55,7 +56,7 @@ export class Channel {
 
   call(method: string, packet: Packet<unknown>, waiter: Waiter): void {
     if (this.#closedBy) return waiter.reject(this.#closedBy);
-    this.#pending.set(++this.#lastId, { method, waiter });
+    this.#pending.add(++this.#lastId, { method, waiter });
     this.#send(this.#lastId, method, packet);
   }
 
@@ -82,8 +83,7 @@ export class Channel {
     this.#deaf = true;
     this.#closedBy = reason;
     this.#outbox = [];
-    for (const { waiter } of this.#pending.values()) waiter.reject(reason);
-    this.#pending.clear();
+    for (const id of this.#pending.keys.slice()) this.#pending.take(id)?.waiter.reject(reason);
   }
 
   readonly flush = (): void => {
@@ -126,7 +126,7 @@ export class Channel {
       const call = this.#pending.get(id);
       if (!call) throw new TypeError('a reply to no call');
       const reply = { head: gate.reply(call.method, head), values };
-      this.#pending.delete(id);
+      this.#pending.take(id);
       return call.waiter.resolve(reply);
     }
     const method = typeof name === 'string' && this.#methods.get(name);
