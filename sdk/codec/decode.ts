@@ -45,7 +45,16 @@ export function decodeTrusted(encoded: Encoded): unknown {
   return decodeWithin(encoded, undefined);
 }
 
-function decodeWithin(encoded: Encoded, budget: Source['budget'] | undefined): unknown {
+/** The same, for a caller that gives the bytes up. The value may then hold them, and not a copy. */
+export function decodeOwned(encoded: Encoded): unknown {
+  return decodeWithin(encoded, undefined, true);
+}
+
+function decodeWithin(
+  encoded: Encoded,
+  budget: Source['budget'] | undefined,
+  owned = false,
+): unknown {
   const text = textOf(encoded);
   if (text === '') return undefined;
   if (text[0] === RAW_STRING) return text.slice(1);
@@ -56,6 +65,7 @@ function decodeWithin(encoded: Encoded, budget: Source['budget'] | undefined): u
     return revive(parse(json), {
       strings,
       bytes: bytesOf(encoded),
+      owned,
       offset: 0,
       budget: budget ?? { left: COSTLY_BUDGET },
     });
@@ -69,6 +79,7 @@ interface Source {
   /** Long strings and binary values take their parts in turn, so nothing is decoded twice. */
   strings: string;
   bytes: Uint8Array | undefined;
+  owned: boolean;
   offset: number;
   /** What is left of `COSTLY_BUDGET`. */
   budget: { left: number };
@@ -152,6 +163,8 @@ function takeBytes(claimed: unknown, source: Source): ArrayBuffer {
   const length = asLength(claimed, bytes.length - offset);
   spend(source, 0.2);
   source.offset += length;
+  const whole = source.owned && length > 0 && length === bytes.buffer.byteLength;
+  if (whole) return bytes.buffer as ArrayBuffer;
   return new Uint8Array(bytes.subarray(offset, offset + length)).buffer;
 }
 

@@ -1,5 +1,5 @@
 /** Loads a plugin, and runs its handlers. */
-import { decodeTrusted } from '../codec/decode.ts';
+import { decodeOwned, decodeTrusted } from '../codec/decode.ts';
 import { encode } from '../codec/encode.ts';
 import type { Encoded } from '../codec/encoded.ts';
 import { PlugpenError } from '../errors.ts';
@@ -44,7 +44,7 @@ export async function runHandler(
   try {
     const handler = handlers.get(target);
     if (!handler) throw new PlugpenError('EXPORTS_MISMATCH', `There is no handler for ${target}.`);
-    const input = decodeTrusted(value);
+    const input = decodeOwned(value);
     const fields = context === undefined ? NO_FIELDS : (decodeTrusted(context) as CallFields);
     if (fields.depth) depths.set(call, fields.depth);
     const ctx = new CallContext(call, fields);

@@ -1,5 +1,6 @@
 import type { Schema } from '../../../sdk/api/hooks.ts';
-import { decode } from '../../../sdk/codec/decode.ts';
+import { checkBounds } from '../../../sdk/codec/bounds.ts';
+import { decodeOwned } from '../../../sdk/codec/decode.ts';
 import { encode } from '../../../sdk/codec/encode.ts';
 import type { Encoded, ValueLimits } from '../../../sdk/codec/encoded.ts';
 import { PlugpenError } from '../../../sdk/errors.ts';
@@ -107,7 +108,8 @@ function rethrow(error: PlugpenError): never {
 
 function decoded({ plugin, value }: Result): unknown {
   try {
-    return decode(value, plugin.valueLimits);
+    checkBounds(value, plugin.valueLimits);
+    return decodeOwned(value);
   } catch (error) {
     if (!(error instanceof PlugpenError)) throw error;
     const message = `The plugin "${plugin.name}" sent a bad result: ${error.message}`;

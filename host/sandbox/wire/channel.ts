@@ -6,6 +6,10 @@ import { ListMap } from './list-map.ts';
 
 /** So that the peer can start on a long burst while this side is still making it. */
 const MAX_WAITING = 16;
+const SCRATCH_BYTES = 2 ** 16;
+
+/** All channels write from it, until a socket has to keep it because it cannot take it all. */
+let scratch: Buffer | undefined;
 
 /** Each function gives the head to use, or throws to refuse the message. */
 export interface Gate {
@@ -88,11 +92,12 @@ export class Channel {
 
   readonly flush = (): void => {
     if (this.#outbox.length === 0) return;
-    const pieces = writeFrames(this.#outbox);
+    const pieces = writeFrames(this.#outbox, (scratch ??= Buffer.allocUnsafeSlow(SCRATCH_BYTES)));
     this.#outbox = [];
     this.#socket.cork();
     for (const piece of pieces) this.#socket.write(piece);
     this.#socket.uncork();
+    if (this.#socket.writableLength > 0) scratch = undefined;
   };
 
   /** Resolves when the peer has taken all that was sent so far, or is gone. */

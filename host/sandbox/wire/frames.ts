@@ -15,8 +15,11 @@ const MAX_HEADER_BYTES = 2 ** 20;
 const MAX_VALUES = 1024;
 const LARGE = 32_768;
 
-/** The pieces to write, in order. A large text or buffer is one of its own, which spares a copy. */
-export function writeFrames(frames: Frame[]): (Uint8Array | string)[] {
+/**
+ * The pieces to write, in order. A large text or buffer is one of its own, which spares a copy. The
+ * rest is put in `scratch`, if it fits.
+ */
+export function writeFrames(frames: Frame[], scratch?: Buffer): (Uint8Array | string)[] {
   // Room for every small part, at three bytes a character.
   let room = 0;
   for (const { header, values } of frames) {
@@ -25,7 +28,7 @@ export function writeFrames(frames: Frame[]): (Uint8Array | string)[] {
       room += 8 + 3 * smallLength(textOf(value)) + smallLength(bytesOf(value) ?? '');
     }
   }
-  const buffer = Buffer.allocUnsafe(room);
+  const buffer = scratch && scratch.length >= room ? scratch : Buffer.allocUnsafe(room);
   const pieces: (Uint8Array | string)[] = [];
   let from = 0;
   let at = 0;

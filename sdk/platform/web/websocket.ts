@@ -1,6 +1,6 @@
 import type { SocketHead } from '../../capabilities/network.ts';
 import { PlugpenError } from '../../guest/core.ts';
-import type { Frame } from '../../wire/sockets.ts';
+import { type Frame, REASON_BYTES } from '../../wire/sockets.ts';
 import { Blob, contentOf } from './blob.ts';
 import { CloseEvent, defineHandler, ErrorEvent, Event, EventTarget, fire } from './events.ts';
 import { MessageEvent } from './events.ts';
