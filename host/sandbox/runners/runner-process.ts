@@ -128,6 +128,11 @@ export class RunnerProcess {
     });
   }
 
+  /** Whether a call has yet to be answered. */
+  get calling(): boolean {
+    return this.#deadlines.size > 0;
+  }
+
   get pid(): number | undefined {
     return this.#child.pid;
   }
@@ -193,7 +198,7 @@ export class RunnerProcess {
   }
 
   #expect(allowedMs: number): number {
-    if (this.#deadlines.size === 0) {
+    if (!this.calling) {
       this.wake();
       this.#timer?.ref();
     }
@@ -204,7 +209,7 @@ export class RunnerProcess {
 
   #met(deadline: number): void {
     this.#deadlines.take(deadline);
-    if (this.#deadlines.size === 0 && !this.#awaited) this.#timer?.unref();
+    if (!this.calling && !this.#awaited) this.#timer?.unref();
   }
 
   #tick(): void {
@@ -216,7 +221,7 @@ export class RunnerProcess {
       deadline.at += lostMs;
       if (now > deadline.at) this.kill('unresponsive', 'it stopped answering');
     }
-    if (this.#onTick(now) || this.#deadlines.size > 0 || this.#awaited) return;
+    if (this.#onTick(now) || this.calling || this.#awaited) return;
     clearInterval(this.#timer);
     this.#timer = undefined;
   }

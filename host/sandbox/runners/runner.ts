@@ -210,7 +210,9 @@ export class Runner {
   #tick(now: number): boolean {
     const { process } = this;
     const lingers = this.#options.temporary && this.#instances.size === 0;
-    if (lingers && now - this.#occupiedAt > EMPTY_LINGER_MS) {
+    // One that is slow to start is empty only because its plugins are waiting for it.
+    if (!lingers || process.calling) this.#occupiedAt = now;
+    else if (now - this.#occupiedAt > EMPTY_LINGER_MS) {
       this.doomed = true;
       process.kill('closed', 'it was empty');
     }

@@ -87,28 +87,19 @@ export class Pool {
 
   #start(place: string, runtime: Runtime): Runner {
     const koffi = this.#options.confinement.prepare();
-    const temporary = place !== 'shared' || this.#options.idleMs !== undefined;
-    let confining = koffi !== undefined;
     const runner = new Runner({
       koffi,
       ...this.#options,
       runtime,
       alone: place.startsWith('own '),
-      // One that is slow to start is empty only because its plugins are waiting for it.
-      get temporary() {
-        return temporary && !confining;
-      },
+      temporary: place !== 'shared' || this.#options.idleMs !== undefined,
       onGone: (suspects) => {
         this.#runners.delete(place);
         this.#separate(suspects);
       },
     });
     this.#runners.set(place, runner);
-    if (koffi === undefined) return runner;
-    this.#confined.set(
-      runner,
-      this.#confine(runner, koffi).finally(() => (confining = false)),
-    );
+    if (koffi !== undefined) this.#confined.set(runner, this.#confine(runner, koffi));
     return runner;
   }
 
