@@ -14,7 +14,7 @@ import { noteMainThreadHeld } from './native-threads.ts';
 const CREDIT = { needed: 200, most: 400, perMs: 5 };
 const CUT_MS = 100;
 /** isolated-vm wakes a thread at each timeout, even of a turn that is over. So they fall together. */
-const CUT_GRID_MS = 25;
+const CUT_GRID_MS = 50;
 /** After a turn that took longer, no plugin is entered directly for four times as long. */
 const SLOW_MS = 5;
 /** isolated-vm runs V8's own tasks, such as parts of a collection, only on an isolate's thread. */

@@ -4,7 +4,9 @@ import { type Deliver, Gauge, type Mail, MAIL_FIELDS } from '../../sdk/wire/mess
 import { withoutAxiosXhr } from './axios-adapter.ts';
 import { AS_REFERENCE, type Blank, ivm, takeBlank } from './blank.ts';
 
-const COPY_RESULT = { result: { copy: true } } as const;
+const COPY = { copy: true } as const;
+/** A longer text is handed over outside the isolate's heap, where it needs no fresh pages. */
+const LONG_TEXT = 65_536;
 const TIMED_OUT = 'Script execution timed out.';
 
 export interface Message {
@@ -90,11 +92,12 @@ export class GuestIsolate {
     const turn = this.#turn as IsolatedVm.Reference;
     let mail: unknown;
     try {
-      mail = await turn.apply(undefined, this.#pack(messages, false), COPY_RESULT);
+      const args = this.#pack(messages, false);
+      mail = await turn.apply(undefined, args, optionsFor(args, 0));
     } catch (thrown) {
       if (this.disposed) throw thrown;
       this.#options.onStray(thrown);
-      mail = await turn.apply(undefined, [], COPY_RESULT);
+      mail = await turn.apply(undefined, [], optionsFor([], 0));
     }
     for (const message of unpack(mail as Mail)) this.#options.onMessage(message);
   }
@@ -102,9 +105,10 @@ export class GuestIsolate {
   /** The same on this thread. It gives the last messages, and throws after `timeout` ms. */
   enterDirectly(messages: Message[], timeout: number): Message[] {
     const turn = this.#turn as IsolatedVm.Reference;
-    const options = { result: COPY_RESULT.result, timeout };
+    const args = this.#pack(messages, true);
+    const options = optionsFor(args, timeout);
     try {
-      return unpack(turn.applySync(undefined, this.#pack(messages, true), options) as Mail);
+      return unpack(turn.applySync(undefined, args, options) as Mail);
     } catch (thrown) {
       // A plugin that rejects with this message gains only its own restart.
       if (this.disposed || (thrown instanceof Error && thrown.message === TIMED_OUT)) throw thrown;
@@ -126,18 +130,25 @@ export class GuestIsolate {
     }
   }
 
+  /** As one list if all is small, since isolated-vm is slow to pass a kilobyte as an argument. */
   #pack(messages: Message[], direct: boolean): unknown[] {
     this.#gauges[Gauge.direct] = direct ? 1 : 0;
     this.#gauges[Gauge.taken] = 0;
     const mail: unknown[] = [];
+    let small = true;
     for (const { kind, id, call, name, value } of messages) {
+      small &&= typeof value === 'string' && value.length < LONG_TEXT;
       const buffer = bytesOf(value)?.buffer;
       const bytes =
         buffer && new ivm.ExternalCopy(buffer).copyInto({ release: true, transferIn: true });
       mail.push(kind, id, call, name, textOf(value), bytes);
     }
-    return mail;
+    return small ? [mail] : mail;
   }
+}
+
+function optionsFor(args: unknown[], timeout: number): IsolatedVm.ReferenceApplyOptions {
+  return { arguments: args.length === 1 ? COPY : undefined, result: COPY, timeout } as object;
 }
 
 function unpack(mail: Mail): Message[] {

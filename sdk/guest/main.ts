@@ -47,8 +47,9 @@ export function boot(
 }
 
 /** The outbox is copied out once the microtasks have run. With no mail, it only gives that again. */
-function turn(...mail: Mail): Mail {
-  if (mail.length === 0) return outbox;
+function turn(...given: Mail | [Mail]): Mail {
+  if (given.length === 0) return outbox;
+  const mail = (given.length === 1 ? given[0] : given) as Mail;
   beginTurn(gauges[Gauge.direct] === 1);
   const until = mail.length > MAIL_FIELDS ? now() + TURN_MS : 0;
   const field = mail as never[];

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 const ROUNDS = 21;
-const WARM_UP_ROUNDS = 9;
+const WARM_UP_ROUNDS = 20;
 const ROUND_MS = 100;
 
 export interface Timing {

@@ -3,6 +3,8 @@ import { Socket } from 'node:net';
 import ivm from 'isolated-vm';
 import { BYTES, JSON_TEXT, PREPARE, reader, send } from './bare-frames.ts';
 
+const COPY = { copy: true } as const;
+const TRANSFER = { release: true, transferIn: true };
 const chains: { source: string; count: number; steps: ivm.Reference[] }[] = [];
 
 const read = reader((kind, chain, body) => {
@@ -13,15 +15,15 @@ const read = reader((kind, chain, body) => {
   const { source, count, steps } = chains[chain]!;
   for (let at = 0; at < count; at++) {
     const step = (steps[at] ??= start(source));
-    const input =
-      kind === BYTES
-        ? new ivm.ExternalCopy(body, { transferOut: true }).copyInto({
-            release: true,
-            transferIn: true,
-          })
-        : body;
-    const options = kind === BYTES ? { result: { copy: true } as const } : undefined;
-    body = step.applySync(undefined, [kind === JSON_TEXT, input], options) as typeof body;
+    if (kind === BYTES) {
+      const moved = new ivm.ExternalCopy(body, { transferOut: true });
+      body = step.applySync(undefined, [moved.copyInto(TRANSFER)], { result: COPY }) as Uint8Array;
+    } else {
+      // In a list, a short text is passed twice as fast.
+      const args = [kind === JSON_TEXT ? [body] : body];
+      const result = step.applySync(undefined, args, { arguments: COPY, result: COPY });
+      body = kind === JSON_TEXT ? result[0] : result;
+    }
   }
   send(socket, kind, chain, body);
 });
@@ -32,6 +34,6 @@ const socket = new Socket({ fd: 3, onread } as object).on('close', () => process
 
 function start(source: string) {
   const context = new ivm.Isolate().createContextSync();
-  const wrapper = `(json, value) => (json ? JSON.stringify(run(JSON.parse(value))) : run(value))`;
+  const wrapper = `(v) => (Array.isArray(v) ? [JSON.stringify(run(JSON.parse(v[0])))] : run(v))`;
   return context.evalSync(`const run = ${source}; ${wrapper}`, { reference: true });
 }

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { RunnerProcess } from '../../../../host/sandbox/runners/runner-process.ts';
+import { Channel } from '../../../../host/sandbox/wire/channel.ts';
 import { isAlive } from '../../../support/application.ts';
 import { actionPlugin, failure, startHost } from '../../../support/host.ts';
 
@@ -54,13 +54,12 @@ test('no call is lost that comes while its plugin is being stopped', async () =>
 test('a runner that is slow to start is not ended for being empty', async () => {
   const { host, add } = await startHost({ idleMs: 500 });
   await add(loud('p'));
-  const { call } = RunnerProcess.prototype;
-  const slowed = vi.spyOn(RunnerProcess.prototype, 'call').mockImplementation(async function (
+  const { call } = Channel.prototype;
+  const slowed = vi.spyOn(Channel.prototype, 'call').mockImplementation(function (
     this: any,
     ...given
   ) {
-    if (given[0] === 'confine') await sleep(2500);
-    return call.apply(this, given);
+    setTimeout(() => call.apply(this, given), given[0] === 'confine' ? 2500 : 0);
   });
   onTestFinished(() => slowed.mockRestore());
   expect(await host.run('p', 'go')).toBe('done');
