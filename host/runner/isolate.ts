@@ -1,5 +1,11 @@
 import type IsolatedVm from 'isolated-vm';
-import { bytesOf, type Encoded, joinEncoded, textOf } from '../../sdk/codec/encoded.ts';
+import {
+  bytesOf,
+  type Carried,
+  type Encoded,
+  joinEncoded,
+  textOf,
+} from '../../sdk/codec/encoded.ts';
 import { type Deliver, Gauge, type Mail, MAIL_FIELDS } from '../../sdk/wire/messages.ts';
 import { withoutAxiosXhr } from './axios-adapter.ts';
 import { AS_REFERENCE, type Blank, ivm, takeBlank } from './blank.ts';
@@ -15,7 +21,7 @@ export interface Message {
   /** The call that it is for, or 0. */
   call: number;
   name: string;
-  value: Encoded;
+  value: Carried;
 }
 
 export interface IsolateOptions {
@@ -76,8 +82,9 @@ export class GuestIsolate {
     // The bundle's value is a function, so none of the plugin's code runs yet.
     const bundle = await plugin.run(context, AS_REFERENCE);
 
-    const deliver: Deliver = (kind, id, call, name, text, bytes) => {
-      const value = joinEncoded(text, bytes && new Uint8Array(bytes));
+    const deliver: Deliver = (kind, id, call, name, text, buffer, tail) => {
+      const bytes = buffer && new Uint8Array(buffer);
+      const value = tail ? { front: text, tail, bytes } : joinEncoded(text, bytes);
       return this.#options.onMessage({ kind, id, call, name, value });
     };
     const postAndWait = new ivm.Callback(deliver, { sync: true });

@@ -1,7 +1,8 @@
 /** A runner process: isolates, and one socket to the host on descriptor 3. */
 import { Socket, type SocketConstructorOpts } from 'node:net';
-import { textOf } from '../../sdk/codec/encoded.ts';
+import { bytesOf, joined, textOf } from '../../sdk/codec/encoded.ts';
 import type { HostApi, RunnerApi } from '../../sdk/wire/protocol.ts';
+import { release } from '../sandbox/wire/large-buffers.ts';
 import { Link } from '../sandbox/wire/link.ts';
 import { confine } from './confinement/confine.ts';
 import type { HostPort } from './host-port.ts';
@@ -21,7 +22,7 @@ const api: RunnerApi = {
     isolates.set(head.instance, isolate);
     const outcome = await isolate.load(head.call, textOf(code), textOf(setup));
     if (outcome && 'failure' in outcome) return { head: outcome, values: [] };
-    return { head: {}, values: [outcome?.value ?? ''] };
+    return { head: {}, values: [joined(outcome?.value ?? '')] };
   },
 
   async unload({ head }) {
@@ -56,7 +57,14 @@ const link = new Link<HostApi>(socket, api, {
   defer: setImmediate,
   onFault: fail,
 });
-link.serve('walk', (id, trip) => new Walk(trip, isolates, (end) => link.reply(id, end)).start());
+link.serve('walk', (id, trip) => {
+  const walk = new Walk(trip, isolates, (end) => {
+    link.reply(id, end);
+    if (end.values.some(bytesOf)) link.flush();
+    for (const value of [...trip.values, ...end.values]) release(bytesOf(value));
+  });
+  walk.start();
+});
 const queue = new RunQueue(link.flush);
 
 const { request, notice } = link.remote;

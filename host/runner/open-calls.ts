@@ -1,9 +1,9 @@
-import type { Encoded } from '../../sdk/codec/encoded.ts';
+import type { Carried } from '../../sdk/codec/encoded.ts';
 import type { Limits } from '../../sdk/limits.ts';
 import type { RunnerFailure } from '../../sdk/wire/protocol.ts';
 import { ListMap } from '../sandbox/wire/list-map.ts';
 
-export type Outcome = { value: Encoded; stopped: boolean } | { failure: RunnerFailure };
+export type Outcome = { value: Carried; stopped: boolean } | { failure: RunnerFailure };
 
 /** Hears how a call ended. There is no outcome if it was cut, which is as if it had not run. */
 export interface Caller {

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Encoded, textOf } from '../../sdk/codec/encoded.ts';
+import { type Carried, type Encoded, joined, textOf } from '../../sdk/codec/encoded.ts';
 import type { Limits } from '../../sdk/limits.ts';
 import { FromGuest, ToGuest } from '../../sdk/wire/messages.ts';
 import type { Load, RunnerFailure, Unloaded, Usage } from '../../sdk/wire/protocol.ts';
@@ -102,7 +102,7 @@ export class PluginIsolate implements Watched {
     call: number,
     target: string,
     wanted: number,
-    value: Encoded,
+    value: Carried,
     context: Encoded | undefined,
     caller: Caller,
   ): void {
@@ -146,7 +146,7 @@ export class PluginIsolate implements Watched {
     this.#background.raise();
   }
 
-  #send(kind: number, id: number, call: number, name = '', value: Encoded = ''): void {
+  #send(kind: number, id: number, call: number, name = '', value: Carried = ''): void {
     if (this.alive) this.#turns.send({ kind, id, call, name, value });
   }
 
@@ -202,7 +202,7 @@ export class PluginIsolate implements Watched {
     if (kind === FromGuest.unit) return this.#direct.serve(() => unitSource(name));
     if (kind === FromGuest.native) {
       const call = this.#turns.current?.[this.#isolate.taken - 1]?.call ?? 0;
-      return this.#direct.serve(() => this.#natives.run(call, name, value));
+      return this.#direct.serve(() => this.#natives.run(call, name, joined(value)));
     }
     if (kind === FromGuest.outOfMemory) this.#outOfMemory();
     else if (!this.#direct.hold(message)) this.#handle(message);
@@ -218,7 +218,7 @@ export class PluginIsolate implements Watched {
         return this.#receiveFailure(call, failureFromGuest(name, textOf(value)));
       case FromGuest.request:
         this.traces++;
-        return void this.#request(id, call, name, value);
+        return void this.#request(id, call, name, joined(value));
       case FromGuest.log:
         this.traces++;
         return this.#reporter.log(name, textOf(value));

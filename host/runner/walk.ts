@@ -1,6 +1,6 @@
 import { checkBounds } from '../../sdk/codec/bounds.ts';
 import { decode } from '../../sdk/codec/decode.ts';
-import { type Encoded, sizeOf, TAGGED, textOf } from '../../sdk/codec/encoded.ts';
+import { type Carried, frontOf, joined, sizeOf, TAGGED } from '../../sdk/codec/encoded.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
 import { valueLimits } from '../../sdk/limits.ts';
 import { type Mode, Wanted } from '../../sdk/wire/messages.ts';
@@ -20,8 +20,11 @@ const wanted: Record<Mode, number> = {
 export class Walk implements Caller {
   readonly #trip: Packet<Trip>;
   readonly #isolates: Map<number, PluginIsolate>;
-  readonly #finish: (end: Packet<TripEnd>) => void;
-  readonly #end: Packet<TripEnd> = { head: { done: 0, from: [], stopped: false }, values: [] };
+  readonly #finish: (end: Packet<TripEnd, Carried>) => void;
+  readonly #end: Packet<TripEnd, Carried> = {
+    head: { done: 0, from: [], stopped: false },
+    values: [],
+  };
   /** The step that is running, and its traces before that. */
   #isolate!: PluginIsolate;
   #tracesBefore = 0;
@@ -31,7 +34,7 @@ export class Walk implements Caller {
   constructor(
     trip: Packet<Trip>,
     isolates: Map<number, PluginIsolate>,
-    finish: (end: Packet<TripEnd>) => void,
+    finish: (end: Packet<TripEnd, Carried>) => void,
   ) {
     this.#trip = trip;
     this.#isolates = isolates;
@@ -90,13 +93,13 @@ export class Walk implements Caller {
 }
 
 function refusal(
-  value: Encoded,
+  value: Carried,
   isolate: PluginIsolate,
   parse: boolean,
 ): RunnerFailure | undefined {
   try {
     // Plain JSON comes from the engine's own JSON.stringify, which a plugin cannot corrupt.
-    if (parse && textOf(value)[0] === TAGGED) decode(value, valueLimits(isolate.limits));
+    if (parse && frontOf(value)[0] === TAGGED) decode(joined(value), valueLimits(isolate.limits));
     else checkBounds(value, valueLimits(isolate.limits));
     return undefined;
   } catch (error) {

@@ -1,11 +1,11 @@
 import { PlugpenError } from '../errors.ts';
 import {
-  type Encoded,
+  type Carried,
+  frontOf,
   LONG_STRINGS,
   RAW_STRING,
   sizeOf,
   TAGGED,
-  textOf,
   tooDeep,
   tooLarge,
   type ValueLimits,
@@ -16,9 +16,9 @@ const SIZE_PER_CONTAINER = 8;
 const MIN_CONTAINERS = 2 ** 16;
 
 /** Checks size, depth and the number of arrays and objects, without parsing. */
-export function checkBounds(encoded: Encoded, limits: ValueLimits): void {
+export function checkBounds(encoded: Carried, limits: ValueLimits): void {
   if (sizeOf(encoded) > limits.size) throw tooLarge(limits);
-  const text = textOf(encoded);
+  const text = frontOf(encoded);
   if (text.length <= limits.depth || text[0] === RAW_STRING) return;
   // In the tagged form, a leaf such as a Date is an array too.
   if (text[0] === TAGGED) checkNesting(jsonOf(text), limits.depth + 1, limits);
@@ -26,7 +26,7 @@ export function checkBounds(encoded: Encoded, limits: ValueLimits): void {
 }
 
 /** For a value whose depth is known to fit. Only a long text needs a scan. */
-export function checkSize(encoded: Encoded, limits: ValueLimits): void {
+export function checkSize(encoded: Carried, limits: ValueLimits): void {
   if (sizeOf(encoded) > 2 * maxContainersOf(limits) || sizeOf(encoded) > limits.size)
     checkBounds(encoded, limits);
 }

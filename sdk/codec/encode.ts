@@ -1,7 +1,9 @@
 import { PlugpenError } from '../errors.ts';
 import { checkSize } from './bounds.ts';
 import {
+  type Carried,
   type Encoded,
+  joined,
   LONG_STRINGS,
   RAW_STRING,
   TAGGED,
@@ -21,10 +23,17 @@ const { isArray } = Array;
 
 /** Encodes data, or throws `VALUE_INVALID` or `VALUE_TOO_LARGE`. Shared parts are repeated. */
 export function encode(value: unknown, limits: ValueLimits): Encoded {
+  return joined(encodeParted(value, limits));
+}
+
+/** The same for the input or the result of a call. */
+export function encodeParted(value: unknown, limits: ValueLimits): Carried {
   if (value === undefined) return '';
-  let encoded: Encoded;
-  if (typeof value === 'string' && value.isWellFormed()) encoded = RAW_STRING + value;
-  else if (roomAfterJson(value, limits.size, limits.depth) >= 0) encoded = stringify(value);
+  let encoded: Carried;
+  if (typeof value === 'string' && value.isWellFormed()) {
+    const short = value.length < LONG_STRING;
+    encoded = short ? RAW_STRING + value : { front: RAW_STRING, tail: value, bytes: undefined };
+  } else if (roomAfterJson(value, limits.size, limits.depth) >= 0) encoded = stringify(value);
   else encoded = new Tagger(limits).encode(value);
   checkSize(encoded, limits);
   return encoded;
@@ -69,10 +78,11 @@ class Tagger {
     this.#limits = limits;
   }
 
-  encode(value: unknown): Encoded {
-    let text = TAGGED + stringify(this.#tag(value));
-    if (this.#longStrings) text += LONG_STRINGS + this.#longStrings;
-    return this.#chunks.length === 0 ? text : { text, bytes: joinBytes(this.#chunks) };
+  encode(value: unknown): Carried {
+    const text = TAGGED + stringify(this.#tag(value));
+    const bytes = this.#chunks.length === 0 ? undefined : joinBytes(this.#chunks);
+    if (this.#longStrings) return { front: text + LONG_STRINGS, tail: this.#longStrings, bytes };
+    return bytes ? { text, bytes } : text;
   }
 
   #tag(value: unknown): unknown {

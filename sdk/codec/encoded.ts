@@ -14,6 +14,21 @@ import { PlugpenError } from '../errors.ts';
  */
 export type Encoded = string | { text: string; bytes: Uint8Array };
 
+/**
+ * The same in the middle of a call, with its long strings still apart from the text that they follow.
+ * Joining them is a copy into fresh pages, which takes longer than the rest of the call.
+ */
+export interface Parted {
+  front: string;
+  tail: string;
+  bytes: Uint8Array | undefined;
+}
+
+export type Carried = Encoded | Parted;
+
+// Taken before a plugin can replace it.
+const { hasOwn } = Object;
+
 export const RAW_STRING = '~';
 export const TAGGED = '!';
 export const LONG_STRINGS = '\n';
@@ -24,20 +39,34 @@ export interface ValueLimits {
   depth: number;
 }
 
-export function textOf(encoded: Encoded): string {
-  return typeof encoded === 'string' ? encoded : encoded.text;
+export function textOf(value: Carried): string {
+  return frontOf(value) + tailOf(value);
 }
 
-export function bytesOf(encoded: Encoded): Uint8Array | undefined {
-  return typeof encoded === 'string' ? undefined : encoded.bytes;
+export function frontOf(value: Carried): string {
+  if (typeof value === 'string') return value;
+  return hasOwn(value, 'front') ? (value as Parted).front : (value as { text: string }).text;
+}
+
+export function tailOf(value: Carried): string {
+  return typeof value !== 'string' && hasOwn(value, 'front') ? (value as Parted).tail : '';
+}
+
+export function bytesOf(value: Carried): Uint8Array | undefined {
+  return typeof value === 'string' ? undefined : value.bytes;
 }
 
 export function joinEncoded(text: string, bytes: Uint8Array | null | undefined): Encoded {
   return bytes ? { text, bytes } : text;
 }
 
-export function sizeOf(encoded: Encoded): number {
-  return typeof encoded === 'string' ? encoded.length : encoded.text.length + encoded.bytes.length;
+export function joined(value: Carried): Encoded {
+  return joinEncoded(textOf(value), bytesOf(value));
+}
+
+export function sizeOf(value: Carried): number {
+  if (typeof value === 'string') return value.length;
+  return frontOf(value).length + tailOf(value).length + (value.bytes?.length ?? 0);
 }
 
 export function tooLarge(limits: ValueLimits): PlugpenError {

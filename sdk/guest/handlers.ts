@@ -1,6 +1,6 @@
 /** Loads a plugin, and runs its handlers. */
 import { decodeOwned, decodeTrusted } from '../codec/decode.ts';
-import { encode } from '../codec/encode.ts';
+import { encode, encodeParted } from '../codec/encode.ts';
 import type { Encoded } from '../codec/encoded.ts';
 import { PlugpenError } from '../errors.ts';
 import { envelopeLimits, valueLimits } from '../limits.ts';
@@ -52,7 +52,7 @@ export async function runHandler(
     let result = await handler(input, ctx, fields);
     if (wanted === Wanted.nothing) result = undefined;
     else if (wanted === Wanted.resultOrArgument && result === undefined) result = input;
-    const encoded = encode(result, valueLimits(session.setup.limits));
+    const encoded = encodeParted(result, valueLimits(session.setup.limits));
     send(FromGuest.result, CallContext.stopped(ctx) ? 1 : 0, call, '', encoded);
   } catch (thrown) {
     sendFailure(call, thrown);

@@ -2,7 +2,7 @@
  * The guest's only way out. Whatever a plugin does to the built-ins, only primitives and a real
  * buffer of a bounded size pass, and never faster than the runner takes them.
  */
-import type { Encoded } from '../codec/encoded.ts';
+import { bytesOf, type Carried, type Encoded, frontOf, tailOf } from '../codec/encoded.ts';
 import { type Deliver, FromGuest, type Mail, MAIL_FIELDS } from '../wire/messages.ts';
 import { weighWebAssembly } from './memory/wasm.ts';
 
@@ -44,7 +44,7 @@ export function beginTurn(isDirect: boolean): void {
   backlog = 0;
 }
 
-export function send(kind: number, id: number, call: number, name = '', value: Encoded = ''): void {
+export function send(kind: number, id: number, call: number, name = '', value: Carried = ''): void {
   if (kind === FromGuest.result || kind === FromGuest.failure) checkMemory();
   const small = typeof value === 'string' && value.length <= MAX_OUTBOX_TEXT;
   // A log line goes at once, so that it is seen even if the turn never ends.
@@ -92,21 +92,25 @@ function transmit(
   id: number,
   call: number,
   name: string,
-  value: Encoded,
+  value: Carried,
 ): Encoded | void {
-  const text = typeof value === 'string' ? value : value.text;
-  const bytes = typeof value === 'string' ? undefined : (value.bytes.buffer as ArrayBuffer);
+  const text = frontOf(value);
+  const tail = tailOf(value);
+  const bytes = bytesOf(value)?.buffer as ArrayBuffer | undefined;
   checkHead(id, call, name);
-  if (typeof text !== 'string') refuse();
+  if (typeof text !== 'string' || typeof tail !== 'string') refuse();
   // The getter throws for anything but an ArrayBuffer.
-  const size = text.length + (bytes === undefined ? 0 : (apply(byteLength, bytes, []) as number));
+  const size =
+    text.length +
+    tail.length +
+    (bytes === undefined ? 0 : (apply(byteLength, bytes, []) as number));
   if (size > maxSize) refuse();
 
   backlog += 1 + size / SIZE_PER_WEIGHT;
   // In a direct turn, a message that is not waited for would arrive after the turn's own.
-  if (!wait && !direct && backlog < BACKLOG) return post(kind, id, call, name, text, bytes);
+  if (!wait && !direct && backlog < BACKLOG) return post(kind, id, call, name, text, bytes, tail);
   backlog = 0;
-  return postAndWait(kind, id, call, name, text, bytes);
+  return postAndWait(kind, id, call, name, text, bytes, tail);
 }
 
 function checkHead(id: unknown, call: unknown, name: unknown): void {

@@ -12,6 +12,8 @@ export type Deliver = (
   name: string,
   text: string,
   bytes: ArrayBuffer | undefined,
+  /** The end of the text, if that is long. It is never part of `Mail`. */
+  tail?: string,
 ) => Encoded | void;
 
 /** Several messages as one flat list: the arguments of `Deliver`, over and over. */

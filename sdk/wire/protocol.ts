@@ -10,9 +10,9 @@ import { type Failure, pluginCodes } from './failure.ts';
 import type { Mode } from './messages.ts';
 
 /** The argument or result of every method: a small JSON head, and values that stay encoded. */
-export interface Packet<Head> {
+export interface Packet<Head, Value = Encoded> {
   head: Head;
-  values: Encoded[];
+  values: Value[];
 }
 
 /** What the host calls through comlink. A trip, `walk`, is too frequent for that: see `Trip`. */

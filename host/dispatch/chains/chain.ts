@@ -1,8 +1,8 @@
 import type { Schema } from '../../../sdk/api/hooks.ts';
 import { checkBounds } from '../../../sdk/codec/bounds.ts';
 import { decodeOwned } from '../../../sdk/codec/decode.ts';
-import { encode } from '../../../sdk/codec/encode.ts';
-import type { Encoded, ValueLimits } from '../../../sdk/codec/encoded.ts';
+import { encode, encodeParted } from '../../../sdk/codec/encode.ts';
+import { bytesOf, type Encoded, type ValueLimits } from '../../../sdk/codec/encoded.ts';
 import { PlugpenError } from '../../../sdk/errors.ts';
 import type { CallFields } from '../../../sdk/wire/messages.ts';
 import { validate } from '../../ground/standard-schema.ts';
@@ -10,6 +10,7 @@ import type { Call, Result } from '../../sandbox/call.ts';
 import { handlerName } from '../../sandbox/errors.ts';
 import type { Plugin } from '../../sandbox/plugin.ts';
 import type { Supervisor } from '../../sandbox/supervisor/supervisor.ts';
+import { release } from '../../sandbox/wire/large-buffers.ts';
 
 /** Room for a user's settings beside an input. */
 const CONTEXT_SIZE = 300_000;
@@ -38,7 +39,8 @@ export async function runChain(
 ): Promise<ChainEnd> {
   const { plugins, mode, schema, lineage } = chain;
   const end: ChainEnd = { values: [], stoppedBy: undefined };
-  let value = encode(input, chain.limits);
+  const encoded = encodeParted(input, chain.limits);
+  let value = encoded;
   const user = lineage?.user;
   // A schema lives in the application, and a user's settings differ from one plugin to the next.
   const byStep =
@@ -74,6 +76,7 @@ export async function runChain(
     if (reached.error) chain.onFailure(reached.error, reached.absent ?? false);
     if (mode === 'first' && end.values.length > 0) break;
   }
+  release(bytesOf(encoded));
   return end;
 }
 

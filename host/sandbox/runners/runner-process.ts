@@ -3,7 +3,7 @@ import type { Socket } from 'node:net';
 import path from 'node:path';
 import { nextTick } from 'node:process';
 import { SANDBOX_DIR } from '../../../registry/own-files.ts';
-import type { Encoded } from '../../../sdk/codec/encoded.ts';
+import type { Carried, Encoded } from '../../../sdk/codec/encoded.ts';
 import { messageOf, PlugpenError } from '../../../sdk/errors.ts';
 import type { HostApi, Packet, RunnerApi, Trip, TripEnd } from '../../../sdk/wire/protocol.ts';
 import type { Runtime } from '../runtime/types.ts';
@@ -157,7 +157,7 @@ export class RunnerProcess {
   }
 
   /** The same for a trip, which goes by the channel alone. `waiter` must not throw. */
-  walk(trip: Packet<Trip>, allowedMs: number, waiter: Waiter<TripEnd>): void {
+  walk(trip: Packet<Trip, Carried>, allowedMs: number, waiter: Waiter<TripEnd>): void {
     const deadline = this.#expect(allowedMs);
     this.#link.call('walk', trip, {
       resolve: (reply) => {

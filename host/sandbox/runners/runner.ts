@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { decode } from '../../../sdk/codec/decode.ts';
-import { type Encoded, sizeOf } from '../../../sdk/codec/encoded.ts';
+import { type Carried, sizeOf } from '../../../sdk/codec/encoded.ts';
 import { MB } from '../../../sdk/limits.ts';
 import { parseOrThrow } from '../../../sdk/parsing/parse.ts';
 import type { GuestSetup } from '../../../sdk/wire/messages.ts';
@@ -104,7 +104,7 @@ export class Runner {
   }
 
   /** One trip. If the runner dies, `call.lost` gets the steps that must not run again. */
-  async walk(steps: Instance[], value: Encoded, call: Call): Promise<TripResult> {
+  async walk(steps: Instance[], value: Carried, call: Call): Promise<TripResult> {
     const id = nextId();
     let allowedMs = 0;
     const flights = steps.map((instance) => {

@@ -1,5 +1,5 @@
 import { setMaxListeners } from 'node:events';
-import { type Encoded, sizeOf } from '../../../sdk/codec/encoded.ts';
+import { type Carried, sizeOf } from '../../../sdk/codec/encoded.ts';
 import { PlugpenError } from '../../../sdk/errors.ts';
 import { waitAtMost } from '../../ground/deadline.ts';
 import { hostClosed, notInstalled } from '../../ground/errors.ts';
@@ -48,7 +48,7 @@ export class Supervisor {
   async trip(
     plugins: readonly Plugin[],
     from: number,
-    value: Encoded,
+    value: Carried,
     call: Call,
   ): Promise<TripResult> {
     let plugin = plugins[from] as Plugin;

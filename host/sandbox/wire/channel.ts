@@ -1,7 +1,9 @@
 /** Calls and their replies as frames on a socket. Whatever arrives passes a gate first. */
 import type { Duplex } from 'node:stream';
+import type { Carried } from '../../../sdk/codec/encoded.ts';
 import type { Packet } from '../../../sdk/wire/protocol.ts';
 import { type Frame, FrameReader, writeFrames } from './frames.ts';
+import { release, write } from './large-buffers.ts';
 import { ListMap } from './list-map.ts';
 
 /** So that the peer can start on a long burst while this side is still making it. */
@@ -41,7 +43,7 @@ export class Channel {
   readonly #reader: FrameReader;
   readonly #methods = new Map<string, Method>();
   readonly #pending = new ListMap<number, { method: string; waiter: Waiter }>();
-  #outbox: Frame[] = [];
+  #outbox: Frame<Carried>[] = [];
   #lastId = 0;
   #deaf = false;
   #closedBy: Error | undefined;
@@ -50,7 +52,10 @@ export class Channel {
     this.#socket = socket;
     this.#options = options;
     this.#reader = new FrameReader(options.gate.maxFrameBytes, (frame) => this.#receive(frame));
-    socket.on('data', (chunk: Buffer) => this.read(chunk));
+    socket.on('data', (chunk: Buffer) => {
+      this.read(chunk);
+      release(chunk);
+    });
   }
 
   /** Lets the peer call `name`. */
@@ -58,13 +63,13 @@ export class Channel {
     this.#methods.set(name, method);
   }
 
-  call(method: string, packet: Packet<unknown>, waiter: Waiter): void {
+  call(method: string, packet: Packet<unknown, Carried>, waiter: Waiter): void {
     if (this.#closedBy) return waiter.reject(this.#closedBy);
     this.#pending.add(++this.#lastId, { method, waiter });
     this.#send(this.#lastId, method, packet);
   }
 
-  reply(id: number, packet: Packet<unknown>): void {
+  reply(id: number, packet: Packet<unknown, Carried>): void {
     if (!this.#closedBy) this.#send(id, null, packet);
   }
 
@@ -95,7 +100,7 @@ export class Channel {
     const pieces = writeFrames(this.#outbox, (scratch ??= Buffer.allocUnsafeSlow(SCRATCH_BYTES)));
     this.#outbox = [];
     this.#socket.cork();
-    for (const piece of pieces) this.#socket.write(piece);
+    for (const piece of pieces) write(this.#socket, piece);
     this.#socket.uncork();
     if (this.#socket.writableLength > 0) scratch = undefined;
   };
@@ -112,7 +117,7 @@ export class Channel {
     this.#options.onFault(reason);
   }
 
-  #send(id: number, method: string | null, { head, values }: Packet<unknown>): void {
+  #send(id: number, method: string | null, { head, values }: Packet<unknown, Carried>): void {
     const header = JSON.stringify([id, method, head]);
     const waiting = this.#outbox.push({ header, values });
     if (waiting === 1) this.#options.defer(this.flush);

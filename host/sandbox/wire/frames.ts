@@ -4,11 +4,18 @@
  *     frame = length of the rest, length of header, header (JSON), value*
  *     value = length of text, length of bytes or -1, text (UTF-8), bytes
  */
-import { bytesOf, type Encoded, joinEncoded, textOf } from '../../../sdk/codec/encoded.ts';
+import {
+  bytesOf,
+  type Carried,
+  type Encoded,
+  frontOf,
+  joinEncoded,
+  tailOf,
+} from '../../../sdk/codec/encoded.ts';
 
-export interface Frame {
+export interface Frame<Value = Encoded> {
   header: string;
-  values: Encoded[];
+  values: Value[];
 }
 
 const MAX_HEADER_BYTES = 2 ** 20;
@@ -19,13 +26,14 @@ const LARGE = 32_768;
  * The pieces to write, in order. A large text or buffer is one of its own, which spares a copy. The
  * rest is put in `scratch`, if it fits.
  */
-export function writeFrames(frames: Frame[], scratch?: Buffer): (Uint8Array | string)[] {
+export function writeFrames(frames: Frame<Carried>[], scratch?: Buffer): (Uint8Array | string)[] {
   // Room for every small part, at three bytes a character.
   let room = 0;
   for (const { header, values } of frames) {
     room += 8 + 3 * header.length;
     for (const value of values) {
-      room += 8 + 3 * smallLength(textOf(value)) + smallLength(bytesOf(value) ?? '');
+      const characters = smallLength(frontOf(value)) + smallLength(tailOf(value));
+      room += 8 + 3 * characters + smallLength(bytesOf(value) ?? '');
     }
   }
   const buffer = scratch && scratch.length >= room ? scratch : Buffer.allocUnsafe(room);
@@ -51,7 +59,8 @@ export function writeFrames(frames: Frame[], scratch?: Buffer): (Uint8Array | st
     for (const value of values) {
       const bytes = bytesOf(value);
       const lengths = (at += 8) - 8;
-      const textLength = add(textOf(value));
+      const tail = tailOf(value);
+      const textLength = add(frontOf(value)) + (tail ? add(tail) : 0);
       buffer.writeUInt32LE(textLength, lengths);
       buffer.writeInt32LE(bytes ? add(bytes) : -1, lengths + 4);
       rest += 8 + textLength + (bytes?.length ?? 0);

@@ -5,6 +5,7 @@
 import { spawn } from 'node:child_process';
 import type { Socket } from 'node:net';
 import { fileURLToPath } from 'node:url';
+import { release } from '../../../host/sandbox/wire/large-buffers.ts';
 import { type Contender, SOURCES } from '../work.ts';
 import { BYTES, JSON_TEXT, PREPARE, reader, send, TEXT } from './bare-frames.ts';
 
@@ -15,12 +16,12 @@ export function bare(): Contender {
   });
   const socket = child.stdio[3] as Socket;
   const waiting: ((value: unknown) => void)[] = [];
-  socket.on(
-    'data',
-    reader((kind, _chain, body) =>
-      waiting.shift()!(kind === JSON_TEXT ? JSON.parse(body as string) : body),
-    ),
+  const read = reader((kind, _chain, body) =>
+    waiting.shift()!(kind === JSON_TEXT ? JSON.parse(body as string) : body),
   );
+  socket.on('data', (chunk: Buffer) => (read(chunk), release(chunk)));
+  // The caller may change its bytes as soon as the call has begun, as it may with a worker.
+  const snapshot = new Uint8Array(2 ** 22);
   let chains = 0;
   return {
     name: 'bare mechanism',
@@ -31,8 +32,10 @@ export function bare(): Contender {
       return (value) =>
         new Promise((resolve) => {
           waiting.push(resolve);
-          if (value instanceof Uint8Array) send(socket, BYTES, chain, value);
-          else if (typeof value === 'string') send(socket, TEXT, chain, value);
+          if (value instanceof Uint8Array) {
+            snapshot.set(value);
+            send(socket, BYTES, chain, snapshot.subarray(0, value.length));
+          } else if (typeof value === 'string') send(socket, TEXT, chain, value);
           else send(socket, JSON_TEXT, chain, JSON.stringify(value));
         });
     },
