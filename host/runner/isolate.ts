@@ -21,6 +21,7 @@ export interface Message {
   /** The call that it is for, or 0. */
   call: number;
   name: string;
+  /** Whoever sends it to an isolate gives up its bytes. */
   value: Carried;
 }
 
@@ -146,8 +147,9 @@ export class GuestIsolate {
     for (const { kind, id, call, name, value } of messages) {
       small &&= typeof value === 'string' && value.length < LONG_TEXT;
       const buffer = bytesOf(value)?.buffer;
-      const bytes =
-        buffer && new ivm.ExternalCopy(buffer).copyInto({ release: true, transferIn: true });
+      // A later message may not be taken, and is then packed again.
+      const moved = buffer && new ivm.ExternalCopy(buffer, { transferOut: mail.length === 0 });
+      const bytes = moved?.copyInto({ release: true, transferIn: true });
       mail.push(kind, id, call, name, textOf(value), bytes);
     }
     return small ? [mail] : mail;

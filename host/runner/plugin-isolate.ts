@@ -103,7 +103,7 @@ export class PluginIsolate implements Watched {
     target: string,
     wanted: number,
     value: Carried,
-    context: Encoded | undefined,
+    context: Carried | undefined,
     caller: Caller,
   ): void {
     this.#calls.open(call, caller);

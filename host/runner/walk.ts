@@ -64,7 +64,11 @@ export class Walk implements Caller {
 
     this.#isolate = isolate;
     this.#tracesBefore = isolate.traces;
-    isolate.call(call, target, wanted[mode], value, context, this);
+    // An earlier step's result stands if this one fails.
+    const last = head.done === steps.length - 1;
+    const needed = mode === 'filter' ? values.length > 0 : !last;
+    const given = needed ? copyOf(value) : value;
+    isolate.call(call, target, wanted[mode], given, context && copyOf(context), this);
     return true;
   }
 
@@ -90,6 +94,12 @@ export class Walk implements Caller {
     if (head.stopped || (mode === 'first' && values.length > 0)) return false;
     return this.#collectedSize <= valueLimits(isolate.limits).size;
   }
+}
+
+function copyOf(value: Carried): Carried {
+  return typeof value === 'string'
+    ? value
+    : { ...value, bytes: value.bytes?.slice() as Uint8Array };
 }
 
 function refusal(

@@ -26,15 +26,18 @@ export function encode(value: unknown, limits: ValueLimits): Encoded {
   return joined(encodeParted(value, limits));
 }
 
-/** The same for the input or the result of a call. */
-export function encodeParted(value: unknown, limits: ValueLimits): Carried {
+/**
+ * The same for the input or the result of a call. With `borrow`, it may hold the value's own bytes,
+ * so it must be sent before other code runs.
+ */
+export function encodeParted(value: unknown, limits: ValueLimits, borrow = false): Carried {
   if (value === undefined) return '';
   let encoded: Carried;
   if (typeof value === 'string' && value.isWellFormed()) {
     const short = value.length < LONG_STRING;
     encoded = short ? RAW_STRING + value : { front: RAW_STRING, tail: value, bytes: undefined };
   } else if (roomAfterJson(value, limits.size, limits.depth) >= 0) encoded = stringify(value);
-  else encoded = new Tagger(limits).encode(value);
+  else encoded = new Tagger(limits).encode(value, borrow);
   checkSize(encoded, limits);
   return encoded;
 }
@@ -61,6 +64,11 @@ function roomAfterJson(value: unknown, room: number, depth: number): number {
   return room;
 }
 
+function fillsBuffer({ buffer, length }: Uint8Array): boolean {
+  const plain = buffer instanceof ArrayBuffer && !(buffer as { resizable?: boolean }).resizable;
+  return plain && length > 0 && length === buffer.byteLength;
+}
+
 function isJsonNumber(value: number): boolean {
   return value - value === 0 && (value !== 0 || 1 / value > 0);
 }
@@ -78,9 +86,11 @@ class Tagger {
     this.#limits = limits;
   }
 
-  encode(value: unknown): Carried {
+  encode(value: unknown, borrow: boolean): Carried {
     const text = TAGGED + stringify(this.#tag(value));
-    const bytes = this.#chunks.length === 0 ? undefined : joinBytes(this.#chunks);
+    const [first, second] = this.#chunks;
+    const bytes =
+      first && (borrow && !second && fillsBuffer(first) ? first : joinBytes(this.#chunks));
     if (this.#longStrings) return { front: text + LONG_STRINGS, tail: this.#longStrings, bytes };
     return bytes ? { text, bytes } : text;
   }

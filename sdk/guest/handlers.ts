@@ -52,7 +52,7 @@ export async function runHandler(
     let result = await handler(input, ctx, fields);
     if (wanted === Wanted.nothing) result = undefined;
     else if (wanted === Wanted.resultOrArgument && result === undefined) result = input;
-    const encoded = encodeParted(result, valueLimits(session.setup.limits));
+    const encoded = encodeParted(result, valueLimits(session.setup.limits), true);
     send(FromGuest.result, CallContext.stopped(ctx) ? 1 : 0, call, '', encoded);
   } catch (thrown) {
     sendFailure(call, thrown);
