@@ -1,6 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Carried, type Encoded, joined, textOf } from '../../sdk/codec/encoded.ts';
-import type { Limits } from '../../sdk/limits.ts';
+import {
+  type Carried,
+  type Encoded,
+  joined,
+  textOf,
+  type ValueLimits,
+} from '../../sdk/codec/encoded.ts';
+import { type Limits, valueLimits } from '../../sdk/limits.ts';
 import { FromGuest, ToGuest } from '../../sdk/wire/messages.ts';
 import type { Load, RunnerFailure, Unloaded, Usage } from '../../sdk/wire/protocol.ts';
 import { BackgroundFlag } from './background.ts';
@@ -24,6 +30,7 @@ const DISPOSE_GRACE_MS = 1500;
 /** One plugin's isolate under its limits. Every turn is charged to a call or to the background. */
 export class PluginIsolate implements Watched {
   readonly limits: Limits;
+  readonly valueLimits: ValueLimits;
   /** How many requests and log lines it has sent: what would be seen twice if a call ran twice. */
   traces = 0;
   readonly #instance: number;
@@ -45,6 +52,7 @@ export class PluginIsolate implements Watched {
 
   constructor({ instance, limits, alone, mayBeDirect }: Load, host: HostPort, queue: RunQueue) {
     this.limits = limits;
+    this.valueLimits = valueLimits(limits);
     this.#instance = instance;
     this.#host = host;
     this.#calls = new OpenCalls(limits, () => this.#natives.heldUpMs());

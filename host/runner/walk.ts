@@ -2,7 +2,6 @@ import { checkBounds } from '../../sdk/codec/bounds.ts';
 import { decode } from '../../sdk/codec/decode.ts';
 import { type Carried, frontOf, joined, sizeOf, TAGGED } from '../../sdk/codec/encoded.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
-import { valueLimits } from '../../sdk/limits.ts';
 import { type Mode, Wanted } from '../../sdk/wire/messages.ts';
 import type { Packet, RunnerFailure, Trip, TripEnd } from '../../sdk/wire/protocol.ts';
 import type { Caller, Outcome } from './open-calls.ts';
@@ -92,7 +91,7 @@ export class Walk implements Caller {
     this.#leftTraces ||= isolate.traces > this.#tracesBefore;
     if (mode === 'collect') this.#collectedSize += sizeOf(outcome.value);
     if (head.stopped || (mode === 'first' && values.length > 0)) return false;
-    return this.#collectedSize <= valueLimits(isolate.limits).size;
+    return this.#collectedSize <= isolate.valueLimits.size;
   }
 }
 
@@ -109,8 +108,8 @@ function refusal(
 ): RunnerFailure | undefined {
   try {
     // Plain JSON comes from the engine's own JSON.stringify, which a plugin cannot corrupt.
-    if (parse && frontOf(value)[0] === TAGGED) decode(joined(value), valueLimits(isolate.limits));
-    else checkBounds(value, valueLimits(isolate.limits));
+    if (parse && frontOf(value)[0] === TAGGED) decode(joined(value), isolate.valueLimits);
+    else checkBounds(value, isolate.valueLimits);
     return undefined;
   } catch (error) {
     if (!(error instanceof PlugpenError)) throw error;

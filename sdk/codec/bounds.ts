@@ -14,6 +14,7 @@ import {
 /** Two characters make an array, which costs whoever parses it far more than it cost the sender. */
 const SIZE_PER_CONTAINER = 8;
 const MIN_CONTAINERS = 2 ** 16;
+const BRACKETS = ['[', '{'];
 
 /** Checks size, depth and the number of arrays and objects, without parsing. */
 export function checkBounds(encoded: Carried, limits: ValueLimits): void {
@@ -66,7 +67,7 @@ function tooManyContainers(limit: number): PlugpenError {
 /** A native search for brackets, which spares most values the scan. */
 function opensMoreThan(json: string, limit: number): boolean {
   let count = 0;
-  for (const bracket of '[{') {
+  for (const bracket of BRACKETS) {
     for (let at = json.indexOf(bracket); at >= 0; at = json.indexOf(bracket, at + 1)) {
       if (++count > limit) return true;
     }

@@ -67,7 +67,11 @@ const calls =
           ? () => call(value)
           : () => Promise.all(Array.from({ length: inFlight }, () => call(value)));
     }
-    const timings = await race(tasks, inFlight);
+    // The three that the ratios compare race by themselves, so that their rounds lie close together.
+    const entries = Object.entries<() => unknown>(tasks);
+    const timings = {};
+    for (const group of [entries.slice(0, 3), entries.slice(3)])
+      Object.assign(timings, await race(Object.fromEntries(group), inFlight));
     print(title, all, timings, unit);
   };
 

@@ -99,7 +99,7 @@ export class Channel {
     if (this.#outbox.length === 0) return;
     const pieces = writeFrames(this.#outbox, (scratch ??= Buffer.allocUnsafeSlow(SCRATCH_BYTES)));
     this.#outbox = [];
-    this.#socket.cork();
+    if (pieces.length > 1) this.#socket.cork();
     for (const piece of pieces) write(this.#socket, piece);
     this.#socket.uncork();
     if (this.#socket.writableLength > 0) scratch = undefined;
