@@ -10,10 +10,9 @@ import type { GuestIsolate, Message } from './isolate.ts';
 import { MainThreadWatchdog } from './main-thread-watchdog.ts';
 import { noteMainThreadHeld } from './native-threads.ts';
 
-/** A message earns one credit, and a millisecond costs five. */
-const CREDIT = { needed: 200, most: 400, perMs: 5 };
+/** A message earns one credit, and a millisecond costs two. */
+const CREDIT = { needed: 100, most: 200, perMs: 2 };
 const CUT_MS = 100;
-/** isolated-vm wakes a thread at each timeout, even of a turn that is over. So they fall together. */
 const CUT_GRID_MS = 50;
 /** After a turn that took longer, no plugin is entered directly for four times as long. */
 const SLOW_MS = 5;
@@ -26,6 +25,7 @@ const LIFECYCLE = targetOf('lifecycle', '');
 
 let watchdog: MainThreadWatchdog | undefined;
 let pausedUntil = 0;
+let lastCutAt = 0;
 
 /** One isolate's way onto the main thread. */
 export class DirectEntry {
@@ -73,8 +73,7 @@ export class DirectEntry {
     const turn = (this.#turn = { startedAt, held: [] as Message[], size: 0 });
     watchdog?.enter(this.#instance);
     try {
-      const timeoutMs = CUT_MS + CUT_GRID_MS - (Math.floor(startedAt) % CUT_GRID_MS);
-      const last = this.#isolate.enterDirectly(batch, timeoutMs);
+      const last = this.#isolate.enterDirectly(batch, timeoutAt(startedAt));
       return turn.held.length === 0 ? last : [...turn.held, ...last];
     } catch (thrown) {
       if (!this.#isolate.disposed) this.#cutShort();
@@ -118,6 +117,17 @@ export class DirectEntry {
     this.cut = true;
     this.#isolate.dispose();
   }
+}
+
+/**
+ * isolated-vm wakes a thread at each timeout, even of a turn that is over, so they are made to fall
+ * together. It starts another thread for one that is earlier than all others, so the first is earliest.
+ */
+function timeoutAt(now: number): number {
+  const cutAt = CUT_MS + CUT_GRID_MS * Math.ceil(now / CUT_GRID_MS);
+  const lead = cutAt === lastCutAt ? 0 : 2;
+  lastCutAt = cutAt;
+  return cutAt - Math.floor(now) - lead;
 }
 
 /** Only the start of a call can be run again, and a lifecycle function should not be. */

@@ -18,7 +18,7 @@ export type Encoded = string | { text: string; bytes: Uint8Array };
  * The same in the middle of a call, with its long strings still apart from the text that they follow.
  * Joining them is a copy into fresh pages, which takes longer than the rest of the call.
  */
-export interface Parted {
+interface Parted {
   front: string;
   tail: string;
   bytes: Uint8Array | undefined;

@@ -16,6 +16,13 @@ import { settle } from './settings.ts';
 
 export type Bundle = (require: (name: string) => unknown) => unknown;
 
+interface Running {
+  call: number;
+  wanted: number;
+  input: unknown;
+  ctx: CallContext;
+}
+
 const NO_FIELDS: CallFields = {};
 let handlers = new Map<string, Handler>();
 
@@ -34,13 +41,14 @@ export async function loadPlugin(call: number, bundle: Bundle): Promise<void> {
   }
 }
 
-export async function runHandler(
+/** A handler that returns no promise is answered at once, which spares it a round of microtasks. */
+export function runHandler(
   call: number,
   target: string,
   wanted: number,
   value: Encoded,
   context: Encoded | undefined,
-): Promise<void> {
+): void {
   try {
     const handler = handlers.get(target);
     if (!handler) throw new PlugpenError('EXPORTS_MISMATCH', `There is no handler for ${target}.`);
@@ -48,15 +56,34 @@ export async function runHandler(
     const fields = context === undefined ? NO_FIELDS : (decodeTrusted(context) as CallFields);
     if (fields.depth) depths.set(call, fields.depth);
     const ctx = new CallContext(call, fields);
-
-    let result = await handler(input, ctx, fields);
-    if (wanted === Wanted.nothing) result = undefined;
-    else if (wanted === Wanted.resultOrArgument && result === undefined) result = input;
-    const encoded = encodeParted(result, valueLimits(session.setup.limits), true);
-    send(FromGuest.result, CallContext.stopped(ctx) ? 1 : 0, call, '', encoded);
+    const result = handler(input, ctx, fields);
+    const running = { call, wanted, input, ctx };
+    if (typeof (result as PromiseLike<unknown>)?.then === 'function')
+      void answerLater(running, result);
+    else answer(running, result);
   } catch (thrown) {
-    sendFailure(call, thrown);
-  } finally {
-    if (context !== undefined) depths.delete(call);
+    fail(call, thrown);
   }
+}
+
+async function answerLater(running: Running, promised: unknown): Promise<void> {
+  try {
+    answer(running, await promised);
+  } catch (thrown) {
+    fail(running.call, thrown);
+  }
+}
+
+function answer({ call, wanted, input, ctx }: Running, returned: unknown): void {
+  let result = returned;
+  if (wanted === Wanted.nothing) result = undefined;
+  else if (wanted === Wanted.resultOrArgument && result === undefined) result = input;
+  const encoded = encodeParted(result, valueLimits(session.setup.limits), true);
+  send(FromGuest.result, CallContext.stopped(ctx) ? 1 : 0, call, '', encoded);
+  depths.delete(call);
+}
+
+function fail(call: number, thrown: unknown): void {
+  sendFailure(call, thrown);
+  depths.delete(call);
 }

@@ -80,7 +80,7 @@ const handle: Deliver = (kind, id, call, name, text, bytes) => {
   if (kind === ToGuest.call) {
     const fields = contextFields;
     contextFields = undefined;
-    void runHandler(call, name, id, value, fields);
+    runHandler(call, name, id, value, fields);
   } else if (kind === ToGuest.context) contextFields = value;
   else if (kind === ToGuest.reply) receiveReply(id, name !== '', value);
   else if (kind === ToGuest.timer) fireTimer(id);
