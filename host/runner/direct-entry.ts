@@ -3,22 +3,23 @@
  * time. It also holds up every other plugin, so it must be earned, and is cut if it takes long.
  * What it sends is held until it ends, so a turn that is cut has had no effect.
  */
-import { sizeOf } from '../../sdk/codec/encoded.ts';
+import { sizeOf, textOf } from '../../sdk/codec/encoded.ts';
 import { MB } from '../../sdk/limits.ts';
 import { targetOf, ToGuest } from '../../sdk/wire/messages.ts';
-import type { GuestIsolate, Message } from './isolate.ts';
+import type { Delivery, GuestIsolate, Message } from './isolate.ts';
 import { MainThreadWatchdog } from './main-thread-watchdog.ts';
 import { noteMainThreadHeld } from './native-threads.ts';
 
-/** A message earns one credit, and a millisecond costs two. */
-const CREDIT = { needed: 100, most: 200, perMs: 2 };
+/** A message earns one credit, and four for each MB that it brings. A millisecond costs two. */
+const CREDIT = { needed: 100, most: 200, perMb: 4, perMs: 2 };
 const CUT_MS = 100;
 const CUT_GRID_MS = 50;
 /** After a turn that took longer, no plugin is entered directly for four times as long. */
 const SLOW_MS = 5;
 /** isolated-vm runs V8's own tasks, such as parts of a collection, only on an isolate's thread. */
 const THREAD_EVERY_MS = 1000;
-const MAX_INPUT_SIZE = MB / 4;
+/** Text may have to be parsed. Bytes are only handed over. */
+const MAX_INPUT_TEXT = MB / 4;
 const MAX_HELD_SIZE = 32 * MB;
 const SIZE_PER_MESSAGE = 1024;
 const LIFECYCLE = targetOf('lifecycle', '');
@@ -53,8 +54,10 @@ export class DirectEntry {
   }
 
   /** Counts a turn that has ended, on whichever thread. */
-  account(messages: number, cpuMs: number): void {
-    this.#credit = Math.min(this.#credit + messages - cpuMs * CREDIT.perMs, CREDIT.most);
+  account(taken: Delivery[], cpuMs: number): void {
+    let credit = this.#credit - cpuMs * CREDIT.perMs;
+    for (const { size } of taken) credit += 1 + (size / MB) * CREDIT.perMb;
+    this.#credit = Math.min(credit, CREDIT.most);
     if (this.#credit < 0 && this.#credit !== -Infinity) this.#credit = 0;
     if (this.earned) watchdog ??= new MainThreadWatchdog();
   }
@@ -132,6 +135,6 @@ function timeoutAt(now: number): number {
 
 /** Only the start of a call can be run again, and a lifecycle function should not be. */
 function beginsCall({ kind, name, value }: Message): boolean {
-  if (sizeOf(value) > MAX_INPUT_SIZE) return false;
+  if (textOf(value).length > MAX_INPUT_TEXT) return false;
   return kind === ToGuest.context || (kind === ToGuest.call && !name.startsWith(LIFECYCLE));
 }

@@ -25,6 +25,11 @@ export interface Message {
   value: Carried;
 }
 
+/** A message for an isolate, with the size that its value had before the isolate took the bytes. */
+export interface Delivery extends Message {
+  size: number;
+}
+
 export interface IsolateOptions {
   memoryMb: number;
   /** Whether another plugin may come to this runner, for which an isolate is then made ahead. */

@@ -1,6 +1,5 @@
-import { sizeOf } from '../../sdk/codec/encoded.ts';
 import { ToGuest } from '../../sdk/wire/messages.ts';
-import type { Message } from './isolate.ts';
+import type { Delivery } from './isolate.ts';
 
 const MAX_BATCH = 64;
 const MAX_BATCH_SIZE = 262_144;
@@ -9,24 +8,24 @@ const BATCH_MS = 4;
 
 /** The messages that wait for an isolate. Entering it is costly, so quick ones go in batches. */
 export class Mailbox {
-  readonly #messages: Message[] = [];
+  readonly #messages: Delivery[] = [];
   #batch = 1;
 
   get size(): number {
     return this.#messages.length;
   }
 
-  add(message: Message): void {
+  add(message: Delivery): void {
     this.#messages.push(message);
   }
 
   /** The next messages. A timer goes alone, because microtasks must run before and after it. */
-  peek(): Message[] {
-    const batch: Message[] = [];
+  peek(): Delivery[] {
+    const batch: Delivery[] = [];
     let size = 0;
     for (const message of this.#messages) {
       const isTimer = message.kind === ToGuest.timer;
-      size += sizeOf(message.value);
+      size += message.size;
       if (batch.length > 0 && (isTimer || batch.length >= this.#batch || size > MAX_BATCH_SIZE))
         break;
       batch.push(message);
@@ -36,7 +35,7 @@ export class Mailbox {
   }
 
   /** Removes the messages that a turn took, and fits the next batch to how long they took. */
-  drop(count: number, tookMs: number): Message[] {
+  drop(count: number, tookMs: number): Delivery[] {
     const fitting = Math.floor((count * BATCH_MS) / Math.max(tookMs, 0.001));
     this.#batch = Math.max(1, Math.min(fitting, 2 * this.#batch, MAX_BATCH));
     return this.#messages.splice(0, count);

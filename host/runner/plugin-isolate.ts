@@ -13,7 +13,7 @@ import { BackgroundFlag } from './background.ts';
 import { CpuMeter } from './cpu-meter.ts';
 import { DirectEntry } from './direct-entry.ts';
 import type { HostPort } from './host-port.ts';
-import { GuestIsolate, type Message } from './isolate.ts';
+import { type Delivery, GuestIsolate, type Message } from './isolate.ts';
 import { NativeCalls } from './native-calls.ts';
 import { type Caller, OpenCalls, type Outcome } from './open-calls.ts';
 import { unitSource } from './platform.ts';
@@ -98,7 +98,7 @@ export class PluginIsolate implements Watched {
     const outcome = new Promise<Outcome | undefined>((settle) =>
       this.#calls.open(call, { settle }),
     );
-    const first = { kind: ToGuest.load, id: 0, call, name: '', value: '' };
+    const first = { kind: ToGuest.load, id: 0, call, name: '', value: '', size: 0 };
     this.#turns.open(this.#isolate.boot(code, setup), first).catch((thrown: unknown) => {
       if (this.#isolate.disposed) this.#outOfMemory();
       else this.#calls.settle(call, { failure: failureFromThrown(thrown) });
@@ -155,7 +155,7 @@ export class PluginIsolate implements Watched {
   }
 
   #send(kind: number, id: number, call: number, name = '', value: Carried = ''): void {
-    if (this.alive) this.#turns.send({ kind, id, call, name, value });
+    if (this.alive) this.#turns.send({ kind, id, call, name, value, size: sizeOf(value) });
   }
 
   /** Only while nothing is under way, so that a cut loses nothing but the isolate's memory. */
@@ -179,11 +179,11 @@ export class PluginIsolate implements Watched {
     watch(this);
   }
 
-  #turnEnded(taken: Message[]): void {
+  #turnEnded(taken: Delivery[]): void {
     if (this.#ended) return this.#onIdle?.();
     if (taken.length > 0) this.#charge(taken);
     if (this.#ended) return;
-    this.#direct.account(taken.length, this.#cpu.totalMs - this.#accountedMs);
+    this.#direct.account(taken, this.#cpu.totalMs - this.#accountedMs);
     this.#accountedMs = this.#cpu.totalMs;
     if (taken.some(({ call }) => call === 0)) this.#background.raise();
     if (taken[0]?.kind === ToGuest.timer) this.#timers.fired();

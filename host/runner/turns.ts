@@ -1,13 +1,13 @@
-import type { GuestIsolate, Message } from './isolate.ts';
+import type { GuestIsolate, Delivery } from './isolate.ts';
 import { Mailbox } from './mailbox.ts';
 import type { Runnable, RunQueue } from './run-queue.ts';
 
 export interface TurnListener {
   /** Runs the turn on this thread if it may, and says whether it did. */
-  runDirectly(batch: Message[], now: number): boolean;
+  runDirectly(batch: Delivery[], now: number): boolean;
   /** Before the isolate's own thread is given these messages. It may take only the first few. */
-  starting(batch: Message[]): void;
-  ended(taken: Message[]): void;
+  starting(batch: Delivery[]): void;
+  ended(taken: Delivery[]): void;
   /** The isolate is gone, or the turn's answers are. */
   failed(): void;
 }
@@ -15,7 +15,7 @@ export interface TurnListener {
 /** Runs an isolate in turns, one at a time: some messages, and all the microtasks that follow. */
 export class Turns implements Runnable {
   /** The messages of the turn that is running. */
-  current: Message[] | undefined;
+  current: Delivery[] | undefined;
   readonly #isolate: GuestIsolate;
   readonly #queue: RunQueue;
   readonly #listener: TurnListener;
@@ -29,13 +29,13 @@ export class Turns implements Runnable {
     this.#listener = listener;
   }
 
-  send(message: Message): void {
+  send(message: Delivery): void {
     this.#mailbox.add(message);
     this.#schedule();
   }
 
   /** Counts the work of starting the isolate as part of its first turn. */
-  async open(boot: Promise<void>, first: Message): Promise<void> {
+  async open(boot: Promise<void>, first: Delivery): Promise<void> {
     this.current = [first];
     this.#listener.starting(this.current);
     try {
@@ -60,7 +60,7 @@ export class Turns implements Runnable {
     else void this.#runOnThread(batch, now);
   }
 
-  async #runOnThread(batch: Message[], startedAt: number): Promise<void> {
+  async #runOnThread(batch: Delivery[], startedAt: number): Promise<void> {
     this.#listener.starting(batch);
     try {
       await this.#isolate.enter(batch);
