@@ -6,7 +6,7 @@ import {
   joinEncoded,
   textOf,
 } from '../../sdk/codec/encoded.ts';
-import { type Deliver, Gauge, type Mail, MAIL_FIELDS } from '../../sdk/wire/messages.ts';
+import { type Deliver, Gauge, MAIL_FIELDS } from '../../sdk/wire/messages.ts';
 import { withoutAxiosXhr } from './axios-adapter.ts';
 import { AS_REFERENCE, type Blank, ivm, takeBlank } from './blank.ts';
 
@@ -112,7 +112,7 @@ export class GuestIsolate {
       this.#options.onStray(thrown);
       mail = await turn.apply(undefined, [], optionsFor([], 0));
     }
-    for (const message of unpack(mail as Mail)) this.#options.onMessage(message);
+    for (const message of unpack(mail)) this.#options.onMessage(message);
   }
 
   /** The same on this thread. It gives the last messages, and throws after `timeout` ms. */
@@ -121,12 +121,12 @@ export class GuestIsolate {
     const args = this.#pack(messages, true);
     const options = optionsFor(args, timeout);
     try {
-      return unpack(turn.applySync(undefined, args, options) as Mail);
+      return unpack(turn.applySync(undefined, args, options));
     } catch (thrown) {
       // A plugin that rejects with this message gains only its own restart.
       if (this.disposed || (thrown instanceof Error && thrown.message === TIMED_OUT)) throw thrown;
       this.#options.onStray(thrown);
-      return unpack(turn.applySync(undefined, [], options) as Mail);
+      return unpack(turn.applySync(undefined, [], options));
     }
   }
 
@@ -165,10 +165,10 @@ function optionsFor(args: unknown[], timeout: number): IsolatedVm.ReferenceApply
   return { arguments: args.length === 1 ? COPY : undefined, result: COPY, timeout } as object;
 }
 
-function unpack(mail: Mail): Message[] {
+function unpack(mail: unknown): Message[] {
   const messages: Message[] = [];
   const field = mail as never[];
-  for (let at = 0; at + MAIL_FIELDS <= mail.length; at += MAIL_FIELDS) {
+  for (let at = 0; at + MAIL_FIELDS <= field.length; at += MAIL_FIELDS) {
     messages.push({
       kind: field[at]!,
       id: field[at + 1]!,

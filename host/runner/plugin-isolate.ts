@@ -3,6 +3,7 @@ import {
   type Carried,
   type Encoded,
   joined,
+  sizeOf,
   textOf,
   type ValueLimits,
 } from '../../sdk/codec/encoded.ts';

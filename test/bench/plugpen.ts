@@ -9,7 +9,7 @@ const scratch = mkdtempSync(path.join(tmpdir(), 'plugpen-bench-'));
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
 
 const HOOKS = Object.fromEntries(
-  Array.from({ length: 100 }, (_, index) => [`h${index}`, hook.filter<any>()]),
+  Array.from({ length: 100 }, (_, index) => [`h${index}`, hook.filter<any>({ onError: 'fail' })]),
 );
 
 export function folder(files: Record<string, string> = {}) {
