@@ -8,6 +8,7 @@ import { confine } from './confinement/confine.ts';
 import type { HostPort } from './host-port.ts';
 import { PluginIsolate } from './plugin-isolate.ts';
 import { RunQueue } from './run-queue.ts';
+import { stayAwake } from './stay-awake.ts';
 import { Walk } from './walk.ts';
 
 const isolates = new Map<number, PluginIsolate>();
@@ -41,7 +42,11 @@ const api: RunnerApi = {
 const buffer = Buffer.allocUnsafeSlow(2 ** 18);
 const onread = {
   buffer,
-  callback: (length: number): void => link.read(buffer.subarray(0, length)),
+  callback(length: number): void {
+    link.read(buffer.subarray(0, length));
+    // The rest of a large value is on its way.
+    stayAwake();
+  },
 };
 const socket = new Socket({
   fd: 3,

@@ -23,21 +23,21 @@ const { isArray } = Array;
 
 /** Encodes data, or throws `VALUE_INVALID` or `VALUE_TOO_LARGE`. Shared parts are repeated. */
 export function encode(value: unknown, limits: ValueLimits): Encoded {
-  return joined(encodeParted(value, limits));
+  return joined(encodeParted(value, limits, joinBytes));
 }
 
-/**
- * The same for the input or the result of a call. With `borrow`, it may hold the value's own bytes,
- * so it must be sent before other code runs.
- */
-export function encodeParted(value: unknown, limits: ValueLimits, borrow = false): Carried {
+/** Makes one array of a value's binary parts. */
+type Gather = (chunks: Uint8Array[]) => Uint8Array;
+
+/** The same for the input or the result of a call. */
+export function encodeParted(value: unknown, limits: ValueLimits, gather: Gather): Carried {
   if (value === undefined) return '';
   let encoded: Carried;
   if (typeof value === 'string' && value.isWellFormed()) {
     const short = value.length < LONG_STRING;
     encoded = short ? RAW_STRING + value : { front: RAW_STRING, tail: value, bytes: undefined };
   } else if (roomAfterJson(value, limits.size, limits.depth) >= 0) encoded = stringify(value);
-  else encoded = new Tagger(limits).encode(value, borrow);
+  else encoded = new Tagger(limits).encode(value, gather);
   checkSize(encoded, limits);
   return encoded;
 }
@@ -64,11 +64,6 @@ function roomAfterJson(value: unknown, room: number, depth: number): number {
   return room;
 }
 
-function fillsBuffer({ buffer, length }: Uint8Array): boolean {
-  const plain = buffer instanceof ArrayBuffer && !(buffer as { resizable?: boolean }).resizable;
-  return plain && length > 0 && length === buffer.byteLength;
-}
-
 function isJsonNumber(value: number): boolean {
   return value - value === 0 && (value !== 0 || 1 / value > 0);
 }
@@ -86,11 +81,9 @@ class Tagger {
     this.#limits = limits;
   }
 
-  encode(value: unknown, borrow: boolean): Carried {
+  encode(value: unknown, gather: Gather): Carried {
     const text = TAGGED + stringify(this.#tag(value));
-    const [first, second] = this.#chunks;
-    const bytes =
-      first && (borrow && !second && fillsBuffer(first) ? first : joinBytes(this.#chunks));
+    const bytes = this.#chunks.length === 0 ? undefined : gather(this.#chunks);
     if (this.#longStrings) return { front: text + LONG_STRINGS, tail: this.#longStrings, bytes };
     return bytes ? { text, bytes } : text;
   }

@@ -2,6 +2,7 @@
 import { decodeOwned, decodeTrusted } from '../codec/decode.ts';
 import { encode, encodeParted } from '../codec/encode.ts';
 import type { Encoded } from '../codec/encoded.ts';
+import { joinBytes } from '../codec/join-bytes.ts';
 import { PlugpenError } from '../errors.ts';
 import { envelopeLimits, valueLimits } from '../limits.ts';
 import { type CallFields, FromGuest, targetOf, Wanted } from '../wire/messages.ts';
@@ -78,9 +79,17 @@ function answer({ call, wanted, input, ctx }: Running, returned: unknown): void 
   let result = returned;
   if (wanted === Wanted.nothing) result = undefined;
   else if (wanted === Wanted.resultOrArgument && result === undefined) result = input;
-  const encoded = encodeParted(result, valueLimits(session.setup.limits), true);
+  const encoded = encodeParted(result, valueLimits(session.setup.limits), borrowBytes);
   send(FromGuest.result, CallContext.stopped(ctx) ? 1 : 0, call, '', encoded);
   depths.delete(call);
+}
+
+/** Sending copies the whole buffer at once, so one that holds just the value needs no copy first. */
+function borrowBytes(chunks: Uint8Array[]): Uint8Array {
+  const [{ buffer, length }] = chunks as [Uint8Array];
+  const plain = buffer instanceof ArrayBuffer && !(buffer as { resizable?: boolean }).resizable;
+  const whole = chunks.length === 1 && length > 0 && length === buffer.byteLength;
+  return plain && whole ? new Uint8Array(buffer) : joinBytes(chunks);
 }
 
 function fail(call: number, thrown: unknown): void {

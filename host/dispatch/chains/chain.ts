@@ -10,7 +10,7 @@ import type { Call, Result } from '../../sandbox/call.ts';
 import { handlerName } from '../../sandbox/errors.ts';
 import type { Plugin } from '../../sandbox/plugin.ts';
 import type { Supervisor } from '../../sandbox/supervisor/supervisor.ts';
-import { release } from '../../sandbox/wire/large-buffers.ts';
+import { release, snapshot } from '../../sandbox/wire/large-buffers.ts';
 
 /** Room for a user's settings beside an input. */
 const CONTEXT_SIZE = 300_000;
@@ -39,7 +39,7 @@ export async function runChain(
 ): Promise<ChainEnd> {
   const { plugins, mode, schema, lineage } = chain;
   const end: ChainEnd = { values: [], stoppedBy: undefined };
-  const encoded = encodeParted(input, chain.limits);
+  const encoded = encodeParted(input, chain.limits, snapshot);
   let value = encoded;
   const user = lineage?.user;
   // A schema lives in the application, and a user's settings differ from one plugin to the next.

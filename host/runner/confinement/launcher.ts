@@ -11,6 +11,8 @@ import { Kernel } from './kernel.ts';
 const SOCKET = 3;
 const [F_SETFD, FD_CLOEXEC] = [2, 1];
 const CLOSE_RANGE_CLOEXEC = 4;
+const [SOL_SOCKET, SO_SNDBUF] = [1, 7];
+const SEND_BYTES = 2 ** 20;
 
 const [koffi = '', ...args] = process.argv.slice(2);
 const { execve } = process as unknown as { execve(file: string, args: string[]): never };
@@ -20,11 +22,21 @@ try {
   // Node marks all that it inherits to be closed.
   kernel.call('fcntl', SOCKET, F_SETFD, 0);
   closeAllAfter(SOCKET, kernel);
+  widenSocket(kernel);
   kernel.install(withoutRings(kernel.arch));
   execve(process.execPath, [process.execPath, ...args]);
 } catch (error) {
   console.error(`${LAUNCH_FAILED}${messageOf(error)}`);
   process.exit(1);
+}
+
+/** So that a large result leaves in one write. Node has no function for it, and it is only a gain. */
+function widenSocket(kernel: Kernel): void {
+  try {
+    kernel.call('setsockopt', SOCKET, SOL_SOCKET, SO_SNDBUF, Int32Array.of(SEND_BYTES), 4);
+  } catch {
+    // The result then leaves in more.
+  }
 }
 
 /** Only at the `execve`, since this process's own threads still use some. */

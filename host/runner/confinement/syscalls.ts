@@ -58,6 +58,7 @@ export const OTHERS = {
   clone3: { x64: 435, arm64: 435 },
   fsync: { x64: 74, arm64: 82 },
   io_uring_setup: { x64: 425, arm64: 425 },
+  setsockopt: { x64: 54, arm64: 208 },
   close_range: { x64: 436, arm64: 436 },
   prlimit64: { x64: 302, arm64: 261 },
   seccomp: { x64: 317, arm64: 277 },

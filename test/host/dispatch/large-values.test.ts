@@ -2,7 +2,7 @@
 import { Writable } from 'node:stream';
 import { expect, test } from 'vitest';
 import { hook } from '../../../host/index.ts';
-import { release, write } from '../../../host/sandbox/wire/large-buffers.ts';
+import { release, snapshot, write } from '../../../host/sandbox/wire/large-buffers.ts';
 import { hookPlugin, startAction, startHost } from '../../support/host.ts';
 
 const LENGTH = 300_000;
@@ -48,6 +48,13 @@ test('both sides keep their bytes, and later changes reach nobody', async () => 
   expect([...results, input].map(ends)).toEqual([3, 4, 4].map((byte) => [LENGTH, byte, byte]));
 });
 
+test('calls that overlap, of any length, keep their own bytes', async () => {
+  const { go } = await startAction('return input;');
+  const inputs = [1, 2, 3, 4].map((byte) => filled(byte).subarray(byte * 1000));
+  for (const order of [inputs, inputs.toReversed()])
+    expect((await Promise.all(order.map(go))).map(ends)).toEqual(order.map(ends));
+});
+
 test('long strings pass through a chain, in and beside other values', async () => {
   const { host, add } = await startHost({ hooks: { h: hook.filter() } });
   for (const name of ['a', 'b']) await add(hookPlugin(name, '(v) => v'));
@@ -65,4 +72,12 @@ test('bytes that a socket has yet to write are freed only afterwards', () => {
   expect(bytes.length).toBe(LENGTH);
   finish();
   expect(bytes.length).toBe(0);
+});
+
+test('a snapshot that a socket has yet to write is not used again', () => {
+  const first = snapshot([filled(1)]);
+  write(new Writable({ write() {} }), first);
+  release(first);
+  snapshot([filled(2)]);
+  expect(ends(first)).toEqual([LENGTH, 1, 1]);
 });
