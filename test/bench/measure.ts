@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 const ROUNDS = 21;
-const WARM_UP_ROUNDS = 20;
+const WARM_UP_MS = 2000;
 const ROUND_MS = 100;
 
 export interface Timing {
@@ -19,14 +19,15 @@ export interface Raced extends Timing {
 export async function race(
   tasks: Record<string, () => unknown>,
   perTask = 1,
+  roundMs = ROUND_MS,
 ): Promise<Record<string, Raced>> {
   const rounds = new Map(Object.keys(tasks).map((name) => [name, [] as number[][]]));
-  for (let round = -WARM_UP_ROUNDS; round < ROUNDS; round++) {
+  for (let round = -Math.ceil(WARM_UP_MS / roundMs); round < ROUNDS; round++) {
     // Each way round, so that none always follows the same other and collects its garbage.
     const order = round % 2 ? Object.entries(tasks) : Object.entries(tasks).reverse();
     for (const [name, task] of order) {
       const samples = [];
-      for (const end = performance.now() + ROUND_MS; performance.now() < end;)
+      for (const end = performance.now() + roundMs; performance.now() < end;)
         samples.push((await timed(task)) / perTask);
       if (round >= 0) rounds.get(name)!.push(samples);
       await sleep(20);

@@ -21,6 +21,8 @@ import { plugpen } from './plugpen.ts';
 import { ARTICLE, type Call, type Contender, type Kind, SOURCES } from './work.ts';
 
 const STARTS = 20;
+/** A round must hold several of the full collections that large values cause. */
+const LARGE = { unit: 1000, roundMs: 500 };
 /** With `BENCH_PEERS=0`, only those that the ratios need. */
 const contenders = async () => [
   await plugpen('Plugpen'),
@@ -52,10 +54,11 @@ interface Row {
   value: unknown;
   expected?: unknown;
   unit?: number;
+  roundMs?: number;
 }
 
 const calls =
-  ({ kind = 'filter', plugins = 1, inFlight = 1, value, expected = value, unit }: Row) =>
+  ({ kind = 'filter', plugins = 1, inFlight = 1, value, expected = value, unit, roundMs }: Row) =>
   async (title: string, all: Contender[]) => {
     const tasks = {};
     for (const contender of all) {
@@ -70,8 +73,8 @@ const calls =
     // The three that the ratios compare race by themselves, so that their rounds lie close together.
     const entries = Object.entries<() => unknown>(tasks);
     const timings = {};
-    for (const group of [entries.slice(0, 3), entries.slice(3)])
-      Object.assign(timings, await race(Object.fromEntries(group), inFlight));
+    Object.assign(timings, await race(Object.fromEntries(entries.slice(0, 3)), inFlight, roundMs));
+    Object.assign(timings, await race(Object.fromEntries(entries.slice(3)), inFlight));
     print(title, all, timings, unit);
   };
 
@@ -123,8 +126,8 @@ const ROWS = {
     value: ARTICLE,
     expected: { ...ARTICLE, seen: 1 },
   }),
-  '1 MB of text, ms': calls({ value: randomBytes(2 ** 19).toString('hex'), unit: 1000 }),
-  '1 MB of bytes, ms': calls({ value: new Uint8Array(randomBytes(2 ** 20)), unit: 1000 }),
+  '1 MB of text, ms': calls({ value: randomBytes(2 ** 19).toString('hex'), ...LARGE }),
+  '1 MB of bytes, ms': calls({ value: new Uint8Array(randomBytes(2 ** 20)), ...LARGE }),
   'CPU-bound code, ms': calls({
     kind: 'crunch',
     value: 40,
