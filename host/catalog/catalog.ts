@@ -12,6 +12,7 @@ import { type PluginRecord, readRecord, readRecords } from '../store/plugins.ts'
 import { readUserSettings } from '../store/settings.ts';
 import type { Database } from '../store/sql/database.ts';
 import { CodeCache } from './code-cache.ts';
+import { withDenial } from './denial.ts';
 import { withDependants } from './requirements.ts';
 import { refusalOf, type Status, statusReader } from './status.ts';
 
@@ -50,7 +51,9 @@ export class Catalog {
   /** `revision` is the store's, just before. */
   async load(revision: number): Promise<void> {
     this.#startedAt = revision;
-    const records = await readRecords(this.#database);
+    const records: PluginRecord[] = [];
+    for (const record of await readRecords(this.#database))
+      records.push(await this.#judged(record));
     this.#adopt(new Map(records.map((record) => [record.name, record])));
     await this.#holdCode();
   }
@@ -164,11 +167,16 @@ export class Catalog {
   async #read(name: string): Promise<PluginRecord | undefined> {
     this.#unread.delete(name);
     try {
-      return await readRecord(this.#database, name);
+      const record = await readRecord(this.#database, name);
+      return record && (await this.#judged(record));
     } catch (error) {
       if (hasCode(error, 'STORE_FAILED')) this.#unread.add(name);
       return this.#installed.get(name)?.record;
     }
+  }
+
+  #judged(record: PluginRecord): Promise<PluginRecord> {
+    return withDenial(this.#database, record, this.#options.policy);
   }
 
   #holdCode(): Promise<void> {

@@ -19,7 +19,7 @@ export interface Status {
 
 /** What a status depends on. */
 export type Standing = Pick<PluginRecord, 'name' | 'manifest' | 'state' | 'reason' | 'settings'> &
-  Partial<Pick<PluginRecord, 'damage'>>;
+  Partial<Pick<PluginRecord, 'damage' | 'denial'>>;
 
 /** Works out the status of any of `records`, each one once. */
 export function statusReader(
@@ -36,7 +36,8 @@ export function statusReader(
     let status = known.get(record.name);
     if (status) return status;
     known.set(record.name, { state: 'inactive', reason: 'it requires itself' });
-    const unfit = unfitFor(options.app, record.manifest) ?? unsetSettings(options, record);
+    const unfit =
+      record.denial ?? unfitFor(options.app, record.manifest) ?? unsetSettings(options, record);
     status = (unfit ? inactive(unfit) : unmetRequirement(record.manifest)) ?? {
       state: 'enabled',
       reason: undefined,

@@ -41,6 +41,8 @@ export interface PluginRecord extends RecordFields {
   builtAt: number;
   /** What of it cannot be read. Stand-ins take the place of that, and it does not run. */
   damage: string | undefined;
+  /** What this host's `policy.deny` has against it. The catalog adds this; it is not stored. */
+  denial?: string | undefined;
 }
 
 const STATES: StoredState[] = ['enabled', 'disabled', 'quarantined'];

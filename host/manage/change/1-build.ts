@@ -7,6 +7,7 @@ import type { BuildOptions, InMemory } from '../../../registry/tasks/build.ts';
 import { hasCode, PlugpenError } from '../../../sdk/errors.ts';
 import { SCRIPT_NAME } from '../../../sdk/parsing/names.ts';
 import { damageOf } from '../../catalog/damage.ts';
+import { denialOf } from '../../catalog/denial.ts';
 import { hashOf } from '../../ground/hash.ts';
 import { downloadsDir, type Options, stagingDir } from '../../ground/options/options.ts';
 import { readAssets } from '../../store/assets.ts';
@@ -59,9 +60,13 @@ export async function buildFrom(
   });
 }
 
+/** Policy may have turned against one of its packages since it was built. */
 export async function storedArtifact({ managed }: Operation, bundle: string): Promise<Artifact> {
   const { database } = managed;
   const { manifest, origin, lock, builder } = await readBundleFacts(database, bundle);
+  const denied = denialOf({ manifest, lock }, managed.options.policy);
+  if (denied)
+    throw new PlugpenError('SOURCE_DENIED', denied, { hint: 'Name another version to update to.' });
   const code = await readCode(database, bundle);
   const map = await readMap(database, bundle);
   const assets = await readAssets(database, bundle);

@@ -88,6 +88,10 @@ export async function prepareRemoval(
     const { size, handlers } = await readBundleFacts(database, bundle);
     report.bundleBytes = size;
     if (!handlers.includes(targetOf('lifecycle', 'uninstall'))) return report;
+    if (record.denial) {
+      report.warnings.push(`Its uninstall function was not run: ${record.denial}.`);
+      return report;
+    }
     const space = await database.transaction((sql) =>
       createSpace(sql, name, manifest.version, record.space),
     );

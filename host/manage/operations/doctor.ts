@@ -36,8 +36,15 @@ const CHECKS: Record<DoctorFinding['check'], (operation: Operation) => Promise<s
       const damage = await damageOf(database, record);
       if (damage) damaged.push(`"${record.name}" is damaged: ${damage}.`);
     }
-    if (damaged.length === 0) return `Each bundle matches its hash (${all.length} installed).`;
-    throw new PlugpenError('STORE_FAILED', damaged.join(' '), { hint: REINSTALL });
+    const denied = all.flatMap(({ record: { name, denial } }) =>
+      denial ? [`"${name}" may not run: ${denial}.`] : [],
+    );
+    const problems = [...damaged, ...denied].join(' ');
+    if (damaged.length > 0) throw new PlugpenError('STORE_FAILED', problems, { hint: REINSTALL });
+    if (denied.length === 0) return `Each bundle matches its hash (${all.length} installed).`;
+    throw new PlugpenError('SOURCE_DENIED', problems, {
+      hint: 'Update each of them, or uninstall it.',
+    });
   },
 
   async leftovers({ managed }) {

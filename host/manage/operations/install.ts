@@ -1,7 +1,6 @@
 /** Install, update and rollback: each makes the addition for its plugin, and has it carried out. */
 import lt from 'semver/functions/lt.js';
 import { parseSource } from '../../../registry/formats/source.ts';
-import { denial } from '../../../registry/policy/rules.ts';
 import { PlugpenError } from '../../../sdk/errors.ts';
 import { damageOf } from '../../catalog/damage.ts';
 import { bundleDamage } from '../../store/bundles.ts';
@@ -84,11 +83,6 @@ export async function rollback(
       `The earlier version of "${name}" is damaged: ${damage}.`,
     );
   const artifact = await storedArtifact(operation, record.previousBundle);
-  // Policy may have turned against one of its packages since.
-  for (const found of [artifact.manifest, ...Object.values(artifact.lock.packages)]) {
-    const denied = denial(found, operation.managed.options.policy);
-    if (denied) throw denied;
-  }
   const addition = await additionFor(operation, artifact, record.automatic);
   return carryOut(operation, { ...addition, rollback: true }, { ...options, requirements: false });
 }
