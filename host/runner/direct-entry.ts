@@ -97,17 +97,14 @@ export class DirectEntry {
     if (!this.#turn) return false;
     this.#turn.held.push(message);
     this.#turn.size += SIZE_PER_MESSAGE + sizeOf(message.value);
-    if (this.#turn.size > MAX_HELD_SIZE) this.#cutShort();
+    if (this.#turn.size > MAX_HELD_SIZE || isOverdue(this.#turn)) this.#cutShort();
     return true;
   }
 
-  /**
-   * Runs work of the runner's own for the guest. isolated-vm's timeout stands still meanwhile, so
-   * the time is checked here. The work has bounds of its own, and is no stall.
-   */
+  /** Runs work of the runner's own for the guest. It has bounds of its own, and is no stall. */
   serve<Result>(work: () => Result): Result | undefined {
     if (!this.#turn) return work();
-    if (performance.now() - this.#turn.startedAt > CUT_MS) return void this.#cutShort();
+    if (isOverdue(this.#turn)) return void this.#cutShort();
     watchdog?.leave();
     try {
       return work();
@@ -120,6 +117,11 @@ export class DirectEntry {
     this.cut = true;
     this.#isolate.dispose();
   }
+}
+
+/** isolated-vm's timeout stands still while the guest calls the runner, so each call checks this. */
+function isOverdue({ startedAt }: { startedAt: number }): boolean {
+  return performance.now() - startedAt > CUT_MS;
 }
 
 /**

@@ -38,7 +38,7 @@ const api: RunnerApi = {
   },
 };
 
-// Every read goes into this one buffer, which is as large as the socket's own.
+// Every read goes into this one buffer.
 const buffer = Buffer.allocUnsafeSlow(2 ** 18);
 const onread = {
   buffer,
