@@ -7,7 +7,6 @@ import type { Carried, Encoded } from '../../../sdk/codec/encoded.ts';
 import { messageOf, PlugpenError } from '../../../sdk/errors.ts';
 import type { HostApi, Packet, RunnerApi, Trip, TripEnd } from '../../../sdk/wire/protocol.ts';
 import type { Runtime } from '../runtime/types.ts';
-import type { Waiter } from '../wire/channel.ts';
 import { Link } from '../wire/link.ts';
 import { ListMap } from '../wire/list-map.ts';
 import { launched, offerToOomKiller } from './confinement.ts';
@@ -156,19 +155,21 @@ export class RunnerProcess {
     }
   }
 
-  /** The same for a trip, which goes by the channel alone. `waiter` must not throw. */
-  walk(trip: Packet<Trip, Carried>, allowedMs: number, waiter: Waiter<TripEnd>): void {
+  /** The same for a trip, which goes by the channel alone. */
+  walk(trip: Packet<Trip, Carried>, allowedMs: number): Promise<Packet<TripEnd>> {
     const deadline = this.#expect(allowedMs);
-    this.#link.call('walk', trip, {
-      resolve: (reply) => {
-        this.#met(deadline);
-        waiter.resolve(reply as Packet<TripEnd>);
-      },
-      reject: (death) => {
-        this.#met(deadline);
-        waiter.reject(death);
-      },
-    });
+    return new Promise((resolve, reject) =>
+      this.#link.call('walk', trip, {
+        resolve: (reply) => {
+          this.#met(deadline);
+          resolve(reply as Packet<TripEnd>);
+        },
+        reject: (death) => {
+          this.#met(deadline);
+          reject(death);
+        },
+      }),
+    );
   }
 
   /** Starts the ticks, which stop while the runner has nothing to do. */

@@ -4,7 +4,7 @@ import { type Carried, sizeOf } from '../../../sdk/codec/encoded.ts';
 import { MB } from '../../../sdk/limits.ts';
 import { parseOrThrow } from '../../../sdk/parsing/parse.ts';
 import type { GuestSetup } from '../../../sdk/wire/messages.ts';
-import type { Packet, RunnerFailure, TripEnd } from '../../../sdk/wire/protocol.ts';
+import type { RunnerFailure } from '../../../sdk/wire/protocol.ts';
 import { waitAtMost } from '../../ground/deadline.ts';
 import type { Call, TripResult } from '../call.ts';
 import { interrupted, pluginError } from '../errors.ts';
@@ -57,13 +57,11 @@ export class Runner {
       drained: () => this.process.drained(),
       breach: (instance: Instance, failure: RunnerFailure, inCall: boolean) => {
         this.#convict(instance, failure, inCall);
-        if (!instance.ended) options.observer.lost(instance.plugin);
-        void this.unload(instance);
+        this.#lose(instance);
       },
       cut: (instance: Instance) => {
         instance.plugin.wasCut = true;
-        if (!instance.ended) options.observer.lost(instance.plugin);
-        void this.unload(instance);
+        this.#lose(instance);
       },
       wake: () => this.process.wake(),
       refuse: (what: string) => this.process.kill('protocol', `it sent ${what}`),
@@ -121,9 +119,7 @@ export class Runner {
     };
     const values = call.context === undefined ? [value] : [value, call.context];
     try {
-      const reply = await new Promise<Packet<TripEnd>>((resolve, reject) =>
-        this.process.walk({ head: trip, values }, allowedMs, { resolve, reject }),
-      );
+      const reply = await this.process.walk({ head: trip, values }, allowedMs);
       const { done, failure } = reply.head;
       for (const [index, { plugin }] of steps.entries()) {
         const loading = plugin.stacks.prepare(index === done ? failure?.stack : undefined);
@@ -159,6 +155,12 @@ export class Runner {
       const instance = this.#instances.get(id);
       if (instance) this.#used(instance, cpuMs, memoryBytes || undefined);
     }
+  }
+
+  /** The runner has ended the isolate by itself. */
+  #lose(instance: Instance): void {
+    if (!instance.ended) this.#options.observer.lost(instance.plugin);
+    void this.unload(instance);
   }
 
   #used(instance: Instance, cpuMs: number, memoryBytes?: number): void {

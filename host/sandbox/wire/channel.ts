@@ -29,8 +29,8 @@ export interface ChannelOptions {
 }
 
 /** Whoever waits for the reply to a call. */
-export interface Waiter<Head = unknown> {
-  resolve(reply: Packet<Head>): void;
+interface Waiter {
+  resolve(reply: Packet<unknown>): void;
   reject(reason: Error): void;
 }
 
