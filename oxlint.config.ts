@@ -3,6 +3,7 @@ import { defineConfig, type OxlintOverride } from 'oxlint';
 /** The folders of host/, top first. Each imports only those after it. */
 const SURFACES = ['cli', 'server', 'testing', 'authoring'];
 const BELOW_FACADE = [
+  'monitor',
   'manage',
   'capabilities',
   'dispatch',

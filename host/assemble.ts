@@ -27,6 +27,7 @@ import type { Options } from './ground/options/options.ts';
 import { Work } from './ground/work.ts';
 import type { Managed } from './manage/access/operation.ts';
 import { installFolders } from './manage/operations/folders.ts';
+import { Readiness } from './monitor/readiness.ts';
 import type { Transport } from './network/fake.ts';
 import { Vault } from './network/vault.ts';
 import { Handovers } from './sandbox/handovers.ts';
@@ -47,6 +48,7 @@ export interface Assembly extends Managed {
   dispatcher: Dispatcher;
   bus: Bus;
   scheduler: Scheduler;
+  readiness: Readiness;
 }
 
 export async function assemble(options: Options, transport?: Transport): Promise<Assembly> {
@@ -157,6 +159,7 @@ function connect(options: Options, store: Store, transport: Transport | undefine
     dispatcher,
     bus,
     scheduler,
+    readiness: new Readiness({ work, database, supervisor, catalog, follower }),
   };
 }
 

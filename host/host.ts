@@ -21,6 +21,7 @@ import { type HostEvents, hostEventSchema } from './ground/notifications.ts';
 import { parseOptions } from './ground/options/options.ts';
 import { Caller } from './manage/caller.ts';
 import { UserScope } from './manage/user-scope.ts';
+import type { Health } from './monitor/health.ts';
 import type { HostOptions } from './public-options.ts';
 
 /** Opens the store. No runner or isolate starts until a plugin is needed. */
@@ -75,6 +76,11 @@ export class Host<H extends Hooks = Hooks> extends Calls<H> {
   /** What each plugin has used, measured now. */
   stats(): Promise<PluginStats[]> {
     return this.#read(async (assembly) => assembly.catalog.all().map(await statsReader(assembly)));
+  }
+
+  /** Whether the host can serve calls, for a readiness probe. Resolves within two seconds, always. */
+  health(): Promise<Health> {
+    return this.#assembly.readiness.check();
   }
 
   /** The actions of the enabled plugins. */

@@ -21,6 +21,7 @@ export type { OutdatedPlugin } from './manage/operations/outdated.ts';
 export type { Plan } from './manage/change/types.ts';
 export type { PluginSet } from './manage/operations/plugin-set.ts';
 export type { UninstallReport } from './manage/change/removal.ts';
+export type { Health, HealthCheck } from './monitor/health.ts';
 export type { HostOptions, Policy } from './public-options.ts';
 export type { AuditEntry } from './store/audit.ts';
 export type { TokenInfo } from './store/tokens.ts';

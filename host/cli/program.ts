@@ -8,6 +8,7 @@ import { addConfigure } from './commands/configure.ts';
 import { addDev } from './commands/dev.ts';
 import { addEmit } from './commands/emit.ts';
 import { addEval } from './commands/eval.ts';
+import { addHealth } from './commands/health.ts';
 import { addInfo } from './commands/info.ts';
 import { addInstall } from './commands/install.ts';
 import { addJobs } from './commands/jobs.ts';
@@ -47,6 +48,7 @@ const COMMANDS = [
   addServe,
   addToken,
   addUpkeep,
+  addHealth,
   addKit,
   addDev,
 ];

@@ -6,13 +6,14 @@ import { Host } from '../host.ts';
 import { findToken } from '../store/tokens.ts';
 import { createApi } from './api.ts';
 import { serveConsole, serveWithoutSlash } from './console.ts';
+import { serveProbe } from './monitoring.ts';
 import { type HandlerOptions, handlerOptionsSchema } from './options.ts';
 import { requireKnownOrigin } from './origin.ts';
 import { errorResponse } from './responses.ts';
 
 export type Handler = (request: Request) => Promise<Response>;
 
-/** Serves the API, the console and the plugins' pages. It never rejects. */
+/** Serves the API, the console, the plugins' pages and a probe. It never rejects. */
 export function createHandler<H extends Hooks>(
   host: Host<H>,
   options: HandlerOptions = {},
@@ -42,12 +43,15 @@ export function handlerWithTokens(
   const api = createApi(host as Host, assembly, options, callerOf);
 
   const route: Handler = async (request) => {
-    const base = requireKnownOrigin(request, allowedHosts) + basePath;
     const { pathname } = new URL(request.url);
     const path = pathname.startsWith(`${basePath}/`) ? pathname.slice(basePath.length) : '';
+    const isRead = ['GET', 'HEAD'].includes(request.method);
+    // A probe calls the server by its address, which `allowedHosts` cannot know beforehand.
+    if (isRead && path === '/ready') return serveProbe(assembly);
+    const base = requireKnownOrigin(request, allowedHosts) + basePath;
     if (path === '/api' || path.startsWith('/api/')) return api(request, base);
     if (path.startsWith('/pages/')) return servePage(assembly, request, { base, userOf, callerOf });
-    if (['GET', 'HEAD'].includes(request.method)) {
+    if (isRead) {
       const file = await (pathname === basePath ? serveWithoutSlash(basePath) : serveConsole(path));
       if (file) return file;
     }

@@ -3,6 +3,7 @@ import { summarize } from '../catalog/describe.ts';
 import { pageLink } from '../dispatch/pages/serve.ts';
 import { operations } from '../ground/options/rights.ts';
 import type { Host } from '../host.ts';
+import { monitoringRoutes } from './monitoring.ts';
 import { describeApi } from './openapi.ts';
 import { planRequestSchema } from './plans.ts';
 import { perform, type Route, route, type Visit } from './route.ts';
@@ -22,6 +23,7 @@ export const routes: Route[] = [
       can: operations.filter((name) => authority.mayUse(name)),
     }),
   ),
+  ...monitoringRoutes,
 
   listing('plugins', 'PluginSummary[]', (host) => host.list(), 'name'),
   listing('stats', 'PluginStats[]', (host) => host.stats(), 'name'),

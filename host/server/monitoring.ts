@@ -1,0 +1,27 @@
+/** What probes and monitors ask of the server. */
+import type { Assembly } from '../assemble.ts';
+import { jsonResponse, publicError } from './responses.ts';
+import { perform, type Route, route, type Visit } from './route.ts';
+
+export const monitoringRoutes: Route[] = [
+  route('GET /health', { summary: "Check the host's health", gives: 'Health' }, async (visit) => {
+    const { assembly } = visit;
+    return assembly.readiness.check({
+      sees: await viewOf(visit),
+      explain: (error) =>
+        `${publicError(error, assembly).code}. Run \`plugpen health\` on the server for the cause.`,
+    });
+  }),
+];
+
+/** Anyone may ask, so it tells nothing but `ready`. */
+export async function serveProbe({ readiness }: Assembly): Promise<Response> {
+  const { ready } = await readiness.check();
+  return jsonResponse({ ready }, ready ? 200 : 503);
+}
+
+/** Which plugins the caller sees. Only a refusal is an operation, since those wait for the store. */
+async function viewOf(visit: Visit): Promise<(plugin: string) => boolean> {
+  if (!visit.authority.mayUse('view')) await perform(visit, 'view', '', async () => {});
+  return (plugin) => visit.authority.mayManage(plugin);
+}
