@@ -1,59 +1,71 @@
-import { type Child, fill } from './dom.ts';
-import type { View, ViewContext } from './view.ts';
-import { activityView } from './views/activity.ts';
-import { auditView } from './views/audit.ts';
-import { doctorView } from './views/doctor.ts';
-import { jobsView } from './views/jobs.ts';
-import { menusView } from './views/menus.ts';
+import { type Child, el, fill } from './dom.ts';
+import { currentSection } from './sections.ts';
+import { listen } from './stream.ts';
+import { latestOnly, type Reload, type ViewContext } from './view.ts';
 import { pluginView } from './views/plugin.ts';
-import { pluginsView } from './views/plugins.ts';
-import { problem } from './widgets/layout.ts';
+import { note, problem } from './widgets/layout.ts';
 
 const ANNOUNCE_MS = 5000;
 
-const VIEWS = new Map<string, View>([
-  ['#/menus', menusView],
-  ['#/jobs', jobsView],
-  ['#/activity', activityView],
-  ['#/audit', auditView],
-  ['#/doctor', doctorView],
-]);
-
 /** Keeps `main` showing the view that the address names. */
 export function route(main: HTMLElement, status: HTMLElement, session: AbortSignal): void {
-  let shown = new AbortController();
+  const nextView = latestOnly(session);
+  /** Brings what is shown up to date. */
+  let update = open;
   let announcement: number | undefined;
 
-  async function draw(): Promise<void> {
-    shown.abort();
-    shown = new AbortController();
-    const signal = AbortSignal.any([shown.signal, session]);
-    const content = await contentOf({ signal, refresh }).catch(problem);
+  async function open(): Promise<void> {
+    const signal = nextView();
+    const reloads: Reload[] = [];
+    const nextReload = latestOnly(signal);
+    const stale = el('div', { class: 'stale stack' });
+    // A reload that fails leaves the view as it is, with all that was typed into it.
+    const reload = async (): Promise<void> => {
+      const outdated = nextReload();
+      const failure = await Promise.all(reloads.map((one) => one(outdated))).then(
+        () => undefined,
+        (error: unknown) => [problem(error), note('What follows may be out of date.')],
+      );
+      if (!outdated.aborted) fill(stale, failure);
+    };
+    let changedMeanwhile = false;
+    update = async () => void (changedMeanwhile = true);
+    const { content, next } = await contentOf({
+      signal,
+      refresh,
+      onRefresh: (one) => void reloads.push(one),
+    }).then(
+      (drawn) => ({ content: drawn, next: reload }),
+      (error: unknown) => ({ content: problem(error), next: open }),
+    );
     if (signal.aborted) return;
-    const focused = main.contains(document.activeElement) && document.activeElement?.textContent;
-    fill(main, content);
+    update = next;
+    fill(main, stale, content);
     document.title = `${main.querySelector('h1')?.textContent ?? 'Error'} · Plugpen`;
-    if (document.querySelector('dialog')) return;
-    const buttons = [...main.querySelectorAll('button')];
-    (buttons.find((one) => one.textContent === focused) ?? main).focus({ preventScroll: true });
+    if (!document.querySelector('dialog')) main.focus({ preventScroll: true });
+    scrollTo(0, 0);
+    if (changedMeanwhile) await update();
   }
 
-  function refresh(message?: string): void {
-    void draw().then(() => announce(message));
-  }
-
-  function announce(message: string | undefined): void {
+  async function refresh(message?: string): Promise<void> {
+    await update();
+    if (message === undefined) return;
     fill(status, message);
     clearTimeout(announcement);
     announcement = window.setTimeout(() => fill(status), ANNOUNCE_MS);
   }
 
-  addEventListener('hashchange', () => void draw().then(() => scrollTo(0, 0)), { signal: session });
-  void draw();
+  // Changes of state that came while the stream was down are not sent again.
+  let wasOffline = false;
+  listen('connected', session, (isLive) => {
+    if (isLive && wasOffline) void refresh();
+    wasOffline = !isLive;
+  });
+  addEventListener('hashchange', () => void open(), { signal: session });
+  void open();
 }
 
 async function contentOf(context: ViewContext): Promise<Child> {
   const name = /^#\/plugins\/(.+)/.exec(location.hash)?.[1];
-  if (name) return pluginView(decodeURIComponent(name), context);
-  return (VIEWS.get(location.hash) ?? pluginsView)(context);
+  return name ? pluginView(decodeURIComponent(name), context) : currentSection().view(context);
 }

@@ -2,32 +2,46 @@ import { withDefaults } from '../../../../sdk/api/settings.ts';
 import type { PluginInfo } from '../../../index.ts';
 import { api, pluginPath } from '../api.ts';
 import { type Child, el, fill } from '../dom.ts';
+import { type Live, showEach } from '../live.ts';
 import { can } from '../session.ts';
 import { form } from '../widgets/controls.ts';
 import { card, note, stack } from '../widgets/layout.ts';
 import { schemaEditor } from '../widgets/schema-editor.ts';
 
-export function actionsCard({ name, actions }: PluginInfo): Child {
-  const all = Object.entries(actions);
-  const panels = all.map(([action, { title, description, group = [], input = {} }]) => {
-    const editor = schemaEditor('Input', input, withDefaults(input, undefined));
-    const output = el('div', { 'aria-live': 'polite' });
-    const submit = async (): Promise<void> => {
-      fill(output);
-      fill(output, await runAction(name, action, editor.read()));
-    };
-    return el(
-      'details',
-      { open: all.length === 1 },
-      el('summary', {}, [...group, title || action].join(' › ')),
-      stack(
-        note(description),
-        can('run') && form(editor.element, { label: 'Run', submit }),
-        output,
-      ),
-    );
-  });
-  return panels.length > 0 && card('Actions', panels);
+export function actionsCard(info: Live<PluginInfo>): Child {
+  const { name, actions } = info.value;
+  const isOnlyOne = Object.keys(actions).length === 1;
+  return showEach(
+    info.map((now) => Object.entries(now.actions)),
+    (declaration, action) => {
+      const editor = schemaEditor(
+        'Input',
+        declaration.map(({ input = {} }) => ({
+          schema: input,
+          value: withDefaults(input, undefined),
+        })),
+      );
+      const output = el('div', { 'aria-live': 'polite' });
+      const submit = async (): Promise<void> => {
+        fill(output);
+        fill(output, await runAction(name, action, editor.read()));
+      };
+      const caption = declaration.show(({ title, group = [] }) =>
+        [...group, title || action].join(' › '),
+      );
+      return el(
+        'details',
+        { open: isOnlyOne },
+        el('summary', {}, caption),
+        stack(
+          declaration.show(({ description }) => note(description)),
+          can('run') && form(editor.element, { label: 'Run', submit }),
+          output,
+        ),
+      );
+    },
+    (panels) => panels.length > 0 && card('Actions', panels),
+  );
 }
 
 /** Runs an action, and gives its result ready to show. */

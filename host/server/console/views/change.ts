@@ -51,7 +51,7 @@ async function review(
   context: ViewContext,
 ): Promise<void> {
   const fail = (error: unknown): void => {
-    if (dialog.closed.aborted) return context.refresh(`${spec}: ${(error as Error).message}`);
+    if (dialog.closed.aborted) return void context.refresh(`${spec}: ${(error as Error).message}`);
     const retry = (): void => {
       dialog.close();
       askForPackage(operation, spec, context);
@@ -80,7 +80,7 @@ async function review(
     showProgress(dialog, 'Applying the plan', 'Hide');
     await api('POST', `plans/${id}/approve`, {});
     dialog.close();
-    context.refresh(`Installed ${plan.name}@${plan.version}.`);
+    await context.refresh(`Installed ${plan.name}@${plan.version}.`);
   };
   dialog.show(
     consentView(plan),

@@ -3,10 +3,11 @@ import { originText, sizeText, usageText } from '../../../manage/wording.ts';
 import { api, pluginPath } from '../api.ts';
 import { type Child, el } from '../dom.ts';
 import { timeText } from '../format.ts';
+import { load } from '../live.ts';
 import { can } from '../session.ts';
 import { listen } from '../stream.ts';
 import type { ViewContext } from '../view.ts';
-import { pluginLink, stateBadge } from '../widgets/badges.ts';
+import { pluginLink, reasonNotice, stateBadge } from '../widgets/badges.ts';
 import { usageCharts } from '../widgets/charts.ts';
 import { button } from '../widgets/controls.ts';
 import { card, facts, heading, list, note, row, stack, warnings } from '../widgets/layout.ts';
@@ -19,29 +20,34 @@ import { settingsCard } from './settings.ts';
 import { confirmUninstall } from './uninstall.ts';
 
 export async function pluginView(name: string, context: ViewContext): Promise<Child> {
-  const [info, installed] = await Promise.all([
-    api<PluginInfo>('GET', pluginPath(name)),
-    api<PluginSummary[]>('GET', 'plugins'),
-  ]);
+  // The state of any plugin may show here, as that of a requirement.
   listen('state', context.signal, ({ plugin, state }) => {
-    if (plugin === name && state !== info.state && !document.querySelector('dialog'))
-      context.refresh(`${name} is ${state}.`);
+    void context.refresh(plugin === name ? `${name} is ${state}.` : undefined);
   });
+  const data = await load(context, () =>
+    Promise.all([api<PluginInfo>('GET', pluginPath(name)), api<PluginSummary[]>('GET', 'plugins')]),
+  );
+  const info = data.map(([now]) => now);
   return [
-    heading(info.title || name, stateBadge(info)),
-    note(info.description),
-    warnings([...(info.reason ? [info.reason] : []), ...info.warnings]),
-    row(stateButtons(info, context), changeButtons(info, context)),
-    usageCharts(info.stats, context.signal),
+    info.show((now) => [
+      heading(now.title || name, stateBadge(now)),
+      note(now.description),
+      reasonNotice(now),
+      warnings(now.warnings),
+      row(stateButtons(now, context), changeButtons(now, context)),
+    ]),
+    usageCharts(info.value.stats, context.signal),
     el(
       'div',
       { class: 'columns' },
       stack(actionsCard(info), settingsCard(info, context), secretsCard(info, context)),
       stack(
-        aboutCard(info),
-        card('Permissions', list(info.grants.map((grant) => `May ${grant.description}`))),
-        requirementsCard(info, installed, context),
-        card('Dependencies', dependencyTree(info.dependencies) ?? note('None.')),
+        data.show(([now, installed]) => [
+          aboutCard(now),
+          card('Permissions', list(now.grants.map((grant) => `May ${grant.description}`))),
+          requirementsCard(now, installed, context),
+          card('Dependencies', dependencyTree(now.dependencies) ?? note('None.')),
+        ]),
       ),
     ),
   ];
@@ -54,7 +60,7 @@ function stateButtons({ name, state, untilRestart }: PluginInfo, context: ViewCo
       const now = await api<PluginSummary>('POST', pluginPath(name, verb), {
         untilRestart: temporary,
       });
-      context.refresh(`${name} is ${now.state}.`);
+      await context.refresh(`${name} is ${now.state}.`);
     });
   const isOn = state === 'enabled' || state === 'inactive';
   const [label, verb] = isOn ? (['Disable', 'disable'] as const) : (['Enable', 'enable'] as const);

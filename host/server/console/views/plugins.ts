@@ -1,29 +1,26 @@
 import type { OutdatedPlugin, PluginSummary } from '../../../index.ts';
 import { api } from '../api.ts';
-import { type Child, el, fill } from '../dom.ts';
+import { type Child, el } from '../dom.ts';
+import { Live, load } from '../live.ts';
 import { can } from '../session.ts';
 import { listen } from '../stream.ts';
 import type { ViewContext } from '../view.ts';
-import { pluginLink, stateBadge } from '../widgets/badges.ts';
+import { pluginLink, reasonNotice, stateBadge } from '../widgets/badges.ts';
 import { button } from '../widgets/controls.ts';
-import { card, empty, heading, list, note, row, warnings } from '../widgets/layout.ts';
+import { card, empty, heading, list, note, row } from '../widgets/layout.ts';
 import { askForPackage, change } from './change.ts';
 
 export async function pluginsView(context: ViewContext): Promise<Child> {
-  const plugins = el('div', { class: 'plugins' });
-  const updates = el('div');
-  const load = async (): Promise<void> => {
-    const all = await api<PluginSummary[]>('GET', 'plugins');
-    fill(plugins, all.length > 0 ? all.map(summary) : empty('No plugins are installed.'));
-  };
+  listen('state', context.signal, () => void context.refresh());
+  const plugins = await load(context, () => api<PluginSummary[]>('GET', 'plugins'));
+  const outdated = new Live<OutdatedPlugin[] | undefined>(undefined);
   const findUpdates = async (): Promise<void> => {
-    const found = (await api<OutdatedPlugin[]>('GET', 'outdated')).map((one) =>
-      update(one, context),
-    );
-    fill(updates, card('Updates', list(found, 'Every plugin from a registry is up to date.')));
+    outdated.set(await api<OutdatedPlugin[]>('GET', 'outdated'));
   };
-  await load();
-  listen('state', context.signal, () => void load().catch(() => context.refresh()));
+  // What was found holds only for the versions that were installed then.
+  plugins
+    .map((all) => all.map(({ name, version }) => [name, version]))
+    .watch(() => outdated.set(undefined));
   return [
     heading(
       'Plugins',
@@ -31,13 +28,22 @@ export async function pluginsView(context: ViewContext): Promise<Child> {
       can('install') &&
         button('Install a plugin', () => askForPackage('install', '', context), 'primary'),
     ),
-    updates,
-    plugins,
+    outdated.show((found) => {
+      const rows = found?.map((one) => update(one, context));
+      return rows && card('Updates', list(rows, 'Every plugin from a registry is up to date.'));
+    }),
+    el(
+      'div',
+      { class: 'plugins' },
+      plugins.show((all) =>
+        all.length > 0 ? all.map(summary) : empty('No plugins are installed.'),
+      ),
+    ),
   ];
 }
 
 function summary(plugin: PluginSummary): HTMLElement {
-  const { name, version, title, description, author, reason } = plugin;
+  const { name, version, title, description, author } = plugin;
   return el(
     'article',
     { class: 'card' },
@@ -49,7 +55,7 @@ function summary(plugin: PluginSummary): HTMLElement {
     ),
     note(`${name}@${version}${author ? ` · ${author}` : ''}`),
     description && el('p', { class: 'clamped' }, description),
-    warnings(reason ? [reason] : []),
+    reasonNotice(plugin),
   );
 }
 

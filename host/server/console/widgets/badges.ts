@@ -1,7 +1,7 @@
 import type { PluginSummary } from '../../../index.ts';
 import { stateText } from '../../../manage/wording.ts';
 import { pluginPath } from '../api.ts';
-import { el } from '../dom.ts';
+import { type Child, el } from '../dom.ts';
 
 export type Tone = 'good' | 'warn' | 'bad' | 'plain';
 
@@ -18,6 +18,13 @@ export function badge(text: string, tone: Tone = 'plain'): HTMLElement {
 
 export function stateBadge(plugin: PluginSummary): HTMLElement {
   return badge(stateText(plugin), STATE_TONES[plugin.state]);
+}
+
+/** Why the plugin does not run, unless a caller chose that. */
+export function reasonNotice({ state, reason }: PluginSummary): Child {
+  if (!reason) return undefined;
+  const look = `notice ${state === 'quarantined' ? 'bad' : 'warn'}`;
+  return el('p', { class: look }, el('strong', {}, 'Not running: '), reason);
 }
 
 export function pluginLink(name: string, label = name): HTMLElement {

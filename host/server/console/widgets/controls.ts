@@ -44,7 +44,7 @@ export function form(
   return element;
 }
 
-export function labelled(label: string, control: HTMLElement, help?: string): HTMLElement {
+export function labelled(label: string, control: HTMLElement, help?: Child): HTMLElement {
   control.id = `control-${++lastId}`;
   const helpId = `${control.id}-help`;
   if (help) control.setAttribute('aria-describedby', helpId);

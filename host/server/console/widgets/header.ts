@@ -1,22 +1,14 @@
 import { el } from '../dom.ts';
 import { ROOT } from '../root.ts';
+import { allowedSections, currentSection } from '../sections.ts';
 import { listen } from '../stream.ts';
 import { button } from './controls.ts';
 
-const SECTIONS = {
-  Plugins: '#/',
-  Menus: '#/menus',
-  Jobs: '#/jobs',
-  Activity: '#/activity',
-  Audit: '#/audit',
-  Doctor: '#/doctor',
-};
-
 export function header(caller: string, signOut: () => void, signal: AbortSignal): HTMLElement {
-  const links = Object.entries(SECTIONS).map(([label, href]) => el('a', { href }, label));
+  const links = allowedSections().map(({ label, hash }) => el('a', { href: hash }, label));
   const markCurrent = (): void => {
-    const current = links.find((link) => link.hash === location.hash) ?? links[0];
-    for (const link of links) link.ariaCurrent = link === current ? 'page' : null;
+    const { hash } = currentSection();
+    for (const link of links) link.ariaCurrent = link.hash === hash ? 'page' : null;
   };
   addEventListener('hashchange', markCurrent, { signal });
   markCurrent();

@@ -1,6 +1,8 @@
 import { isRecord, type JsonSchema, requiredBy } from '../../../../sdk/api/settings.ts';
 import { Failure } from '../api.ts';
 import { el } from '../dom.ts';
+import { isSame, type Live, showEach } from '../live.ts';
+import { rebase } from '../rebase.ts';
 import { labelled } from './controls.ts';
 import { stack } from './layout.ts';
 
@@ -14,48 +16,80 @@ interface Control extends Field {
   help?: string;
 }
 
-/** Only draws. The server validates, since a plugin's pattern could stall this page. */
-export function schemaField(
-  name: string,
-  schema: unknown,
-  value: unknown,
-  required = false,
-): Field {
-  const rules = isRecord(schema) ? schema : {};
-  const label = `${textOf(rules.title) ?? name}${required ? ' (required)' : ''}`;
-  if (hasProperties(rules) && (value === undefined || isRecord(value))) {
-    const { element, read } = propertyFields(rules, value);
-    return { element: el('fieldset', {}, el('legend', {}, label), element), read };
-  }
-  const { element, read, help } = controlFor(label, rules, value);
-  let touched = false;
-  element.addEventListener('input', () => (touched = true));
-  return {
-    element: labelled(label, element, [textOf(rules.description), help].filter(Boolean).join(' ')),
-    // A control cannot show every value: an empty string looks like none, and so does `false`.
-    read: () => (touched ? read() : (value ?? (required ? read() : value))),
-  };
+interface FieldData {
+  schema: unknown;
+  value: unknown;
+  required?: boolean;
 }
 
-export function hasProperties(schema: JsonSchema): boolean {
-  return isRecord(schema.properties) && Object.keys(schema.properties).length > 0;
+/**
+ * Follows `data` until it is edited. Only draws: the server validates, since a plugin's pattern
+ * could stall this page.
+ */
+export function schemaField<Data extends FieldData>(name: string, data: Live<Data>): Field {
+  let group: Field | undefined;
+  let edit: { control: Control; kind: unknown; from: unknown } | undefined;
+  let read: Field['read'];
+
+  const shown = data.map(({ schema, value, required }) => {
+    const rules = isRecord(schema) ? schema : {};
+    const grouped = isGroup(rules, value);
+    const kind = [grouped, rules.type, rules.enum];
+    // What was typed for one type of value has no place in the control for another.
+    if (!isSame(kind, edit?.kind)) edit = undefined;
+    const label = `${textOf(rules.title) ?? name}${required ? ' (required)' : ''}`;
+    if (grouped) return { label };
+    return { label, single: { rules, kind, from: edit ? edit.from : value } };
+  });
+
+  const element = shown.show(({ label, single }) => {
+    if (!single) {
+      group ??= propertyFields(data);
+      read = group.read;
+      return el('fieldset', {}, el('legend', {}, label), group.element);
+    }
+    const { rules, kind, from } = single;
+    const control = edit?.control ?? controlFor(label, rules, from);
+    control.element.oninput = () => (edit = { control, kind, from });
+    read = () => {
+      const { value, required } = data.value;
+      // A control cannot show every value: an empty string looks like none, and so does `false`.
+      if (!edit) return value ?? (required ? control.read() : value);
+      return isRecord(from) ? rebase(from, control.read(), value) : control.read();
+    };
+    const help = [textOf(rules.description), control.help].filter(Boolean).join(' ');
+    return labelled(label, control.element, help);
+  });
+  return { element, read: () => read() };
 }
 
-/** One field for each listed property. Other keys of `value` are kept as they are. */
-export function propertyFields(
-  schema: JsonSchema,
-  value: Record<string, unknown> | undefined,
-): Field {
-  const known = new Map(Object.entries(value ?? {}));
-  const required = requiredBy(schema);
-  const fields = Object.entries(schema.properties as JsonSchema).map(([key, inner]) => ({
-    key,
-    ...schemaField(key, inner, known.get(key), required.includes(key)),
-  }));
+/** Whether the value can be shown as one field for each property. */
+export function isGroup({ properties }: JsonSchema, value: unknown): boolean {
+  const hasProperties = isRecord(properties) && Object.keys(properties).length > 0;
+  return hasProperties && (value === undefined || isRecord(value));
+}
+
+/** One field for each listed property. Other keys of the value are kept as they are. */
+export function propertyFields<Data extends FieldData>(data: Live<Data>): Field {
+  const properties = data.map(({ schema, value }): [string, FieldData][] => {
+    if (!isRecord(schema) || !isRecord(schema.properties)) return [];
+    const known = entriesOf(value);
+    const required = requiredBy(schema);
+    return Object.entries(schema.properties).map(([key, inner]) => [
+      key,
+      { schema: inner, value: known.get(key), required: required.includes(key) },
+    ]);
+  });
+  let fields: (Field & { key: string })[] = [];
   return {
-    element: stack(fields.map((field) => field.element)),
+    element: showEach(
+      properties,
+      (property, key) => ({ key, ...schemaField(key, property) }),
+      (present) => stack((fields = present).map(({ element }) => element)),
+    ),
     read() {
-      const all = new Map(known);
+      const { value } = data.value;
+      const all = entriesOf(value);
       for (const { key, read } of fields) all.set(key, read());
       const given = [...all].filter(([, item]) => item !== undefined);
       return given.length > 0 || value ? Object.fromEntries(given) : undefined;
@@ -63,7 +97,11 @@ export function propertyFields(
   };
 }
 
-export function jsonControl(label: string, value: unknown): Control {
+function entriesOf(value: unknown): Map<string, unknown> {
+  return new Map(isRecord(value) ? Object.entries(value) : []);
+}
+
+function jsonControl(label: string, value: unknown): Control {
   const text = JSON.stringify(value, null, 2) ?? '';
   const rows = String(Math.min(12, text.split('\n').length + 1));
   const element = el('textarea', { class: 'code', rows, spellcheck: 'false' }, text);
