@@ -17,6 +17,7 @@ import { observerOf } from './catalog/observer.ts';
 import { Peers } from './catalog/peers.ts';
 import { Quarantine } from './catalog/quarantine.ts';
 import { Sweeper } from './catalog/sweeper.ts';
+import { keepTallies } from './catalog/tally.ts';
 import { Bus } from './dispatch/events/bus.ts';
 import { Dispatcher } from './dispatch/hooks/dispatcher.ts';
 import { Scheduler } from './dispatch/jobs/scheduler.ts';
@@ -118,6 +119,7 @@ function connect(options: Options, store: Store, transport: Transport | undefine
   });
 
   const catalog = new Catalog(options, database, supervisor, vault);
+  keepTallies(catalog);
   const peers = new Peers(database);
   const follower = new Follower(database, catalog, peers);
   const lock = new ManagementLock({ store, catalog, follower, peers });

@@ -22,6 +22,7 @@ import { parseOptions } from './ground/options/options.ts';
 import { Caller } from './manage/caller.ts';
 import { UserScope } from './manage/user-scope.ts';
 import type { Health } from './monitor/health.ts';
+import { readMetrics } from './monitor/metrics.ts';
 import type { HostOptions } from './public-options.ts';
 
 /** Opens the store. No runner or isolate starts until a plugin is needed. */
@@ -81,6 +82,11 @@ export class Host<H extends Hooks = Hooks> extends Calls<H> {
   /** Whether the host can serve calls, for a readiness probe. Resolves within two seconds, always. */
   health(): Promise<Health> {
     return this.#assembly.readiness.check();
+  }
+
+  /** What each plugin has done on this host since it opened, in Prometheus's text format. */
+  metrics(): Promise<string> {
+    return readMetrics(this.#assembly);
   }
 
   /** The actions of the enabled plugins. */

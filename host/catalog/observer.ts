@@ -1,6 +1,7 @@
 import type { Notifications } from '../ground/notifications.ts';
 import type { Observer } from '../sandbox/observer.ts';
 import type { Meter } from './meter.ts';
+import { tallyOf } from './tally.ts';
 
 interface Needs extends Pick<Observer, 'breached' | 'broughtDown'> {
   notifications: Notifications;
@@ -22,21 +23,28 @@ export function observerOf({
     stray: (error) => notifications.emit('pluginError', error),
     called(plugin, failed) {
       const counters = meter.of(plugin);
+      const tally = tallyOf(plugin);
       counters.calls++;
-      if (failed) counters.errors++;
+      tally.calls++;
+      if (!failed) return;
+      counters.errors++;
+      tally.errors++;
     },
     used(plugin, cpuMs, memoryBytes) {
-      const counters = meter.of(plugin);
-      counters.cpuMs += cpuMs;
-      if (memoryBytes !== undefined) counters.memoryBytes = memoryBytes;
+      for (const counters of [meter.of(plugin), tallyOf(plugin)]) {
+        counters.cpuMs += cpuMs;
+        if (memoryBytes !== undefined) counters.memoryBytes = memoryBytes;
+      }
     },
     lost(plugin) {
       meter.of(plugin).restarts++;
+      tallyOf(plugin).restarts++;
       ended(plugin.name);
     },
     moved: (plugin) => ended(plugin.name),
     breached(plugin, error, handovers) {
       meter.of(plugin).breaches++;
+      tallyOf(plugin).breaches++;
       breached(plugin, error, handovers);
     },
     broughtDown,

@@ -1,6 +1,8 @@
 /** What probes and monitors ask of the server. */
 import type { Assembly } from '../assemble.ts';
-import { jsonResponse, publicError } from './responses.ts';
+import { readMetrics } from '../monitor/metrics.ts';
+import { PROMETHEUS_TYPE } from '../monitor/prometheus.ts';
+import { API_HEADERS, jsonResponse, publicError } from './responses.ts';
 import { perform, type Route, route, type Visit } from './route.ts';
 
 export const monitoringRoutes: Route[] = [
@@ -12,6 +14,14 @@ export const monitoringRoutes: Route[] = [
         `${publicError(error, assembly).code}. Run \`plugpen health\` on the server for the cause.`,
     });
   }),
+  route(
+    'GET /metrics',
+    { summary: 'Read the metrics', gives: "Prometheus's text format", mediaType: 'text/plain' },
+    async (visit) =>
+      new Response(await readMetrics(visit.assembly, await viewOf(visit)), {
+        headers: { ...API_HEADERS, 'content-type': PROMETHEUS_TYPE },
+      }),
+  ),
 ];
 
 /** Anyone may ask, so it tells nothing but `ready`. */

@@ -94,6 +94,23 @@ export function readDue(
   );
 }
 
+export interface JobCounts {
+  pending: number;
+  /** Those whose time has come, and that no host is running. */
+  due: number;
+}
+
+/** By plugin. One without jobs is left out. */
+export async function countJobs(sql: Reader, now: number): Promise<Map<string, JobCounts>> {
+  const rows = await sql.all<JobCounts & { plugin: string }>(
+    `SELECT p.name AS plugin, COUNT(*) AS pending, COUNT(*) FILTER (WHERE j.due_at <= ? AND j.lease_until <= ?) AS due
+     FROM jobs j JOIN plugins p ON p.space = j.space WHERE j.attempts >= 0 GROUP BY p.name`,
+    now,
+    now,
+  );
+  return new Map(rows.map((row) => [row.plugin, row]));
+}
+
 /** When the first job after `time` is due. */
 export async function readNextDue(sql: Reader, time: number): Promise<number | undefined> {
   const select = 'SELECT MIN(due_at) AS "dueAt" FROM jobs WHERE due_at > ?';

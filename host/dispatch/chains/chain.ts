@@ -5,6 +5,7 @@ import { encode, encodeParted } from '../../../sdk/codec/encode.ts';
 import { bytesOf, type Encoded, type ValueLimits } from '../../../sdk/codec/encoded.ts';
 import { PlugpenError } from '../../../sdk/errors.ts';
 import type { CallFields } from '../../../sdk/wire/messages.ts';
+import { tallyTrip } from '../../catalog/tally.ts';
 import { validate } from '../../ground/standard-schema.ts';
 import type { Call, Result } from '../../sandbox/call.ts';
 import { handlerName } from '../../sandbox/errors.ts';
@@ -54,7 +55,9 @@ export async function runChain(
         : undefined;
     if (lineage || chain.fields) chain.context = contextOf(chain, userSettings);
     const reach = byStep ? plugins.slice(0, at + 1) : plugins;
+    const beganAt = performance.now();
     const reached = await supervisor.trip(reach, at, value, chain);
+    tallyTrip(plugins, at, reached, beganAt);
     const from = at;
     at += reached.advanced;
     end.stoppedBy = reached.stoppedBy?.name;

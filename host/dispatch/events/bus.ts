@@ -115,6 +115,11 @@ export class Bus {
     return { id, end };
   }
 
+  /** How many events wait for this subscriber. */
+  waitingFor(plugin: Plugin): number {
+    return this.#plugins.inboxOf(plugin).waiting;
+  }
+
   /** Resolves when no event is waiting. */
   async idle(): Promise<void> {
     for (;;) {

@@ -34,6 +34,10 @@ export class Inbox {
     return this.#draining;
   }
 
+  get waiting(): number {
+    return this.#waiting.size;
+  }
+
   /**
    * `room` is what one source may have. Gives the letters that were dropped: this one, or, if the
    * whole inbox is full, the newest of the sources that have more in it.

@@ -2,6 +2,7 @@ import type { Encoded } from '../../../sdk/codec/encoded.ts';
 import { hasCode, PlugpenError } from '../../../sdk/errors.ts';
 import { targetOf } from '../../../sdk/wire/messages.ts';
 import type { Catalog } from '../../catalog/catalog.ts';
+import { tallyTrip } from '../../catalog/tally.ts';
 import { Chore } from '../../ground/chore.ts';
 import type { Notifications } from '../../ground/notifications.ts';
 import type { Work } from '../../ground/work.ts';
@@ -157,8 +158,13 @@ export class Scheduler {
     const renew = (): Promise<void> =>
       database.transaction((sql) => extendLease(sql, job.id, Date.now() + LEASE_MS));
     const renewing = setInterval(() => renew().catch(() => {}), LEASE_MS / 4).unref();
+    const beganAt = performance.now();
     const { error, absent } = await supervisor
       .trip([plugin], 0, job.data, { target: targetOf('jobs', job.name), mode: 'notify' })
+      .then((reached) => {
+        tallyTrip([plugin], 0, reached, beganAt);
+        return reached;
+      })
       .catch((thrown: unknown) => ({ error: thrown, absent: true }))
       .finally(() => clearInterval(renewing));
     if (error instanceof PlugpenError && !(absent && error.code !== 'RUNTIME_UNAVAILABLE'))
