@@ -1,6 +1,7 @@
 import { readdirSync } from 'node:fs';
 import * as plugpen from 'plugpen';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { parse as parseYaml } from 'yaml';
 import { z } from 'zod';
 import { parseOptions } from '../../host/ground/options/options.ts';
 import { handlerOptionsSchema } from '../../host/server/options.ts';
@@ -16,9 +17,10 @@ const PASSED = Symbol('passed');
 test('every block is of a kind that is checked', () => {
   // The plan in cli.md is compared with a real one in walkthroughs.test.ts.
   const texts = [...blocksOf(MACROS, 'text'), blocksOf('docs/cli.md', 'text')[0]];
-  const checked = [...allBlocks('js', 'ts', 'json', 'sh', 'dockerfile', 'mermaid'), ...texts].map(
-    (block) => block?.place,
-  );
+  const checked = [
+    ...allBlocks('js', 'ts', 'json', 'yaml', 'sh', 'dockerfile', 'mermaid'),
+    ...texts,
+  ].map((block) => block?.place);
   const unchecked = allBlocks().filter(({ place }) => !checked.includes(place));
   expect(unchecked.map(({ place, lang }) => `${place} (${lang})`)).toEqual([]);
 });
@@ -28,6 +30,10 @@ test('json blocks are valid manifests, or parts of one', async () => {
     parseManifest({ name: 'example', version: '1.0.0', plugpen: {}, ...JSON.parse(text) }),
   );
   expect(faults).toEqual([]);
+});
+
+test('yaml blocks parse', async () => {
+  expect(await faultsOf(allBlocks('yaml'), ({ text }) => parseYaml(text))).toEqual([]);
 });
 
 test('the options given to createHost and createHandler are valid', async () => {
