@@ -1,3 +1,5 @@
+export type { Advisory, AdvisoryReport, Severity } from '../registry/formats/advisory.ts';
+export type { SearchResult } from '../registry/formats/search.ts';
 export type { Progress } from '../registry/formats/artifact.ts';
 export type { Storage } from '../sdk/api/context.ts';
 export { type ErrorCode, PlugpenError } from '../sdk/errors.ts';
@@ -15,6 +17,8 @@ export type { JobInfo } from './dispatch/jobs/list.ts';
 export type { PluginInfo, PluginStats, PluginSummary } from './catalog/describe.ts';
 export type { Caller } from './manage/caller.ts';
 export type { DoctorFinding } from './manage/operations/doctor.ts';
+export type { HeldPackage } from './manage/operations/holdings.ts';
+export type { Sbom } from './manage/operations/sbom.ts';
 export type { InstallOptions } from './manage/change/types.ts';
 export type { UninstallOptions } from './manage/operations/options.ts';
 export type { OutdatedPlugin } from './manage/operations/outdated.ts';

@@ -1,3 +1,4 @@
+import type { Severity } from '../registry/formats/advisory.ts';
 /** What an application gives to `createHost`. `ground/options/` parses it. */
 import type { Hooks } from '../sdk/api/hooks.ts';
 import type { Services } from '../sdk/api/services.ts';
@@ -13,6 +14,8 @@ export interface HostOptions<H extends Hooks = Hooks> {
   store?: string | undefined;
   /** Checked against each plugin's `engines` and `frontends`. */
   app?: { name: string; version: string; frontend?: string | undefined } | undefined;
+  /** The keyword by which `search` knows this application's plugins. Default: `plugpen-plugin`. */
+  searchKeyword?: string | undefined;
   hooks?: H | undefined;
   services?: Services | undefined;
   policy?: Policy | undefined;
@@ -79,6 +82,8 @@ export interface Policy {
   allow?: readonly string[] | undefined;
   /** Names, patterns or ranges, such as `left-pad`, `@acme/*` or `lodash@<4.17.21`. */
   deny?: readonly string[] | undefined;
+  /** Refuses new code with an advisory of this severity or worse, or whose registry cannot say. */
+  refuseAdvisories?: Severity | undefined;
   minReleaseAgeDays?: number | undefined;
   requireSignatures?: boolean | undefined;
   installLimits?: Overrides<InstallLimits> | undefined;

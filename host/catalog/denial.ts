@@ -1,26 +1,17 @@
 /** What `policy.deny` has against code that was built before. It is one host's view, and is not stored. */
-import type { Artifact } from '../../registry/formats/artifact.ts';
-import { printable } from '../../registry/formats/text.ts';
+import { holdingsOf, type Locked, pathTo } from '../../registry/formats/holdings.ts';
 import type { SourcePolicy } from '../../registry/policy/policy.ts';
 import { denial } from '../../registry/policy/rules.ts';
 import { findBundleFacts } from '../store/bundles.ts';
 import type { PluginRecord } from '../store/plugins.ts';
 import type { Reader } from '../store/sql/database.ts';
-import { chainTo } from './dependency-tree.ts';
 
 /** Names the first package that is denied, and how the plugin came to hold it. */
-export function denialOf(
-  { manifest, lock }: Pick<Artifact, 'manifest' | 'lock'>,
-  policy: SourcePolicy,
-): string | undefined {
-  const own = denial(manifest, policy);
-  if (own) return own.message;
-  for (const [key, found] of Object.entries(lock.packages)) {
-    const denied = denial(found, policy);
+export function denialOf(plugin: Locked, policy: SourcePolicy): string | undefined {
+  for (const holding of holdingsOf(plugin)) {
+    const denied = denial(holding, policy);
     if (!denied) continue;
-    const chain = [manifest, ...chainTo(lock, key)];
-    const names = chain.map(({ name, version }) => printable(`${name}@${version}`));
-    return `${denied.message} (${names.join(' > ')})`;
+    return holding.parent ? `${denied.message} (${pathTo(holding).join(' > ')})` : denied.message;
   }
   return undefined;
 }

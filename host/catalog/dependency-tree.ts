@@ -24,18 +24,3 @@ export function dependencyTree(lock: Lock): Dependency[] {
   }
   return tree;
 }
-
-/** The packages on a shortest way from the plugin to the one at `key`, which comes last. */
-export function chainTo(lock: Lock, key: string): Pick<Dependency, 'name' | 'version'>[] {
-  const importers = new Map<string, string | undefined>();
-  const note = (from: Pick<Lock, 'dependencies' | 'undeclared'> | undefined, by?: string): void => {
-    for (const imported of Object.values({ ...from?.undeclared, ...from?.dependencies }))
-      if (!importers.has(imported)) importers.set(imported, by);
-  };
-  note(lock);
-  for (const reached of importers.keys()) note(lock.packages[reached], reached);
-
-  const keys: string[] = [];
-  for (let at: string | undefined = key; at !== undefined; at = importers.get(at)) keys.push(at);
-  return keys.reverse().flatMap((one) => lock.packages[one] ?? []);
-}

@@ -9,6 +9,7 @@ import { addDev } from './commands/dev.ts';
 import { addEmit } from './commands/emit.ts';
 import { addEval } from './commands/eval.ts';
 import { addHealth } from './commands/health.ts';
+import { addHoldings } from './commands/holdings.ts';
 import { addInfo } from './commands/info.ts';
 import { addInstall } from './commands/install.ts';
 import { addJobs } from './commands/jobs.ts';
@@ -16,6 +17,7 @@ import { addKit } from './commands/kit.ts';
 import { addList } from './commands/list.ts';
 import { addOutdated } from './commands/outdated.ts';
 import { addRun } from './commands/run.ts';
+import { addSearch } from './commands/search.ts';
 import { addSecret } from './commands/secret.ts';
 import { addServe } from './commands/serve.ts';
 import { addStates } from './commands/states.ts';
@@ -43,7 +45,9 @@ const COMMANDS = [
   addVariables,
   addEval,
   addSecret,
+  addSearch,
   addOutdated,
+  addHoldings,
   addSync,
   addServe,
   addToken,

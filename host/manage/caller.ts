@@ -1,4 +1,6 @@
 import type { z } from 'zod';
+import type { AdvisoryReport } from '../../registry/formats/advisory.ts';
+import type { SearchResult } from '../../registry/formats/search.ts';
 import type { Settings } from '../../sdk/api/settings.ts';
 import { parseOrThrow } from '../../sdk/parsing/parse.ts';
 import type { OperationName } from '../ground/options/rights.ts';
@@ -13,6 +15,7 @@ import { configure } from './operations/configure.ts';
 import { doctor, type DoctorFinding } from './operations/doctor.ts';
 import { ensure } from './operations/ensure.ts';
 import { evaluate } from './operations/eval.ts';
+import { advisories, type HeldPackage, why } from './operations/holdings.ts';
 import { install, rollback, update } from './operations/install.ts';
 import { optionSchemas as schemas } from './operations/option-schemas.ts';
 import type {
@@ -25,6 +28,8 @@ import type {
 } from './operations/options.ts';
 import { outdated, type OutdatedPlugin } from './operations/outdated.ts';
 import { exportSet, type PluginSet } from './operations/plugin-set.ts';
+import { type Sbom, sbom } from './operations/sbom.ts';
+import { search } from './operations/search.ts';
 import { setSecret } from './operations/secrets.ts';
 import { switchState } from './operations/states.ts';
 import { sync } from './operations/sync.ts';
@@ -116,6 +121,29 @@ export class Caller {
     return this.#begin('sync', how).perform('', (it) => sync(it, set, how));
   }
 
+  /** Finds plugins in the approved registries, less those that policy or this caller may not have. */
+  async search(text = '', options: OperationOptions = {}): Promise<SearchResult> {
+    const how = parsed(schemas.operation, options);
+    return this.#begin('search', how).perform(text, (it) => search(it, text));
+  }
+
+  /** The known vulnerabilities of all that the plugins hold, and what could not be checked. */
+  async advisories(options: OperationOptions = {}): Promise<AdvisoryReport> {
+    const how = parsed(schemas.operation, options);
+    return this.#begin('advisories', how).perform('', advisories);
+  }
+
+  /** A CycloneDX bill of materials of the plugins and all that they hold. */
+  sbom(): Promise<Sbom> {
+    return this.#begin('sbom').perform('', sbom);
+  }
+
+  /** The plugins that hold `name` or `name@range`, and through what. It needs the right `sbom`. */
+  why(spec: string): Promise<HeldPackage[]> {
+    return this.#begin('sbom').perform(spec, (it) => why(it, spec));
+  }
+
+  /** The plugins from a registry that have a newer version. */
   async outdated(options: OperationOptions = {}): Promise<OutdatedPlugin[]> {
     const how = parsed(schemas.operation, options);
     return this.#begin('outdated', how).perform('', outdated);

@@ -170,6 +170,32 @@ export const routes: Route[] = [
     { summary: 'Find newer versions', gives: 'OutdatedPlugin[]' },
     ({ caller, signal }) => caller.outdated({ signal }),
   ),
+  route(
+    'GET /search',
+    {
+      summary: 'Find plugins in the registries',
+      gives: 'SearchResult',
+      query: z.strictObject({ text: z.string().optional() }),
+    },
+    ({ caller, signal }, { query }) => caller.search(query.text, { signal }),
+  ),
+  route(
+    'GET /advisories',
+    { summary: 'Find known vulnerabilities in what the plugins hold', gives: 'AdvisoryReport' },
+    ({ caller, signal }) => caller.advisories({ signal }),
+  ),
+  route('GET /sbom', { summary: 'List all that the plugins hold', gives: 'Sbom' }, ({ caller }) =>
+    caller.sbom(),
+  ),
+  route(
+    'GET /why',
+    {
+      summary: 'Find the plugins that hold a package',
+      gives: 'HeldPackage[]',
+      query: z.strictObject({ package: z.string() }),
+    },
+    ({ caller }, { query }) => caller.why(query.package),
+  ),
   route('GET /export', { summary: 'Export the installed set', gives: 'PluginSet' }, ({ caller }) =>
     caller.export(),
   ),

@@ -15,7 +15,10 @@ import { insertAssets, readAssets } from './assets.ts';
 import { Damage, readable } from './damage.ts';
 import type { Reader, Sql } from './sql/database.ts';
 
-export interface BundleFacts extends Omit<Artifact, 'code' | 'map' | 'assets' | 'warnings'> {
+export interface BundleFacts extends Omit<
+  Artifact,
+  'code' | 'map' | 'assets' | 'warnings' | 'unchecked'
+> {
   /** SHA-256 of the code, in hexadecimal. */
   hash: string;
   size: number;
@@ -112,6 +115,11 @@ export async function bundleDamage(sql: Reader, id: string): Promise<string | un
 export async function readLocks(sql: Reader): Promise<Lock[]> {
   const rows = await sql.all<{ lock: string }>('SELECT lock FROM bundles');
   return rows.flatMap((row) => readable(row.lock, lockSchema.parse) ?? []);
+}
+
+/** For a lock that is the same, but for what 1.0 did not record. */
+export async function completeLock(sql: Sql, id: string, lock: Lock): Promise<void> {
+  await sql.run('UPDATE bundles SET lock = ? WHERE id = ?', JSON.stringify(lock), id);
 }
 
 export async function dropUnusedBundles(sql: Sql): Promise<void> {

@@ -9,14 +9,22 @@ const BUNDLED = /^(?:node_modules\/((?:@[^/]+\/)?[^/]+)\/)+package\.json$/;
 /** Applies the allow and deny lists to the packages that came inside `carrier`. */
 export function checkBundled(files: PackageFiles, carrier: string, policy: SourcePolicy): void {
   if (!policy.allow && policy.deny.length === 0) return;
-  for (const [file, bytes] of files) {
-    const folder = BUNDLED.exec(file)?.[1];
-    if (!folder) continue;
+  for (const { file, folder, bytes } of manifestsWithin(files)) {
     const { name = folder, version } = readPackageJson(bytes, printable(`${carrier}/${file}`));
     const refusal =
       listRefusal({ name, version }, policy) ?? denial({ name: folder, version }, policy);
     if (refusal) throw new RuledOut(`${refusal.message}, and is bundled in ${carrier}`);
   }
+}
+
+/** Each package.json at any depth of `node_modules`, with the name of its folder. */
+export function manifestsWithin(
+  files: PackageFiles,
+): { file: string; folder: string; bytes: Uint8Array }[] {
+  return [...files].flatMap(([file, bytes]) => {
+    const folder = BUNDLED.exec(file)?.[1];
+    return folder ? [{ file, folder, bytes }] : [];
+  });
 }
 
 /** The files under each `node_modules/<name>/` that has a package.json, by that name. */

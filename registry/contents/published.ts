@@ -1,13 +1,13 @@
 import semver from 'semver';
 import { PlugpenError } from '../../sdk/errors.ts';
-import type { RegistryClient } from '../fetch/client.ts';
 import type { Release } from '../fetch/packument.ts';
+import type { Session } from '../fetch/session.ts';
 import { matchesIntegrity } from '../formats/integrity.ts';
 import { readDependencyFields, readPackageJson } from '../formats/package-json.ts';
 import { printable } from '../formats/text.ts';
 import { type Edge, edgesOf, wantedBy } from '../tree/edges.ts';
 import { readArchive } from './archive.ts';
-import type { PackageFiles, ReadOptions } from './files.ts';
+import type { PackageFiles } from './files.ts';
 
 export interface PublishedContents {
   files: PackageFiles;
@@ -19,7 +19,7 @@ export interface PublishedContents {
 /** Fetches and unpacks a release, which must hold the package that the registry said it does. */
 export async function readPublished(
   release: Release,
-  { client, budget, signal }: { client: RegistryClient } & Omit<ReadOptions, 'subject'>,
+  { client, budget, signal, warnings }: Session,
 ): Promise<PublishedContents> {
   const subject = `${release.name}@${release.version}`;
   const { bytes, integrity, signed } = await client.tarball(release);
@@ -32,6 +32,11 @@ export async function readPublished(
     throw new PlugpenError('INTEGRITY_MISMATCH', `The tarball of ${subject} holds ${found}`);
   }
   if (signed) checkDeclared(release, files, subject);
+  const { deprecated } = release;
+  if (deprecated)
+    warnings.add(
+      `${subject} is deprecated${deprecated === true ? '.' : `: ${printable(deprecated)}`}`,
+    );
   const hasHash = (hash: string): boolean => hash === integrity || matchesIntegrity(bytes, hash);
   return { files, integrity, hasHash };
 }

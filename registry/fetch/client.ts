@@ -8,13 +8,14 @@ import type { SigningKey, SourcePolicy } from '../policy/policy.ts';
 import { nameRefusal } from '../policy/rules.ts';
 import { decodeBody } from './content-encoding.ts';
 import { withoutSecrets } from './credentials.ts';
-import { download } from './http.ts';
-import { type Packument, parsePackument, pickRelease, type Release } from './packument.ts';
+import { download, type Request } from './http.ts';
+import { jsonOf, type Packument, parsePackument, pickRelease, type Release } from './packument.ts';
 import { type Network, networkOf, type Registry, registryFor } from './registries.ts';
 import { metadataRoute, tarballRoute } from './routes.ts';
 import { KEYS_PATH, keysFrom, verifySignature } from './signatures.ts';
 
 const MAX_METADATA_MB = 64;
+const MAX_ANSWER_MB = 16;
 const FULL_FORM = 'application/json';
 const SHORT_FORM = 'application/vnd.npm.install-v1+json; q=1.0, application/json; q=0.8, */*';
 
@@ -33,6 +34,8 @@ export interface Tarball {
   /** Whether the registry's signature was required, and so verified. */
   signed: boolean;
 }
+
+type Asking = Pick<Request, 'body' | 'retry'>;
 
 export type OnBytes = (bytesDone: number, bytesTotal?: number) => void;
 
@@ -115,6 +118,17 @@ export class RegistryClient {
     return tarball;
   }
 
+  /** The approved registries. */
+  async registries(): Promise<Registry[]> {
+    return (await this.#connect()).registries;
+  }
+
+  /** The JSON that a registry gives at one of its service paths. It is yet to be parsed. */
+  async ask(registry: Registry, path: string, subject: string, how: Asking = {}): Promise<unknown> {
+    const bytes = await this.#metadata(registry, path, subject, { ...how, maxMb: MAX_ANSWER_MB });
+    return jsonOf(bytes, `The registry's reply for ${subject}`);
+  }
+
   /** Caches what was downloaded. Until then, a failed install leaves nothing on disk. */
   async saveDownloads(): Promise<void> {
     const { downloadsDir } = this.#options;
@@ -141,7 +155,7 @@ export class RegistryClient {
     // The short form has no release dates.
     const dated = policy.minReleaseAgeDays > 0 || registry.requireSignatures;
     const accept = dated ? FULL_FORM : SHORT_FORM;
-    const bytes = await this.#metadata(registry, name.replace('/', '%2f'), name, accept);
+    const bytes = await this.#metadata(registry, name.replace('/', '%2f'), name, { accept });
     return parsePackument(bytes, name, registry.url);
   }
 
@@ -149,7 +163,7 @@ export class RegistryClient {
     if (registry.keys) return Promise.resolve(registry.keys);
     const keys =
       this.#keys.get(registry) ??
-      keysFrom(this.#metadata(registry, KEYS_PATH, 'signing keys', FULL_FORM), registry.url);
+      keysFrom(this.#metadata(registry, KEYS_PATH, 'signing keys'), registry.url);
     this.#keys.set(registry, keys);
     return keys;
   }
@@ -158,20 +172,24 @@ export class RegistryClient {
     registry: Registry,
     path: string,
     subject: string,
-    accept: string,
+    how: Asking & { accept?: string; maxMb?: number } = {},
   ): Promise<Buffer> {
+    const { accept = FULL_FORM, maxMb = MAX_METADATA_MB, ...asking } = how;
     const { budget, signal } = this.#options;
     const network = await this.#connect();
     const onBytes = (added: number, received: number): void => {
       signal.throwIfAborted();
       budget.spend('unpackedMb', added / MB, subject);
-      if (received <= MAX_METADATA_MB * MB) return;
-      const message = `The registry's reply for ${subject} is larger than ${MAX_METADATA_MB} MB`;
+      if (received <= maxMb * MB) return;
+      const message = `The registry's reply for ${subject} is larger than ${maxMb} MB`;
       throw new PlugpenError('REGISTRY_FAILED', message);
     };
     const route = metadataRoute(path, registry, network, subject);
-    const headers = { accept, 'accept-encoding': 'gzip' };
-    const body = await download({ route, subject, network, signal, headers, onBytes });
+    const type = asking.body === undefined ? undefined : { 'content-type': FULL_FORM };
+    const headers = { accept, 'accept-encoding': 'gzip', ...type };
+    const body = await download({ ...asking, route, subject, network, signal, headers, onBytes });
+    // No JSON starts as gzip does, and some registries leave out the label.
+    if (body.bytes[0] === 0x1f) body.encoding ||= 'gzip';
     // What was sent is counted already, so only the growth is added.
     let counted = body.bytes.length;
     return decodeBody(body, subject, (_added, total) => {

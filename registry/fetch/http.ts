@@ -44,6 +44,10 @@ export interface Request {
   /** What is being fetched, for errors. */
   subject: string;
   headers: Record<string, string>;
+  /** Makes it a POST. */
+  body?: string | undefined;
+  /** `false` gives up at the first failure. */
+  retry?: boolean | undefined;
   network: Network;
   signal: AbortSignal;
   /** Sees the size of each chunk before it is kept, and throws to refuse the reply. */
@@ -62,7 +66,7 @@ export async function download(request: Request): Promise<Body> {
     } catch (error) {
       signal.throwIfAborted();
       if (error instanceof PlugpenError) throw error;
-      const delay = RETRY_DELAYS_MS[attempt];
+      const delay = request.retry === false ? undefined : RETRY_DELAYS_MS[attempt];
       if (delay === undefined) {
         const reason = printableAddress(messageOf(error));
         throw new PlugpenError('REGISTRY_FAILED', `Could not fetch ${subject}: ${reason}`, {
@@ -112,7 +116,7 @@ type Response = Awaited<ReturnType<typeof fetch>>;
 async function send(
   { url, registry, unnamed }: Hop,
   from: Zone,
-  { network, headers }: Request,
+  { network, headers, body }: Request,
   signal: AbortSignal,
 ): Promise<Response> {
   // Chosen anew on each hop, so that credentials never follow a redirect out of their registry.
@@ -121,6 +125,7 @@ async function send(
     ...(await network.connections.optionsFor(url, unnamed ? from : undefined)),
     ...certificate,
     headers: { 'user-agent': 'plugpen', ...headers, ...(authorization && { authorization }) },
+    ...(body !== undefined && { method: 'POST', body }),
     redirect: 'manual',
     // The client inflates a whole network chunk at once, before anything can count it.
     compress: false,

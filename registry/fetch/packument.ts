@@ -28,6 +28,7 @@ const releaseSchema = dependencyFieldsSchema.extend({
     .refine((version) => /^[\w.+-]+$/.test(version) && semver.valid(version, true)),
   os: platformsSchema,
   cpu: platformsSchema,
+  deprecated: z.union([z.string(), z.boolean()]).optional().catch(undefined),
   dist: z.object({
     tarball: z.string(),
     integrity: z.string().max(1000).optional(),
@@ -50,14 +51,7 @@ export type Release = z.output<typeof releaseSchema> & {
 
 export function parsePackument(bytes: Buffer, name: string, registry: string): Packument {
   const subject = `The registry's reply for ${name}`;
-  let value: unknown;
-  try {
-    value = JSON.parse(decodeText(bytes));
-  } catch {
-    throw new PlugpenError('REGISTRY_FAILED', `${subject} is not JSON`, {
-      hint: "Check the registry's address and token: a web page or a login page may have answered.",
-    });
-  }
+  const value = jsonOf(bytes, subject);
   const packument = parseOrThrow(packumentSchema, value, 'REGISTRY_FAILED', subject);
   for (const [version, entry] of Object.entries(packument.versions)) {
     if (!isRecord(entry)) continue;
@@ -67,6 +61,16 @@ export function parsePackument(bytes: Buffer, name: string, registry: string): P
     if (isRecord(entry.dist)) dropNulls(entry.dist);
   }
   return { ...packument, name, registry };
+}
+
+export function jsonOf(bytes: Buffer, subject: string): unknown {
+  try {
+    return JSON.parse(decodeText(bytes));
+  } catch {
+    throw new PlugpenError('REGISTRY_FAILED', `${subject} is not JSON`, {
+      hint: "Check the registry's address and token: a web page or a login page may have answered.",
+    });
+  }
 }
 
 function isRecord(value: unknown): value is Record<string, unknown> {

@@ -70,11 +70,16 @@ export async function networkOf(policy: SourcePolicy, signal: AbortSignal): Prom
 }
 
 /** The one registry that may be asked for `name`. There is no second choice. */
-export function registryFor(name: string, registries: Registry[]): Registry {
+export function registryOf(name: string, registries: Registry[]): Registry | undefined {
   const [scope = ''] = name.toLowerCase().split('/');
-  const registry =
+  return (
     registries.find(({ scopes }) => scopes?.includes(scope)) ??
-    registries.find(({ scopes }) => !scopes);
+    registries.find(({ scopes }) => !scopes)
+  );
+}
+
+export function registryFor(name: string, registries: Registry[]): Registry {
+  const registry = registryOf(name, registries);
   if (!registry) throw new RuledOut(`The policy approves no registry to get ${name} from`);
   return registry;
 }

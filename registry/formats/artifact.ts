@@ -19,6 +19,17 @@ export interface Lock {
   undeclared?: Record<string, string> | undefined;
   /** Keyed by `name@version`. Further copies of one version end in `~2`, `~3` and so on. */
   packages: Record<string, LockedPackage>;
+  /**
+   * What each tarball says of itself, by the keys of `packages` and the plugin's `name@version`. The
+   * hashes settle it, so it is no part of a lock's identity. A lock that 1.0 made has none.
+   */
+  inventory?: Record<string, InventoryEntry> | undefined;
+}
+
+interface InventoryEntry {
+  license?: string | undefined;
+  /** The packages in its own node_modules. `version` is empty where one states none. */
+  carried?: { name: string; version: string; license?: string | undefined }[] | undefined;
 }
 
 interface LockedPackage {
@@ -36,6 +47,8 @@ export const originSchema: z.ZodType<Origin> = z.discriminatedUnion('kind', [
 ]);
 
 const edgesSchema = z.record(z.string(), z.string());
+const license = z.string().optional();
+const carriedSchema = z.object({ name: z.string(), version: z.string(), license });
 
 export const lockSchema: z.ZodType<Lock> = z.object({
   integrity: z.string().optional(),
@@ -54,6 +67,9 @@ export const lockSchema: z.ZodType<Lock> = z.object({
       undeclared: edgesSchema.optional(),
     }),
   ),
+  inventory: z
+    .record(z.string(), z.object({ license, carried: z.array(carriedSchema).optional() }))
+    .optional(),
 });
 
 /** A verified bundle with its manifest and lock. */
@@ -73,6 +89,8 @@ export interface Artifact {
   assets?: Assets | undefined;
   /** What its plan should say of the build. They are not stored. */
   warnings: string[];
+  /** Why some of its packages could not be checked for advisories. Not stored either. */
+  unchecked?: string[] | undefined;
   /** What was read from outside the plugin's folder, relative to that. Not stored either. */
   outside?: string[] | undefined;
 }

@@ -1,6 +1,7 @@
 import validRange from 'semver/ranges/valid.js';
 import { z } from 'zod';
 import { splitRule } from '../../sdk/parsing/patterns.ts';
+import { SEVERITIES } from '../formats/advisory.ts';
 import { isDownloadHost } from './download-hosts.ts';
 
 /** A registry's public key, in the form that its keys endpoint gives. */
@@ -86,6 +87,7 @@ export const sourcePolicyShape = {
   /** When given, only these packages may come from a registry or inside another package. */
   allow: z.array(ruleSchema).optional(),
   deny: z.array(ruleSchema).default([]),
+  refuseAdvisories: z.enum(SEVERITIES).optional(),
   minReleaseAgeDays: z.number().nonnegative().default(0),
   requireSignatures: z.boolean().default(false),
   installLimits: installLimitsSchema.prefault({}),

@@ -63,7 +63,7 @@ export function ageRefusal(
 }
 
 /** Case is ignored, as some registries ignore it. `inDoubt` answers for an unknown version. */
-function covers(rule: string, { name, version }: Identity, inDoubt: boolean): boolean {
+export function covers(rule: string, { name, version }: Identity, inDoubt: boolean): boolean {
   const { pattern, range } = splitRule(rule);
   if (!matchesName(pattern.toLowerCase(), name.toLowerCase())) return false;
   if (range === undefined) return true;

@@ -21,6 +21,7 @@ import { denial } from '../policy/rules.ts';
 import type { Reach } from '../repository/boundary.ts';
 import { explainLeftOut } from '../repository/project.ts';
 import type { Application } from '../tree/context.ts';
+import { inventoryOf } from '../tree/inventory.ts';
 import { LockedTree } from '../tree/locked.ts';
 import { keyOf, lockOf } from '../tree/node.ts';
 import { type BuildContext, treeOf } from '../tree/tree.ts';
@@ -91,6 +92,7 @@ export function buildArtifact(source: Source | InMemory, options: BuildOptions):
       manifest: integrityOf(Buffer.from(JSON.stringify(json)), 'sha256'),
       ...(assets && { assets: hashOfAssets(assets) }),
       ...lockOf(root),
+      inventory: inventoryOf(root),
     };
     const warnings = [...session.warnings].toSorted();
     if (warnings.length > MAX_WARNINGS)

@@ -82,7 +82,10 @@ export function outcomeText(plans: Plan[], { dryRun }: ChangeFlags): string {
 function outcomeLine({ change, name, version, previousVersion, adjustments }: Plan): string {
   return {
     install: `Installed ${name}@${version}`,
-    update: `Changed ${name} from ${previousVersion} to ${version}`,
+    update:
+      version === previousVersion
+        ? `Rebuilt ${name}@${version}`
+        : `Changed ${name} from ${previousVersion} to ${version}`,
     uninstall: `Uninstalled ${name}@${version}, and kept its data`,
     none: adjustments
       ? `Changed the ${adjustments.map(({ of }) => of).join(' and ')} of ${name}`

@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import path from 'node:path';
 import ipaddr from 'ipaddr.js';
 import { z } from 'zod';
+import { PLUGIN_KEYWORD } from '../../../registry/formats/search.ts';
 import { sourcePolicyShape } from '../../../registry/policy/policy.ts';
 import type { Hook, Schema } from '../../../sdk/api/hooks.ts';
 import type { Service } from '../../../sdk/api/services.ts';
@@ -78,6 +79,10 @@ export const optionsSchema = z.strictObject({
       frontend: z.string().optional(),
     })
     .optional(),
+  searchKeyword: z
+    .string()
+    .regex(/^[\w.@/-]{1,50}$/, 'expected one word, such as "acme-plugin"')
+    .default(PLUGIN_KEYWORD),
   hooks: z.record(handlerNameSchema, hookSchema).default({}),
   services: z.record(handlerNameSchema, serviceSchema).default({}),
   policy: z

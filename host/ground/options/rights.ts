@@ -21,6 +21,9 @@ export const operations = [
   'view',
   'run',
   'tokens',
+  'advisories',
+  'sbom',
+  'search',
 ] as const;
 export type OperationName = (typeof operations)[number];
 

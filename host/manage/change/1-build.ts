@@ -1,6 +1,7 @@
 /** From a source to the additions that would install it. Nothing here changes a plugin or runs its code. */
 import { isDeepStrictEqual } from 'node:util';
 import type { Artifact } from '../../../registry/formats/artifact.ts';
+import type { Locked } from '../../../registry/formats/holdings.ts';
 import type { Source } from '../../../registry/formats/source.ts';
 import type { Reach } from '../../../registry/repository/boundary.ts';
 import type { BuildOptions, InMemory } from '../../../registry/tasks/build.ts';
@@ -48,9 +49,9 @@ export async function buildFrom(
   how: How,
 ): Promise<Artifact> {
   // pacote and esbuild are slow to load, and most hosts never install anything.
-  const { buildArtifact } = await import('../../../registry/index.ts');
+  const { buildArtifact, vetArtifact } = await import('../../../registry/index.ts');
   const folders = { downloadsDir: downloadsDir(options), stagingDir: stagingDir(options) };
-  return buildArtifact(source, {
+  const artifact = await buildArtifact(source, {
     ...how,
     ...folders,
     policy: options.policy,
@@ -58,19 +59,26 @@ export async function buildFrom(
     signal,
     onProgress,
   });
+  return vetArtifact(artifact, { policy: options.policy, signal });
 }
 
 /** Policy may have turned against one of its packages since it was built. */
-export async function storedArtifact({ managed }: Operation, bundle: string): Promise<Artifact> {
+export async function storedArtifact(
+  { managed, signal }: Operation,
+  bundle: string,
+): Promise<Artifact> {
   const { database } = managed;
+  const { policy } = managed.options;
   const { manifest, origin, lock, builder } = await readBundleFacts(database, bundle);
-  const denied = denialOf({ manifest, lock }, managed.options.policy);
+  const denied = denialOf({ manifest, origin, lock }, policy);
   if (denied)
     throw new PlugpenError('SOURCE_DENIED', denied, { hint: 'Name another version to update to.' });
   const code = await readCode(database, bundle);
   const map = await readMap(database, bundle);
   const assets = await readAssets(database, bundle);
-  return { manifest, origin, lock, builder, code, map, assets, warnings: [] };
+  const { vetArtifact } = await import('../../../registry/index.ts');
+  const artifact = { manifest, origin, lock, builder, code, map, assets, warnings: [] };
+  return vetArtifact(artifact, { policy, signal });
 }
 
 export async function additionFor(
@@ -92,9 +100,12 @@ export async function keepsCode(
 ): Promise<boolean> {
   if (!installed || damage || sourceOf(installed.origin) !== sourceOf(artifact.origin))
     return false;
-  const { hash, manifest, lock } = await readBundleFacts(managed.database, installed.bundle);
-  const asStored: unknown = JSON.parse(JSON.stringify([artifact.manifest, artifact.lock]));
-  return hash === hashOf(artifact.code) && isDeepStrictEqual([manifest, lock], asStored);
+  const stored = await readBundleFacts(managed.database, installed.bundle);
+  const identity = ({ manifest, lock }: Locked): unknown =>
+    JSON.parse(JSON.stringify([manifest, { ...lock, inventory: undefined }]));
+  return (
+    stored.hash === hashOf(artifact.code) && isDeepStrictEqual(identity(stored), identity(artifact))
+  );
 }
 
 /**

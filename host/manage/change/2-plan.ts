@@ -14,7 +14,7 @@ import type { Plan } from './types.ts';
 
 /** The plan of one addition, as it would turn out if all of `together` were done. */
 export function planOf(managed: Managed, addition: Addition, together: Addition[]): Plan {
-  const { manifest, origin, lock, outside = [] } = addition.artifact;
+  const { manifest, origin, lock, outside = [], unchecked = [] } = addition.artifact;
   const granted = new Set(
     addition.installed && grantsOf(addition.installed.manifest).map(({ id }) => id),
   );
@@ -35,6 +35,7 @@ export function planOf(managed: Managed, addition: Addition, together: Addition[
     ].map((grant) => ({ ...grant, isNew: !granted.has(grant.id) })),
     requirements: [],
     warnings: warningsOf(managed, addition, together),
+    ...(unchecked.length > 0 && { unchecked }),
   });
 }
 

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { completeLock, readBundleFacts } from '../../store/bundles.ts';
 import { updatePlugin } from '../../store/plugins.ts';
 import type { Operation } from '../access/operation.ts';
 import { keepsCode, missingRequirements } from './1-build.ts';
@@ -37,6 +38,7 @@ export async function carryOut(
         managed.notifications.emit('warning', { plugin: name, message });
     }
   }
+  if (plan.change === 'none') await takeInventory(operation, main);
   if (isAdopted) {
     await changeRecords(operation, plan.name, (sql) =>
       updatePlugin(sql, plan.name, { automatic: false }),
@@ -51,4 +53,14 @@ async function changesNothing(operation: Operation, addition: Addition): Promise
   if (!installed || !(await keepsCode(operation, addition))) return false;
   const next = { name: installed.name, origin: artifact.origin };
   return isDeepStrictEqual(sourceToFollow(installed), sourceToFollow(next));
+}
+
+/** An update gives a plugin that 1.0 built its licences, even if its code stays as it is. */
+async function takeInventory(
+  { managed }: Operation,
+  { installed, artifact }: Addition,
+): Promise<void> {
+  const { database } = managed;
+  if (!installed || (await readBundleFacts(database, installed.bundle)).lock.inventory) return;
+  await database.transaction((sql) => completeLock(sql, installed.bundle, artifact.lock));
 }

@@ -31,6 +31,8 @@ export interface Plan {
   /** In a sync, what changes besides its code. */
   adjustments?: Adjustment[];
   warnings: string[];
+  /** Why `warnings` may lack advisories, such as a registry that did not answer. */
+  unchecked?: string[];
 }
 
 export interface Adjustment {
