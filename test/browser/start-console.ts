@@ -1,18 +1,30 @@
 import { onTestFinished } from 'vitest';
 import { createHandler, toNodeListener } from '../../host/server/index.ts';
+import { startAdvisingRegistry } from '../support/advising-registry.ts';
 import { openBrowser } from '../support/browser.ts';
 import { startHost } from '../support/host.ts';
 import { startServer } from '../support/server.ts';
 import { startVerdaccio } from '../support/verdaccio.ts';
 
-/** A registry, a host with its console below a base path, and a browser signed in as `caller`. */
-export async function startConsole({ caller = 'admin', ...options }: any = {}) {
+/** A real registry. `front` stands before it, and has advisories. */
+export async function startRegistries() {
   const registry = await startVerdaccio();
   onTestFinished(() => registry.stop());
-  const callers = { admin: { can: ['*'], from: ['*'] }, viewer: { can: ['view'] } };
+  return { registry, front: await startAdvisingRegistry(registry) };
+}
+
+/** A registry, a host with its console below a base path, and a browser signed in as `caller`. */
+export async function startConsole({ caller = 'admin', registries, policy, ...options }: any = {}) {
+  const { registry, front }: Awaited<ReturnType<typeof startRegistries>> =
+    registries ?? (await startRegistries());
+  const callers = {
+    admin: { can: ['*'], from: ['*'] },
+    viewer: { can: ['view'] },
+    scout: { can: ['view', 'search', 'advisories'] },
+  };
   const started = await startHost({
     ...options,
-    policy: { registries: [{ url: registry.url }], callers },
+    policy: { registries: [{ url: front.url }], callers, ...policy },
   });
   const server = await startServer(
     toNodeListener(createHandler(started.host, { basePath: '/admin' })),
@@ -42,5 +54,17 @@ export async function startConsole({ caller = 'admin', ...options }: any = {}) {
     await page.getByLabel('Package').fill(spec);
     await page.keyboard.press('Enter');
   }
-  return { ...started, registry, url, credential, page, crashes, press, follow, see, review };
+  return {
+    ...started,
+    registry,
+    front,
+    url,
+    credential,
+    page,
+    crashes,
+    press,
+    follow,
+    see,
+    review,
+  };
 }

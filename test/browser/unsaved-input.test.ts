@@ -145,3 +145,14 @@ test('leaves a dialog as it is, and updates the view behind it', async () => {
   await page.keyboard.type('ter');
   expect(await field('Package').inputValue()).toBe('greeter');
 });
+
+test('says that a plugin was uninstalled elsewhere, and has the input when it is back', async () => {
+  const { admin, add, see, field, badge } = await openForms();
+  await field('word').fill('Ahoy');
+  await admin.uninstall('forms');
+  await see('forms was uninstalled.');
+  await add(forms());
+  await badge('enabled');
+  expect(await field('word').inputValue()).toBe('Ahoy');
+  expect((await admin.audit()).filter(({ outcome }) => outcome !== 'done')).toEqual([]);
+});

@@ -23,6 +23,10 @@ export async function api<Result>(method: string, path: string, body?: object): 
   return (response.status === 204 ? undefined : await response.json()) as Result;
 }
 
+export async function get<Result>(path: string, signal: AbortSignal): Promise<Result> {
+  return (await (await send(path, { signal })).json()) as Result;
+}
+
 /** Gives only a successful response. `path` is below `api/`. */
 export async function send(path: string, init: RequestInit): Promise<Response> {
   const headers = {

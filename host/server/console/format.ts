@@ -5,3 +5,8 @@ export function numberText(value: number): string {
 export function timeText(time: string): string {
   return new Date(time).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'medium' });
 }
+
+/** The packages on the way from a plugin to one that it holds. */
+export function chainText(path: string[]): string {
+  return path.join(' › ');
+}

@@ -19,7 +19,7 @@ export function redraw(part: HTMLElement, draw: () => Child): void {
 
 function nameOf(element: HTMLElement): string | null {
   const { labels } = element as Partial<HTMLInputElement>;
-  return (labels?.[0] ?? element).textContent;
+  return element.ariaLabel ?? (labels?.[0] ?? element).textContent;
 }
 
 function hasCaret(element: unknown): element is HTMLInputElement | HTMLTextAreaElement {

@@ -7,7 +7,7 @@ import type { ViewContext } from '../view.ts';
 import { button, form, labelled } from '../widgets/controls.ts';
 import { type Dialog, openDialog } from '../widgets/dialog.ts';
 import { note, problem, row } from '../widgets/layout.ts';
-import { consentView } from './consent.ts';
+import { consentView, planWarnings } from './consent.ts';
 
 type Operation = 'install' | 'update' | 'rollback';
 
@@ -72,6 +72,7 @@ async function review(
   if (operation !== 'install' && plan.change === 'none' && plan.requirements.length === 0) {
     return dialog.show(
       note(`${plan.name}@${plan.version} is up to date.`),
+      planWarnings(plan),
       row(button('Close', dialog.close)),
     );
   }

@@ -26,10 +26,15 @@ export function consentView(plan: Plan): Child {
       }),
       dependencies.length > 0 &&
         el('details', {}, el('summary', {}, 'Dependencies'), dependencyTree(dependencies)),
-      warnings(plan.warnings),
+      planWarnings(plan),
       asked.length > 0 && el('h3', {}, 'It may'),
       list(asked, 'It asks for no permissions.'),
     ),
     plan.requirements.map(consentView),
   ];
+}
+
+export function planWarnings(plan: Plan): Child {
+  const gaps = (plan.unchecked ?? []).map((reason) => `Not checked for advisories: ${reason}`);
+  return warnings([...plan.warnings, ...gaps]);
 }

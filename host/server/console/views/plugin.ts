@@ -1,6 +1,6 @@
 import type { PluginInfo, PluginSummary } from '../../../index.ts';
 import { originText, sizeText, usageText } from '../../../manage/wording.ts';
-import { api, pluginPath } from '../api.ts';
+import { api, Failure, pluginPath } from '../api.ts';
 import { type Child, el } from '../dom.ts';
 import { timeText } from '../format.ts';
 import { load } from '../live.ts';
@@ -22,11 +22,19 @@ import { confirmUninstall } from './uninstall.ts';
 export async function pluginView(name: string, context: ViewContext): Promise<Child> {
   // The state of any plugin may show here, as that of a requirement.
   listen('state', context.signal, ({ plugin, state }) => {
-    void context.refresh(plugin === name ? `${name} is ${state}.` : undefined);
+    // A dialog announces the outcome of its own change.
+    const isNews = plugin === name && !document.querySelector('dialog');
+    void context.refresh(isNews ? `${name} is ${state}.` : undefined);
   });
-  const data = await load(context, () =>
-    Promise.all([api<PluginInfo>('GET', pluginPath(name)), api<PluginSummary[]>('GET', 'plugins')]),
-  );
+  let wasInstalled = false;
+  const data = await load(context, async () => {
+    const installed = await api<PluginSummary[]>('GET', 'plugins');
+    // To ask for it now would put a failure in the audit log after each uninstall.
+    if (wasInstalled && !installed.some((plugin) => plugin.name === name))
+      throw new Failure(`${name} was uninstalled.`);
+    wasInstalled = true;
+    return [await api<PluginInfo>('GET', pluginPath(name)), installed] as const;
+  });
   const info = data.map(([now]) => now);
   return [
     info.show((now) => [

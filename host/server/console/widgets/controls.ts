@@ -20,6 +20,11 @@ export function button(
   return element;
 }
 
+/** One of many with the same label, which a screen reader tells apart by `subject`. */
+export function buttonFor(subject: string, label: string, work: () => unknown): HTMLElement {
+  return Object.assign(button(label, work), { ariaLabel: `${label}: ${subject}` });
+}
+
 interface Submission {
   label: string;
   look?: 'primary' | 'danger';
