@@ -9,7 +9,8 @@ const SEARCH = '/-/v1/search';
 const MARKUP = '<img src=x onerror="window.ran=1"><script>window.ran=1</script>';
 const keywords = ['plugpen-plugin'];
 
-const leaf = (version: string) => packageFiles({ name: 'leaf', version }, { 'index.js': '' });
+const leaf = (version: string, more = {}) =>
+  packageFiles({ name: 'leaf', version, ...more }, { 'index.js': '' });
 const notes = () =>
   plugin('notes', '{}', {}, { top: `import 'leaf';`, dependencies: { leaf: '^1' }, keywords });
 const hits = (...found: object[]) =>
@@ -77,13 +78,14 @@ test('shows the latest search only, and a failure as a failure', async () => {
 test('leads from an advisory to a clean update, and admits what it could not check', async () => {
   const { page, admin, registry, front, crashes, press, follow, see, review } =
     await startConsole();
-  await registry.publish(leaf('1.0.0'));
+  await registry.publish(leaf('1.0.0', { deprecated: MARKUP }));
   await registry.publish(notes());
   front.advisories.leaf = [
     advisory('<1.0.1', 'low', { id: 2, title: MARKUP, url: 'javascript:window.ran=1' }),
     advisory('<1.0.1', 'critical'),
   ];
   await review('notes');
+  await see(`leaf@1.0.0 is deprecated: ${MARKUP}`);
   await see('leaf@1.0.0 has an advisory of critical severity');
   await see(MARKUP);
   await expectOnlyText(page);

@@ -14,11 +14,16 @@ const COLUMNS = ['Check', 'State', 'Finding'];
 export function doctorView({ signal }: ViewContext): Child {
   const health = answer('Checking…', signal);
   const findings = answer('Examining…', signal);
-  const check = (): Promise<unknown> =>
-    Promise.all([
-      can('view') && health.ask((outdated) => get<Health>('health', outdated), healthView),
-      can('doctor') && findings.ask(() => api<DoctorFinding[]>('POST', 'doctor'), findingsView),
-    ]);
+  const askHealth = async (): Promise<void> => {
+    if (can('view')) await health.ask((outdated) => get<Health>('health', outdated), healthView);
+  };
+  const check = async (): Promise<void> => {
+    if (!can('doctor')) return askHealth();
+    const examine = (): Promise<DoctorFinding[]> => api('POST', 'doctor');
+    await Promise.all([askHealth(), findings.ask(examine, findingsView)]);
+    // Health does not wait for a runner that is slow to start, and would contradict the findings.
+    await askHealth();
+  };
   void check();
   return [
     heading('Doctor', button('Check again', check)),

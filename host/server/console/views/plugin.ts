@@ -39,8 +39,8 @@ export async function pluginView(name: string, context: ViewContext): Promise<Ch
   return [
     info.show((now) => [
       heading(now.title || name, stateBadge(now)),
-      note(now.description),
       reasonNotice(now),
+      note(now.description),
       warnings(now.warnings),
       row(stateButtons(now, context), changeButtons(now, context)),
     ]),
