@@ -1,22 +1,33 @@
 /** What probes and monitors ask of the server. */
+import { z } from 'zod';
 import type { Assembly } from '../assemble.ts';
 import { readMetrics } from '../monitor/metrics.ts';
 import { PROMETHEUS_TYPE } from '../monitor/prometheus.ts';
 import { API_HEADERS, jsonResponse, publicError } from './responses.ts';
+import { health } from './results/host.ts';
 import { perform, type Route, route, type Visit } from './route.ts';
 
 export const monitoringRoutes: Route[] = [
-  route('GET /health', { summary: "Check the host's health", gives: 'Health' }, async (visit) => {
-    const { assembly } = visit;
-    return assembly.readiness.check({
-      sees: await viewOf(visit),
-      explain: (error) =>
-        `${publicError(error, assembly).code}. Run \`plugpen health\` on the server for the cause.`,
-    });
-  }),
+  route(
+    'GET /health',
+    { summary: "Check the host's health", gives: 'Health', result: health },
+    async (visit) => {
+      const { assembly } = visit;
+      return assembly.readiness.check({
+        sees: await viewOf(visit),
+        explain: (error) =>
+          `${publicError(error, assembly).code}. Run \`plugpen health\` on the server for the cause.`,
+      });
+    },
+  ),
   route(
     'GET /metrics',
-    { summary: 'Read the metrics', gives: "Prometheus's text format", mediaType: 'text/plain' },
+    {
+      summary: 'Read the metrics',
+      gives: "Prometheus's text format",
+      result: z.string(),
+      mediaType: 'text/plain',
+    },
     async (visit) =>
       new Response(await readMetrics(visit.assembly, await viewOf(visit)), {
         headers: { ...API_HEADERS, 'content-type': PROMETHEUS_TYPE },

@@ -7,6 +7,7 @@ import type { Authority } from '../manage/access/authority.ts';
 import { Operation } from '../manage/access/operation.ts';
 import type { Caller } from '../manage/caller.ts';
 import type { Plans } from './plans.ts';
+import type { SameJson } from './results/same-json.ts';
 import type { Streams } from './stream.ts';
 
 /** One request whose token is good. */
@@ -26,10 +27,12 @@ export interface Visit {
   isSignedIn(): Promise<boolean>;
 }
 
-interface Description<Query, Body> {
+interface Description<Query, Body, Result> {
   summary: string;
   /** What a success holds. */
   gives: string;
+  /** The same, as a schema. A route compiles only if it agrees with the type of the answer. */
+  result: Result;
   status?: number;
   mediaType?: string;
   query?: Query;
@@ -43,7 +46,7 @@ type ParamsOf<Path> = Path extends `${string}:${infer Name}/${infer Rest}`
     : never;
 
 /** Both the router and the OpenAPI description are made from these. */
-export interface Route extends Description<z.ZodObject, z.ZodType> {
+export interface Route extends Description<z.ZodObject, z.ZodType, z.ZodType> {
   method: string;
   path: string;
   handle(
@@ -52,15 +55,26 @@ export interface Route extends Description<z.ZodObject, z.ZodType> {
   ): Promise<unknown>;
 }
 
+type Agreement<Answer, Result> =
+  SameJson<Awaited<Answer>, z.output<Result>> extends true
+    ? unknown
+    : 'The schema in `result` differs from the type of the answer. See server/results/.';
+
 const NOTHING = z.strictObject({});
 
-export function route<Line extends string, Query extends z.ZodObject, Body extends z.ZodType>(
+export function route<
+  Line extends string,
+  Query extends z.ZodObject,
+  Body extends z.ZodType,
+  Result extends z.ZodType,
+  Answer,
+>(
   line: Line,
-  description: Description<Query, Body>,
+  description: Description<Query, Body, Result>,
   answer: (
     visit: Visit,
     input: Record<ParamsOf<Line>, string> & { query: z.output<Query>; body: z.output<Body> },
-  ) => unknown,
+  ) => Answer & NoInfer<Agreement<Answer, Result>>,
 ): Route {
   const [method = '', path = ''] = line.split(' ');
   const { query: querySchema = NOTHING, body: bodySchema = NOTHING } = description;

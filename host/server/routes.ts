@@ -6,18 +6,38 @@ import type { Host } from '../host.ts';
 import { monitoringRoutes } from './monitoring.ts';
 import { describeApi } from './openapi.ts';
 import { planRequestSchema } from './plans.ts';
+import { outdatedPlugin, planOrPlans, pluginSet, uninstallReport } from './results/changes.ts';
+import { auditEntry, doctorFinding, tokenInfo } from './results/host.ts';
+import { advisoryReport, heldPackage, sbom, searchResult } from './results/packages.ts';
+import { anyObject } from './results/parts.ts';
+import {
+  actionInfo,
+  jobInfo,
+  menuEntry,
+  pluginInfo,
+  pluginStats,
+  pluginSummary,
+  storageUsage,
+} from './results/plugins.ts';
 import { perform, type Route, route, type Visit } from './route.ts';
 
 const flag = z.stringbool().optional();
 const count = z.coerce.number().int().optional();
+const anyResult = z.object({ result: z.unknown().optional() });
 
 export const routes: Route[] = [
-  route('GET /openapi.json', { summary: 'Describe the API', gives: 'This document' }, ({ base }) =>
-    describeApi(routes, base),
+  route(
+    'GET /openapi.json',
+    { summary: 'Describe the API', gives: 'This document', result: anyObject },
+    ({ base }) => describeApi(routes, base),
   ),
   route(
     'GET /me',
-    { summary: "Name the token's caller", gives: '{ caller, can }' },
+    {
+      summary: "Name the token's caller",
+      gives: '{ caller, can }',
+      result: z.object({ caller: z.string(), can: z.array(z.enum(operations)) }),
+    },
     ({ authority }) => ({
       caller: authority.caller,
       can: operations.filter((name) => authority.mayUse(name)),
@@ -25,14 +45,34 @@ export const routes: Route[] = [
   ),
   ...monitoringRoutes,
 
-  listing('plugins', 'PluginSummary[]', (host) => host.list(), 'name'),
-  listing('stats', 'PluginStats[]', (host) => host.stats(), 'name'),
-  listing('menu', 'MenuEntry[]', (host) => host.menu(), 'plugin'),
-  listing('actions', 'ActionInfo[]', (host) => host.actions(), 'plugin'),
-  listing('jobs', 'JobInfo[]', (host) => host.jobs(), 'plugin'),
+  route(
+    'GET /plugins',
+    { summary: 'List the plugins', gives: 'PluginSummary[]', result: z.array(pluginSummary) },
+    listing((host) => host.list(), 'name'),
+  ),
+  route(
+    'GET /stats',
+    { summary: 'List the stats', gives: 'PluginStats[]', result: z.array(pluginStats) },
+    listing((host) => host.stats(), 'name'),
+  ),
+  route(
+    'GET /menu',
+    { summary: 'List the menu', gives: 'MenuEntry[]', result: z.array(menuEntry) },
+    listing((host) => host.menu(), 'plugin'),
+  ),
+  route(
+    'GET /actions',
+    { summary: 'List the actions', gives: 'ActionInfo[]', result: z.array(actionInfo) },
+    listing((host) => host.actions(), 'plugin'),
+  ),
+  route(
+    'GET /jobs',
+    { summary: 'List the jobs', gives: 'JobInfo[]', result: z.array(jobInfo) },
+    listing((host) => host.jobs(), 'plugin'),
+  ),
   route(
     'GET /plugins/:name',
-    { summary: 'Describe a plugin', gives: 'PluginInfo' },
+    { summary: 'Describe a plugin', gives: 'PluginInfo', result: pluginInfo },
     (visit, { name }) =>
       perform(visit, 'view', name, async (operation) => {
         operation.target(name);
@@ -46,6 +86,7 @@ export const routes: Route[] = [
     {
       summary: 'Follow the host',
       gives: 'The events log, warning, pluginError, event, state and progress',
+      result: z.string(),
       mediaType: 'text/event-stream',
     },
     (visit) =>
@@ -57,6 +98,7 @@ export const routes: Route[] = [
     {
       summary: 'Plan a change',
       gives: '{ id, plan }; for sync, plan is a list',
+      result: z.object({ id: z.string(), plan: planOrPlans }),
       status: 201,
       body: planRequestSchema,
     },
@@ -64,12 +106,12 @@ export const routes: Route[] = [
   ),
   route(
     'POST /plans/:id/approve',
-    { summary: 'Carry out exactly that plan', gives: 'The plan' },
+    { summary: 'Carry out exactly that plan', gives: 'The plan', result: planOrPlans },
     ({ plans, authority }, { id }) => plans.approve(id, authority.caller),
   ),
   route(
     'DELETE /plans/:id',
-    { summary: 'Discard a plan', gives: 'null' },
+    { summary: 'Discard a plan', gives: 'null', result: z.null() },
     ({ plans, authority }, { id }) => plans.discard(id, authority.caller),
   ),
 
@@ -78,13 +120,18 @@ export const routes: Route[] = [
     {
       summary: 'Uninstall a plugin',
       gives: 'UninstallReport',
+      result: uninstallReport,
       query: z.strictObject({ keepData: flag, cascade: flag }),
     },
     ({ caller }, { name, query }) => caller.uninstall(name, query),
   ),
   route(
     'DELETE /kept/:name',
-    { summary: 'Purge the data that an uninstall kept', gives: '{ keys, bytes }' },
+    {
+      summary: 'Purge the data that an uninstall kept',
+      gives: '{ keys, bytes }',
+      result: storageUsage,
+    },
     ({ caller }, { name }) => caller.purge(name),
   ),
   ...(['enable', 'disable'] as const).map((verb) =>
@@ -93,6 +140,7 @@ export const routes: Route[] = [
       {
         summary: `Set a plugin to ${verb}d`,
         gives: 'PluginSummary',
+        result: pluginSummary,
         body: z.strictObject({ untilRestart: z.boolean().optional() }),
       },
       async ({ caller, assembly }, { name, body }) => {
@@ -106,6 +154,7 @@ export const routes: Route[] = [
     {
       summary: 'Change settings, or return them to their defaults',
       gives: 'The settings, or null for a caller that may not view',
+      result: anyObject.nullable(),
       body: z.strictObject({
         set: z.record(z.string(), z.unknown()).default({}),
         reset: z.array(z.string()).default([]),
@@ -119,12 +168,17 @@ export const routes: Route[] = [
   ),
   route(
     'PUT /plugins/:name/secrets/:secret',
-    { summary: 'Set a secret', gives: 'null', body: z.strictObject({ value: z.string() }) },
+    {
+      summary: 'Set a secret',
+      gives: 'null',
+      result: z.null(),
+      body: z.strictObject({ value: z.string() }),
+    },
     ({ caller }, { name, secret, body }) => caller.setSecret(name, secret, body.value),
   ),
   route(
     'DELETE /plugins/:name/secrets/:secret',
-    { summary: 'Remove a secret', gives: 'null' },
+    { summary: 'Remove a secret', gives: 'null', result: z.null() },
     ({ caller }, { name, secret }) => caller.setSecret(name, secret, null),
   ),
   route(
@@ -132,6 +186,7 @@ export const routes: Route[] = [
     {
       summary: 'Run an action',
       gives: '{ result }',
+      result: anyResult,
       body: z.strictObject({ input: z.unknown().optional() }),
     },
     (visit, { name, action, body }) =>
@@ -141,7 +196,7 @@ export const routes: Route[] = [
   ),
   route(
     'POST /plugins/:name/page',
-    { summary: "Link to a plugin's page", gives: '{ url }' },
+    { summary: "Link to a plugin's page", gives: '{ url }', result: z.object({ url: z.string() }) },
     (visit, { name }) => {
       const { assembly, base, token } = visit;
       return runAudited(visit, name, 'page link', async () => ({
@@ -152,7 +207,7 @@ export const routes: Route[] = [
 
   route(
     'POST /sign-out',
-    { summary: "End the caller's links to plugins' pages", gives: 'null' },
+    { summary: "End the caller's links to plugins' pages", gives: 'null', result: z.null() },
     (visit) => visit.host.forUser(pageUserOf(visit)).signOut(),
   ),
 
@@ -161,13 +216,14 @@ export const routes: Route[] = [
     {
       summary: 'Read the audit log',
       gives: 'AuditEntry[]',
+      result: z.array(auditEntry),
       query: z.strictObject({ limit: count, before: count }),
     },
     ({ caller }, { query }) => caller.audit(query),
   ),
   route(
     'GET /outdated',
-    { summary: 'Find newer versions', gives: 'OutdatedPlugin[]' },
+    { summary: 'Find newer versions', gives: 'OutdatedPlugin[]', result: z.array(outdatedPlugin) },
     ({ caller, signal }) => caller.outdated({ signal }),
   ),
   route(
@@ -175,33 +231,47 @@ export const routes: Route[] = [
     {
       summary: 'Find plugins in the registries',
       gives: 'SearchResult',
+      result: searchResult,
       query: z.strictObject({ text: z.string().optional() }),
     },
     ({ caller, signal }, { query }) => caller.search(query.text, { signal }),
   ),
   route(
     'GET /advisories',
-    { summary: 'Find known vulnerabilities in what the plugins hold', gives: 'AdvisoryReport' },
+    {
+      summary: 'Find known vulnerabilities in what the plugins hold',
+      gives: 'AdvisoryReport',
+      result: advisoryReport,
+    },
     ({ caller, signal }) => caller.advisories({ signal }),
   ),
-  route('GET /sbom', { summary: 'List all that the plugins hold', gives: 'Sbom' }, ({ caller }) =>
-    caller.sbom(),
+  route(
+    'GET /sbom',
+    { summary: 'List all that the plugins hold', gives: 'Sbom', result: sbom },
+    ({ caller }) => caller.sbom(),
   ),
   route(
     'GET /why',
     {
       summary: 'Find the plugins that hold a package',
       gives: 'HeldPackage[]',
+      result: z.array(heldPackage),
       query: z.strictObject({ package: z.string() }),
     },
     ({ caller }, { query }) => caller.why(query.package),
   ),
-  route('GET /export', { summary: 'Export the installed set', gives: 'PluginSet' }, ({ caller }) =>
-    caller.export(),
+  route(
+    'GET /export',
+    { summary: 'Export the installed set', gives: 'PluginSet', result: pluginSet },
+    ({ caller }) => caller.export(),
   ),
   route(
     'POST /doctor',
-    { summary: 'Check the runtime and the store', gives: 'DoctorFinding[]' },
+    {
+      summary: 'Check the runtime and the store',
+      gives: 'DoctorFinding[]',
+      result: z.array(doctorFinding),
+    },
     ({ caller }) => caller.doctor(),
   ),
   route(
@@ -209,6 +279,7 @@ export const routes: Route[] = [
     {
       summary: 'Run a one-off script',
       gives: '{ result }',
+      result: anyResult,
       body: z.strictObject({
         source: z.string(),
         dependencies: z.record(z.string(), z.string()).optional(),
@@ -218,26 +289,27 @@ export const routes: Route[] = [
       result: await caller.eval(source, { dependencies, signal }),
     }),
   ),
-  route('GET /tokens', { summary: 'List tokens', gives: 'TokenInfo[]' }, ({ caller }) =>
-    caller.tokens(),
+  route(
+    'GET /tokens',
+    { summary: 'List tokens', gives: 'TokenInfo[]', result: z.array(tokenInfo) },
+    ({ caller }) => caller.tokens(),
   ),
-  route('DELETE /tokens/:id', { summary: 'Revoke a token', gives: 'null' }, ({ caller }, { id }) =>
-    caller.revokeToken(id),
+  route(
+    'DELETE /tokens/:id',
+    { summary: 'Revoke a token', gives: 'null', result: z.null() },
+    ({ caller }, { id }) => caller.revokeToken(id),
   ),
 ];
 
 /** A list, less the rows of plugins that the caller's patterns do not cover. */
-function listing<Key extends string>(
-  name: string,
-  gives: string,
-  read: (host: Host) => Promise<Record<NoInfer<Key>, string>[]>,
+function listing<Row extends Record<Key, string>, Key extends string>(
+  read: (host: Host) => Promise<Row[]>,
   pluginKey: Key,
-): Route {
-  return route(`GET /${name}`, { summary: `List the ${name}`, gives }, (visit) =>
+): (visit: Visit) => Promise<Row[]> {
+  return (visit) =>
     perform(visit, 'view', '', async () =>
       (await read(visit.host)).filter((row) => visit.authority.mayManage(row[pluginKey])),
-    ),
-  );
+    );
 }
 
 /** Whom plugins' pages take a caller for. */
