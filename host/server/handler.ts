@@ -6,7 +6,7 @@ import { Host } from '../host.ts';
 import { findToken } from '../store/tokens.ts';
 import { createApi } from './api.ts';
 import { serveConsole, serveWithoutSlash } from './console.ts';
-import { serveProbe } from './monitoring.ts';
+import { serveProbe } from './routes/monitoring.ts';
 import { type HandlerOptions, handlerOptionsSchema } from './options.ts';
 import { requireKnownOrigin } from './origin.ts';
 import { errorResponse } from './responses.ts';

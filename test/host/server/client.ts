@@ -10,8 +10,8 @@ const callers = {
 };
 
 /** A host with a handler. `signIn` gives a way to send requests as one of the callers above. */
-export async function startApi(options = {}) {
-  const started = await startHost({ policy: { callers } });
+export async function startApi(options = {}, policy = {}) {
+  const started = await startHost({ policy: { callers, ...policy }, secretKey: 'k'.repeat(32) });
   const handler = createHandler(started.host, options);
   const signIn = async (caller, tokenOptions?) => {
     const made = await started.host.as('admin').createToken(caller, tokenOptions);

@@ -1,11 +1,11 @@
 /** What probes and monitors ask of the server. */
 import { z } from 'zod';
-import type { Assembly } from '../assemble.ts';
-import { readMetrics } from '../monitor/metrics.ts';
-import { PROMETHEUS_TYPE } from '../monitor/prometheus.ts';
-import { API_HEADERS, jsonResponse, publicError } from './responses.ts';
-import { health } from './results/host.ts';
-import { perform, type Route, route, type Visit } from './route.ts';
+import type { Assembly } from '../../assemble.ts';
+import { readMetrics } from '../../monitor/metrics.ts';
+import { PROMETHEUS_TYPE } from '../../monitor/prometheus.ts';
+import { API_HEADERS, jsonResponse, publicError } from '../responses.ts';
+import { health } from '../results/host.ts';
+import { perform, type Route, route, type Visit } from '../route.ts';
 
 export const monitoringRoutes: Route[] = [
   route(
