@@ -1,3 +1,5 @@
+import { PLUGIN_KEYWORD } from '../../registry/formats/search.ts';
+
 /** The folder for the copy of Plugpen. An install skips it, as it does every dot-file. */
 export const VENDOR = '.vendor';
 
@@ -65,6 +67,7 @@ function packageJson(name: string, tarball: string): object {
     name,
     version: '0.1.0',
     description: 'Greets, and counts its greetings.',
+    keywords: [PLUGIN_KEYWORD],
     type: 'module',
     main: 'src/index.ts',
     files: ['src', 'tsconfig.json'],

@@ -11,7 +11,7 @@ import { splitLine } from './shell.ts';
 
 const REFERENCE = 'docs/cli.md';
 const SHELL_COMMANDS = ['cat', 'cd', 'echo', 'mkdir'];
-const NPM_COMMANDS = ['shrinkwrap', 'ci', 'init', 'install', 'pack', 'publish', 'test'];
+const NPM_COMMANDS = ['audit', 'shrinkwrap', 'ci', 'init', 'install', 'pack', 'publish', 'test'];
 /** In prose, a command may be named without its arguments. */
 const INCOMPLETE = ['commander.missingArgument', 'commander.help'];
 

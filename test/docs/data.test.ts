@@ -15,8 +15,9 @@ const MACROS = 'plugins/event-macro/README.md';
 const PASSED = Symbol('passed');
 
 test('every block is of a kind that is checked', () => {
-  // The plan in cli.md is compared with a real one in walkthroughs.test.ts.
-  const texts = [...blocksOf(MACROS, 'text'), blocksOf('docs/cli.md', 'text')[0]];
+  // These are compared with real output, in walkthroughs.test.ts and runbook.test.ts.
+  const outputs = ['docs/cli.md', 'docs/compromised.md'].map((page) => blocksOf(page, 'text')[0]);
+  const texts = [...blocksOf(MACROS, 'text'), ...outputs];
   const checked = [
     ...allBlocks('js', 'ts', 'json', 'yaml', 'sh', 'dockerfile', 'mermaid'),
     ...texts,
