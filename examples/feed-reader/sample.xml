@@ -27,6 +27,7 @@
       <link>https://allotment.example.com/slugs</link>
       <pubDate>Sun, 14 Jun 2026 07:45:00 GMT</pubDate>
       <description><![CDATA[<p>Lay a plank beside the lettuces, and lift it each morning.</p>]]></description>
+      <enclosure url="https://allotment.example.com/slugs.mp3" type="audio/mpeg" length="4200000"/>
     </item>
   </channel>
 </rss>

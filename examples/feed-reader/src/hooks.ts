@@ -2,16 +2,29 @@
 import { hook } from 'plugpen';
 import { z } from 'zod';
 
+const enclosureSchema = z.object({
+  name: z.string(),
+  /** Missing unless the feed gives a web address. */
+  link: z.string().optional(),
+  /** Such as `audio/mpeg`, or just `audio`. */
+  type: z.string().optional(),
+  bytes: z.number().optional(),
+});
 export const articleSchema = z.object({
   /** Stays the same from run to run. Plugins cannot change it. */
   id: z.string(),
   /** The title of its feed. */
   feed: z.string(),
+  /** Plain text. */
   title: z.string(),
   link: z.string().optional(),
   author: z.string().optional(),
   /** Milliseconds since 1970, if the feed gives a date. */
   date: z.int().min(-8.64e15).max(8.64e15).optional(),
+  /** Why `date` is missing or may be wrong. */
+  dateWarning: z.string().optional(),
+  /** Attached files, such as a podcast's audio. */
+  enclosures: z.array(enclosureSchema).optional(),
   /** Not yet sanitised. */
   html: z.string(),
 });
@@ -30,6 +43,7 @@ const articleValuesSchema = valuesSchema.extend({ article: articleSchema });
 const cleaningSchema = z.object({ html: z.string(), base: z.string().optional() });
 
 export type Article = z.infer<typeof articleSchema>;
+export type Enclosure = z.infer<typeof enclosureSchema>;
 export type Feed = z.infer<typeof feedSchema>;
 export type Listing = z.infer<typeof listingSchema>;
 export type Values = z.infer<typeof valuesSchema>;

@@ -1,4 +1,5 @@
 import { PlugpenError } from 'plugpen';
+import type { Entry } from './state.ts';
 
 /** An error as one message for a person, with its cause or next step. */
 export function explain(error: unknown): string {
@@ -14,4 +15,12 @@ export function printable(text: string): string {
 
 export function countArticles(count: number): string {
   return count === 1 ? '1 article' : `${count} articles`;
+}
+
+/** One line for a feed, however many of its dates are in doubt. The page marks each. */
+export function summariseDateWarnings(entries: Entry[]): string | undefined {
+  const [first, ...others] = entries.filter(({ article }) => article.dateWarning);
+  if (!first) return undefined;
+  const more = others.length > 0 ? ` (and ${others.length} more, marked on the page)` : '';
+  return `warning: "${first.article.title}": ${first.article.dateWarning}${more}`;
 }

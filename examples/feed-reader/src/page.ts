@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import Mustache from 'mustache';
-import type { Article, Filling, Values } from './hooks.ts';
+import type { Article, Enclosure, Filling, Values } from './hooks.ts';
 import type { ReaderHost } from './plugins.ts';
 import { absoluteLink, sanitiseArticle, sanitisePage } from './sanitise.ts';
 import type { Entry } from './state.ts';
@@ -9,6 +9,7 @@ const templates = {
   document: await readTemplate('document'),
   page: await readTemplate('page'),
   article: await readTemplate('article'),
+  enclosures: await readTemplate('enclosures'),
 };
 
 /** The articles to show, in their order. One without a date counts from when it was first seen. */
@@ -17,6 +18,8 @@ export async function selectArticles(host: ReaderHost, entries: Entry[]): Promis
   const kept = new Map<string, Article>();
   for (const entry of entries.toSorted((a, b) => dateOf(b) - dateOf(a))) {
     const article = { ...entry.article, date: dateOf(entry) };
+    if (entry.article.date === undefined)
+      article.dateWarning = `${article.dateWarning ?? 'the feed gives no date'}; listed by when it was first seen`;
     if ((await host.call('output.filter', article)) !== false) kept.set(article.id, article);
   }
   const listings = [...kept.values()].map(({ html: _html, ...listing }) => listing);
@@ -56,13 +59,29 @@ async function renderBody(
 }
 
 async function renderArticle(host: ReaderHost, article: Article): Promise<string> {
-  const { title, feed, author = '', date } = article;
+  const { title, feed, author = '', date, dateWarning = '', enclosures = [] } = article;
   const link = absoluteLink(article.link);
   const time = format(date, { timeStyle: 'short' });
-  const values = { title, feed, author, time, link: link ?? '' };
+  const values = { title, feed, author, time, dateWarning, link: link ?? '' };
   const filled = await host.call('values.article', { article, values, notes: [] });
   const { html } = await host.call('html.clean', { html: article.html, base: link });
-  return fill(host, 'article', filled, sanitiseArticle(html, link));
+  return fill(host, 'article', filled, sanitiseArticle(html, link) + renderEnclosures(enclosures));
+}
+
+function renderEnclosures(enclosures: Enclosure[]): string {
+  if (enclosures.length === 0) return '';
+  const files = enclosures.map(({ name, link, type, bytes }) => {
+    const href = absoluteLink(link);
+    const details = [type, bytes && formatSize(bytes), !href && 'no web address'].filter(Boolean);
+    return { name, href, details: details.join(', ') };
+  });
+  return Mustache.render(templates.enclosures, { files });
+}
+
+function formatSize(bytes: number): string {
+  const power = [3, 2, 1].find((it) => bytes >= 1000 ** it) ?? 0;
+  const size = (bytes / 1000 ** power).toLocaleString(undefined, { maximumFractionDigits: 1 });
+  return `${size} ${['B', 'kB', 'MB', 'GB'][power]}`;
 }
 
 async function fill(

@@ -4,7 +4,7 @@ import writeFileAtomic from 'write-file-atomic';
 import type { Config } from './config.ts';
 import { renderPage, selectArticles } from './page.ts';
 import { type ReaderHost, type Report, withPlugins } from './plugins.ts';
-import { countArticles } from './messages.ts';
+import { countArticles, summariseDateWarnings } from './messages.ts';
 import { loadState, saveState } from './state.ts';
 import { updateFeed } from './update.ts';
 
@@ -39,6 +39,8 @@ async function aggregate(host: ReaderHost, config: Config, report: Report): Prom
     const error = await updateFeed(host, config, source, feed);
     if (error) failures.push(`${source}: ${error}`);
     report(`${source}: ${error ?? countArticles(feed.entries.length)}`);
+    const warning = summariseDateWarnings(feed.entries);
+    if (warning) report(`${source}: ${warning}`);
   }
   await saveState(stateFile, state);
   await host.runDueJobs();

@@ -5,6 +5,8 @@ import { z } from 'zod';
 import { articleSchema } from './hooks.ts';
 
 const feedStateSchema = z.object({
+  /** The `PARSER_VERSION` that made the entries. */
+  parserVersion: z.number().optional(),
   validators: z.record(z.string(), z.string()),
   entries: z.array(
     z.object({

@@ -1,7 +1,7 @@
 import type { Config } from './config.ts';
 import { type Download, fetchFeed, isUrl, readFeedFile } from './fetch.ts';
 import type { Article } from './hooks.ts';
-import { toFeed } from './parse.ts';
+import { PARSER_VERSION, toFeed } from './parse.ts';
 import type { ReaderHost } from './plugins.ts';
 import { explain } from './messages.ts';
 import type { Entry, FeedState } from './state.ts';
@@ -23,6 +23,7 @@ export async function updateFeed(
       const feed = await host.call('feed.fetched', toFeed(download.text, source, download.url));
       state.entries = await merge(host, state.entries, feed.articles);
       state.validators = download.validators;
+      state.parserVersion = PARSER_VERSION;
     }
     state.entries = await expire(host, state.entries, config.keepDays);
   } catch (cause) {
@@ -36,10 +37,11 @@ async function load(
   host: ReaderHost,
   config: Config,
   source: string,
-  { validators }: FeedState,
+  { validators, parserVersion }: FeedState,
 ): Promise<Download | undefined> {
   if (!isUrl(source)) return readFeedFile(source, config);
-  const headers = { 'user-agent': 'plugpen-feed-reader', ...validators };
+  const current = parserVersion === PARSER_VERSION;
+  const headers = { 'user-agent': 'plugpen-feed-reader', ...(current && validators) };
   const request = await host.call('feed.request', { source, headers });
   return fetchFeed(source, request.headers, config);
 }
@@ -73,5 +75,6 @@ async function expire(host: ReaderHost, entries: Entry[], keepDays: number): Pro
 }
 
 function differ(a: Article, b: Article): boolean {
-  return (['title', 'link', 'author', 'date', 'html'] as const).some((key) => a[key] !== b[key]);
+  const keys = ['title', 'link', 'author', 'date', 'html', 'enclosures'] as const;
+  return keys.some((key) => JSON.stringify(a[key]) !== JSON.stringify(b[key]));
 }

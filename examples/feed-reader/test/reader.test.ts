@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { mkdir, mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { createServer, type RequestListener } from 'node:http';
@@ -60,6 +61,33 @@ test('keeps the articles of a feed whose ETag has not changed', async () => {
   expect(tags).toEqual([undefined, '"1"']);
 });
 
+test('warns of an unreadable date on each run, and links enclosures', async () => {
+  const item = `<title>Talk</title><pubDate>&lt;soon&gt;</pubDate>
+    <enclosure url="https://example.com/talk.mp3" type="&lt;i&gt;audio" length="42000000"/>`;
+  const url = await serveOnce(item);
+  for (const { html, log } of [await run({ feeds: [url] }), await run({ feeds: [url] })]) {
+    expect(log).toContain('warning: "Talk": cannot read the date "<soon>"');
+    expect(html).toContain('date "&lt;soon&gt;"; listed by when it was first seen');
+    expect(html).toContain('<a href="https://example.com/talk.mp3">talk.mp3</a>');
+    expect(html).toContain('&lt;i&gt;audio, 42 MB');
+  }
+});
+
+test('shows what an earlier reader stored, and mends what the feed still lists', async () => {
+  const url = await serveOnce('<title>&lt;b&gt;Listed&lt;/b&gt;</title>');
+  const key = JSON.stringify([url, '<b>Listed</b>', 0]);
+  const id = createHash('sha256').update(key).digest('hex').slice(0, 32);
+  const entries = [
+    { article: { id, feed: 'Test', title: '<b>Listed</b>', html: '' }, addedAt: 1 },
+    { article: { id: 'b', feed: 'Test', title: 'Dropped', html: '' }, addedAt: 0 },
+  ];
+  const state = { [url]: { validators: { 'if-none-match': '"1"' }, entries } };
+  await mkdir(path.join(dir, 'output'));
+  await writeFile(path.join(dir, 'output/state.json'), JSON.stringify(state));
+  const { html } = await run({ feeds: [url] });
+  expect(html.match(/(?<=<h3>).*(?=<\/h3>)/g)).toEqual(['Listed', 'Dropped']);
+});
+
 test('tells plugins of added, updated and expired articles', async () => {
   const plugins = await plugin({
     'article.added': '(a, ctx) => ctx.log("added " + a.title)',
@@ -116,6 +144,14 @@ async function serve(listener: RequestListener): Promise<string> {
   onTestFinished(() => server.close().closeAllConnections());
   await once(server, 'listening');
   return `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
+}
+
+/** A feed of one item, which never changes for a client that has its ETag. */
+function serveOnce(item: string): Promise<string> {
+  return serve(({ headers }, response) => {
+    response.writeHead(headers['if-none-match'] ? 304 : 200, { etag: '"1"' });
+    response.end(`<rss><channel><item>${item}</item></channel></rss>`);
+  });
 }
 
 function rss(titles: Record<string, string>): string {

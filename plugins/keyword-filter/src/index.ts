@@ -6,7 +6,7 @@ type Settings = { include: string[]; exclude: string[] };
 export default definePlugin<ReaderApi, { settings: Settings }>({
   hooks: {
     'output.filter'({ title, html }, { settings: { include, exclude } }) {
-      const text = wordsOf(`${title} ${html.replace(/<[^<>]*>/g, ' ')}`);
+      const text = wordsOf(`${title} ${html.replace(/<[^<>]*>|&\w+;/g, ' ')}`);
       const mentions = (keyword: string): boolean => text.includes(wordsOf(keyword));
       const wanted = include.length === 0 || include.some(mentions);
       // No answer, unlike `true`, leaves later filters their say.

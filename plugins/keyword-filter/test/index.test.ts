@@ -13,3 +13,10 @@ test('hides articles by whole words of their text', async () => {
   expect(await hides('A party', '<a href="/art">Come</a>')).toBe(true);
   expect(await hides('Art for sale')).toBe(true);
 });
+
+test('finds a phrase across an escaped sign', async () => {
+  const settings = { exclude: ['salt & pepper'] };
+  const plugin = await loadPlugin(new URL('..', import.meta.url), { settings });
+  onTestFinished(() => plugin.close());
+  expect(await plugin.call('output.filter', { title: '', html: 'Salt &amp; pepper' })).toBe(false);
+});
