@@ -1,1 +1,3 @@
-export type { DefaultExport } from './cli.ts';
+import type { HostOptions } from 'plugpen';
+
+export type DefaultExport = HostOptions;
