@@ -6,3 +6,4 @@ export { readScript, SCRIPT_ACTION } from './tasks/script.ts';
 export { lookUpAdvisories } from './tasks/advisories.ts';
 export { searchRegistries } from './tasks/search.ts';
 export { vetArtifact } from './tasks/vet.ts';
+export { importsOf } from './tasks/imports.ts';

@@ -18,12 +18,7 @@ export interface Created {
 export function createPlugin(dir: string): Promise<Created> {
   const name = nameFor(dir);
   return withScratch(async (scratch) => {
-    await mkdir(dir, { recursive: true });
-    if ((await readdir(dir)).some((entry) => entry !== '.git')) {
-      throw new PlugpenError('ARGUMENT_INVALID', `${printable(dir)} is not empty.`, {
-        hint: 'Name a new or empty folder.',
-      });
-    }
+    await makeEmptyFolder(dir);
     // A link would not do: npm runs a linked package's build, and the link breaks when it moves.
     const { file } = await writeTarball(PACKAGE_DIR, scratch);
     const tarball = path.basename(file);
@@ -39,7 +34,15 @@ export function createPlugin(dir: string): Promise<Created> {
   });
 }
 
-function nameFor(dir: string): string {
+export async function makeEmptyFolder(dir: string): Promise<void> {
+  await mkdir(dir, { recursive: true });
+  if ((await readdir(dir)).every((entry) => entry === '.git')) return;
+  throw new PlugpenError('ARGUMENT_INVALID', `${printable(dir)} is not empty.`, {
+    hint: 'Move that folder away, or choose another name.',
+  });
+}
+
+export function nameFor(dir: string): string {
   const scope = path.basename(path.dirname(dir));
   const own = path
     .basename(dir)

@@ -99,6 +99,6 @@ npx plugpen pack      # writes a tarball to install or publish
 `;
 }
 
-function jsonText(value: object): string {
+export function jsonText(value: object): string {
   return `${JSON.stringify(value, null, 2)}\n`;
 }

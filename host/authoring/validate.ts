@@ -1,3 +1,4 @@
+import type { Artifact } from '../../registry/formats/artifact.ts';
 import { assemble, dismantle } from '../assemble.ts';
 import type { Options } from '../ground/options/options.ts';
 import { callerRightsSchema } from '../ground/options/rights.ts';
@@ -21,6 +22,22 @@ export function validatePlugin(
   options: Options,
   how: OperationOptions,
 ): Promise<Validated> {
+  return withBuilt(path, options, how, async (operation, artifact) => {
+    const { manifest, code } = artifact;
+    await checkExports(operation, { manifest, space: '', readCode: async () => code });
+    const addition = await additionFor(operation, artifact, false);
+    const { name, version, warnings } = planOf(operation.managed, addition, [addition]);
+    return { name, version, warnings };
+  });
+}
+
+/** Builds a plugin for `work`, in a host that has a store of its own and ends with it. */
+export function withBuilt<T>(
+  path: string,
+  options: Options,
+  how: OperationOptions,
+  work: (operation: Operation, artifact: Artifact) => Promise<T>,
+): Promise<T> {
   return withScratch(async (dir) => {
     const assembly = await assemble({
       ...options,
@@ -37,12 +54,7 @@ export function validatePlugin(
       });
       const operation = new Operation(assembly, authority, 'install', how);
       const reach = reachOf(authority, options);
-      const artifact = await build(operation, { kind: 'path', path }, { reach });
-      const { manifest, code } = artifact;
-      await checkExports(operation, { manifest, space: '', readCode: async () => code });
-      const addition = await additionFor(operation, artifact, false);
-      const { name, version, warnings } = planOf(assembly, addition, [addition]);
-      return { name, version, warnings };
+      return await work(operation, await build(operation, { kind: 'path', path }, { reach }));
     } catch (error) {
       throw await located(error, path);
     } finally {

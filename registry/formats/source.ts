@@ -35,3 +35,8 @@ function parseSpec(spec: string, cwd: string): npa.Result | undefined {
     return undefined;
   }
 }
+
+/** Whether a file is JavaScript or TypeScript that can run, unlike a declaration file. */
+export function isScriptName(name: string): boolean {
+  return /(?<!\.d)\.[cm]?[jt]s$/i.test(name);
+}

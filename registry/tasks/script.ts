@@ -75,7 +75,7 @@ function parseScript(source: string): Program {
   }
 }
 
-function packageOf(specifier: string): string | undefined {
+export function packageOf(specifier: string): string | undefined {
   const name = /^(?:@[^/]+\/)?[^./][^/]*/.exec(specifier)?.[0];
   return isBuiltin(specifier) || name === 'plugpen' ? undefined : name;
 }

@@ -1,4 +1,7 @@
+import { stat } from 'node:fs/promises';
 import path from 'node:path';
+import { isScriptName } from '../../../registry/formats/source.ts';
+import type { OperationOptions } from '../../manage/access/operation.ts';
 import { countText } from '../../manage/wording.ts';
 import type { Command } from '../command.ts';
 import { fields } from '../format.ts';
@@ -12,10 +15,11 @@ export function addKit(program: Command, session: Session): void {
 
   program
     .command('create')
-    .description('write a new plugin, with types and a test')
-    .argument('<dir>', 'a new or empty folder, which gives the plugin its name')
-    .examples('plugpen create my-plugin')
+    .description('write a new plugin, with types and a test, or make a plugin of a script')
+    .argument('<dir>', 'a new or empty folder, which gives the plugin its name; or a script')
+    .examples('plugpen create my-plugin', 'plugpen create plugins/my-script.js')
     .action(async (dir: string) => {
+      if (isScriptName(dir) && (await isFile(dir))) return adopt(path.resolve(dir), session, how);
       const { createPlugin } = await import('../../authoring/create.ts');
       const created = await createPlugin(path.resolve(dir));
       const text = fields(`Created ${created.name} in ${created.dir}`, [
@@ -49,4 +53,22 @@ export function addKit(program: Command, session: Session): void {
       session.output.note(`Packed ${countText(packed.files.length, 'file')}`);
       session.report(packed, path.basename(packed.file));
     });
+}
+
+function isFile(location: string): Promise<boolean> {
+  return stat(location).then(
+    (found) => found.isFile(),
+    () => false,
+  );
+}
+
+async function adopt(script: string, session: Session, how: OperationOptions): Promise<void> {
+  const { adoptScript } = await import('../../authoring/adopt.ts');
+  const { warnings, ...created } = await adoptScript(script, await session.options(), how);
+  for (const warning of warnings) session.warn(warning);
+  const text = fields(`Created ${created.name} in ${created.dir}, and moved the script there`, [
+    ['Files', created.files],
+    ['Next', 'In package.json, add any permission that it needs, such as the network'],
+  ]);
+  session.report(created, text);
 }

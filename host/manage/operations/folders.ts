@@ -2,7 +2,9 @@ import { existsSync } from 'node:fs';
 import { readdir, stat } from 'node:fs/promises';
 import path from 'node:path';
 import { isLeftOut } from '../../../registry/contents/left-out.ts';
+import { isScriptName } from '../../../registry/formats/source.ts';
 import { hasCode, messageOf, PlugpenError } from '../../../sdk/errors.ts';
+import { escapeControls } from '../../../sdk/parsing/text.ts';
 import { Authority } from '../access/authority.ts';
 import { type Managed, Operation } from '../access/operation.ts';
 import { reachOf } from '../change/1-build.ts';
@@ -27,10 +29,14 @@ export async function installFolders(managed: Managed): Promise<void> {
     const authority = new Authority(caller, managed.options.policy.callers);
     const sources = await sourcesIn(dir).catch((error: unknown) => (report(dir, error), []));
     // Requirements are not fetched, since they may be further down in the same folder.
-    for (const source of sources)
-      await installOne(managed, authority, dir, source).catch((error: unknown) =>
-        report(source, error),
-      );
+    for (const { source, isScript } of sources) {
+      if (isScript)
+        managed.notifications.emit('warning', { plugin: '', message: passedOver(source) });
+      else
+        await installOne(managed, authority, dir, source).catch((error: unknown) =>
+          report(source, error),
+        );
+    }
   }
 }
 
@@ -71,8 +77,14 @@ async function installOne(
   });
 }
 
-async function sourcesIn(dir: string): Promise<string[]> {
-  const sources: string[] = [];
+interface Found {
+  source: string;
+  /** A loose script, which has no manifest to say what it may do. */
+  isScript?: boolean;
+}
+
+async function sourcesIn(dir: string): Promise<Found[]> {
+  const sources: Found[] = [];
   for (const name of (await readdir(dir)).filter((it) => !isLeftOut(it)).sort()) {
     const source = path.join(dir, name);
     const isFolder = await stat(source).then(
@@ -80,10 +92,18 @@ async function sourcesIn(dir: string): Promise<string[]> {
       () => false,
     );
     if (isFolder && name.startsWith('@'))
-      sources.push(...(await sourcesIn(source).catch(() => [source])));
-    else if (isFolder || name.endsWith('.tgz')) sources.push(source);
+      sources.push(...(await sourcesIn(source).catch(() => [{ source }])));
+    else if (isFolder || name.endsWith('.tgz')) sources.push({ source });
+    else if (isScriptName(name)) sources.push({ source, isScript: true });
   }
   return sources;
+}
+
+/** The path is quoted for a shell, since the command is there to be pasted. */
+function passedOver(script: string): string {
+  const shown = escapeControls(script);
+  const quoted = /^[\w@./-]+$/.test(shown) ? shown : `'${shown.replaceAll("'", `'\\''`)}'`;
+  return `${shown} is a loose script, and was not loaded. To make a plugin of it, run: npx plugpen create ${quoted}`;
 }
 
 /** Of all that it is built from. By ctime, which a copy cannot carry over from an older file. */
