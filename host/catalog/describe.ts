@@ -1,6 +1,7 @@
 import type { Origin } from '../../registry/formats/artifact.ts';
 import type {
   ActionDeclaration,
+  ActionGroupDeclaration,
   HookDeclaration,
   JobDeclaration,
   MenuDeclaration,
@@ -58,6 +59,7 @@ export interface PluginInfo extends PluginSummary {
   installedAt: Date;
   hooks: Record<string, HookDeclaration>;
   actions: Record<string, ActionDeclaration>;
+  actionGroups?: ActionGroupDeclaration[];
   menu: MenuDeclaration[];
   events: string[];
   routes: string[];
@@ -130,6 +132,7 @@ export async function describe(
     installedAt: new Date(record.installedAt),
     hooks,
     actions,
+    ...(plugpen.actionGroups && { actionGroups: plugpen.actionGroups }),
     menu: plugpen.menu,
     events: plugpen.events,
     routes: plugpen.routes,

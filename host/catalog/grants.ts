@@ -17,6 +17,7 @@ type Harmless =
   | 'builds'
   | 'requires'
   | 'actions'
+  | 'actionGroups'
   | 'menu'
   | 'settings'
   | 'userSettings';

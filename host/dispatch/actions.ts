@@ -1,5 +1,6 @@
 import type { ActionDeclaration, MenuDeclaration } from '../../sdk/api/declarations.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
+import { groupDescriptionsOf } from '../../sdk/manifest/action-groups.ts';
 import type { Manifest } from '../../sdk/manifest/manifest.ts';
 import { targetOf } from '../../sdk/wire/messages.ts';
 import type { Catalog, Installed } from '../catalog/catalog.ts';
@@ -13,6 +14,8 @@ import { callPlugin } from './chains/chain.ts';
 export interface ActionInfo extends ActionDeclaration {
   plugin: string;
   action: string;
+  /** One for each entry of `group`, and empty where it has none. Absent if the plugin describes no group. */
+  groupDescriptions?: string[];
 }
 
 export interface MenuEntry extends MenuDeclaration {
@@ -52,11 +55,12 @@ export function runAction(
 
 export function listActions(all: Installed[]): ActionInfo[] {
   return structuredClone(
-    active(all).flatMap(({ name, plugpen }) =>
-      Object.entries(plugpen.actions).map(([action, declared]) => ({
+    active(all).flatMap(({ name, plugpen: { actions, actionGroups } }) =>
+      Object.entries(actions).map(([action, declared]) => ({
         plugin: name,
         action,
         ...declared,
+        ...(actionGroups && { groupDescriptions: groupDescriptionsOf(declared, actionGroups) }),
       })),
     ),
   );

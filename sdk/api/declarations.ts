@@ -16,6 +16,12 @@ export interface ActionDeclaration {
   group?: string[] | undefined;
 }
 
+export interface ActionGroupDeclaration {
+  /** As in an action's `group`, outermost first. */
+  group: string[];
+  description: string;
+}
+
 export interface MenuDeclaration {
   label: string;
   action: string;

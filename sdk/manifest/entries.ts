@@ -42,6 +42,11 @@ export const actionSchema = z.strictObject({
     .describe('The groups that it is listed under, outermost first.'),
 });
 
+export const actionGroupSchema = z.strictObject({
+  group: boundedArray(title, 8).describe("As in an action's group, outermost first."),
+  description,
+});
+
 export const menuEntrySchema = z.strictObject({
   label: title,
   action: handlerNameSchema,

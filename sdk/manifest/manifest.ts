@@ -4,10 +4,11 @@ import { events } from '../capabilities/events.ts';
 import { permissionsSchema } from '../capabilities/index.ts';
 import { jobs } from '../capabilities/jobs.ts';
 import { PlugpenError } from '../errors.ts';
-import { description, named, title } from '../parsing/fields.ts';
+import { description, MAX_ENTRIES, named, title } from '../parsing/fields.ts';
 import { handlerNameSchema, packageNameSchema, versionSchema } from '../parsing/names.ts';
 import { boundedArray, closest, parseOrThrow } from '../parsing/parse.ts';
 import type { HandlerGroup } from '../wire/messages.ts';
+import { groupKeysOf } from './action-groups.ts';
 import { buildsSchema } from './builds.ts';
 import { limitsSchema } from './limits.ts';
 import { secretSchema } from './secrets.ts';
@@ -47,6 +48,9 @@ const plugpenSchema = z
         .describe('Other plugins that it needs.'),
       hooks: named(part.hookSchema).default({}),
       actions: named(part.actionSchema).default({}),
+      actionGroups: boundedArray(part.actionGroupSchema, MAX_ENTRIES)
+        .optional()
+        .describe('Descriptions of the groups that its actions are in.'),
       menu: boundedArray(part.menuEntrySchema, 100).default([]),
       events: part.eventsSchema.default([]).describe('The events that it subscribes to.'),
       eventPrefix: events.permission.optional(),
@@ -68,14 +72,17 @@ const plugpenSchema = z
         issue.input === undefined ? 'missing, so this package is not a plugin' : undefined,
     },
   )
-  .superRefine(({ menu, actions }, context) => {
+  .superRefine(({ menu, actions, actionGroups = [] }, context) => {
+    const refuse = (path: PropertyKey[], message: string): void =>
+      context.addIssue({ code: 'custom', path, message });
     for (const [index, { action }] of menu.entries()) {
-      if (Object.hasOwn(actions, action)) continue;
-      context.addIssue({
-        code: 'custom',
-        path: ['menu', index, 'action'],
-        message: 'expected one of its actions',
-      });
+      if (!Object.hasOwn(actions, action))
+        refuse(['menu', index, 'action'], 'expected one of its actions');
+    }
+    const undescribed = new Set(Object.values(actions).flatMap(groupKeysOf));
+    for (const [index, { group }] of actionGroups.entries()) {
+      if (!undescribed.delete(JSON.stringify(group)))
+        refuse(['actionGroups', index, 'group'], 'expected a group of its actions, each only once');
     }
   });
 

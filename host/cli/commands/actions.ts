@@ -1,3 +1,4 @@
+import { outlineOf } from '../../../sdk/manifest/action-groups.ts';
 import type { ActionInfo, Host, MenuEntry } from '../../index.ts';
 import type { Command } from '../command.ts';
 import { stateWithReason, table } from '../format.ts';
@@ -13,7 +14,7 @@ export function addActions(program: Command, session: Session): void {
       const actions = await (name === undefined
         ? session.look((host) => host.actions())
         : session.withHost((host) => actionsOf(session, host, name)));
-      session.report(actions, actions.length > 0 ? table(treeRows(actions, 0)) : 'No actions');
+      session.report(actions, actions.length > 0 ? table(treeRows(actions)) : 'No actions');
     });
 
   program
@@ -32,19 +33,16 @@ async function actionsOf(session: Session, host: Host, name: string): Promise<Ac
   return (await host.actions()).filter(({ plugin }) => plugin === name);
 }
 
-/** The plugin is the outermost level. At each level, actions come before groups. */
-function treeRows(actions: ActionInfo[], depth: number): string[][] {
-  const indent = '  '.repeat(depth);
-  const rows: string[][] = [];
-  const branches = new Map<string, ActionInfo[]>();
-  for (const one of actions) {
-    const branch = [one.plugin, ...(one.group ?? []).map((group) => `${group}/`)][depth];
-    if (branch === undefined) rows.push([indent + one.action, one.title ?? one.description ?? '']);
-    else branches.set(branch, [...(branches.get(branch) ?? []), one]);
-  }
-  for (const [branch, inner] of branches)
-    rows.push([indent + branch], ...treeRows(inner, depth + 1));
-  return rows;
+function treeRows(actions: ActionInfo[]): string[][] {
+  return [...new Set(actions.map(({ plugin }) => plugin))].flatMap((name) => [
+    [name],
+    ...outlineOf(actions.filter(({ plugin }) => plugin === name)).map((row) => {
+      const indent = '  '.repeat(row.group.length);
+      if (!row.action) return [`${indent}${row.group.at(-1)}/`, row.description];
+      const { action, title, description } = row.action;
+      return [`  ${indent}${action}`, title ?? description ?? ''];
+    }),
+  ]);
 }
 
 function menuText(entries: MenuEntry[]): string {

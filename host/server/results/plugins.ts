@@ -67,7 +67,10 @@ export const pluginStats = named(
 const action = z
   .object({ title: text, description: text, input: anyObject, group: texts })
   .partial();
-export const actionInfo = named('ActionInfo', action.extend({ plugin: text, action: text }));
+export const actionInfo = named(
+  'ActionInfo',
+  action.extend({ plugin: text, action: text, groupDescriptions: texts.optional() }),
+);
 
 const menuItem = z.object({
   label: text,
@@ -116,6 +119,7 @@ export const pluginInfo = named(
     installedAt: time,
     hooks: z.record(text, hook),
     actions: z.record(text, action),
+    actionGroups: z.array(z.object({ group: texts, description: text })).optional(),
     menu: z.array(menuItem),
     events: texts,
     routes: texts,
