@@ -8,7 +8,7 @@ import { serveRequests } from './capabilities/serve.ts';
 import { serviceHandlers } from './capabilities/services.ts';
 import { storageHandlers } from './capabilities/storage.ts';
 import { Activation } from './catalog/activation.ts';
-import { Catalog } from './catalog/catalog.ts';
+import { type Adapt, Catalog } from './catalog/catalog.ts';
 import { Follower } from './catalog/follower.ts';
 import { keepUp } from './catalog/keep-up.ts';
 import { ManagementLock } from './catalog/management-lock.ts';
@@ -52,8 +52,14 @@ export interface Assembly extends Managed {
   readiness: Readiness;
 }
 
-export async function assemble(options: Options, transport?: Transport): Promise<Assembly> {
-  const assembly = connect(options, await openStore(options.dir, options.store), transport);
+/** What an author's tools put into a host. No option leads here. */
+export interface Fittings {
+  transport?: Transport;
+  adapt?: Adapt;
+}
+
+export async function assemble(options: Options, fittings: Fittings = {}): Promise<Assembly> {
+  const assembly = connect(options, await openStore(options.dir, options.store), fittings);
   try {
     await start(assembly);
   } catch (error) {
@@ -77,7 +83,7 @@ export async function dismantle(assembly: Assembly): Promise<void> {
   if (options.temporaryDir) await rm(options.dir, { recursive: true, force: true });
 }
 
-function connect(options: Options, store: Store, transport: Transport | undefined): Assembly {
+function connect(options: Options, store: Store, { transport, adapt }: Fittings): Assembly {
   const { database } = store;
   const [notifications, work, limits] = [new Notifications(), new Work(), largestValue(options)];
   const vault = new Vault(database, options.secretKey, notifications);
@@ -118,7 +124,7 @@ function connect(options: Options, store: Store, transport: Transport | undefine
       }),
   });
 
-  const catalog = new Catalog(options, database, supervisor, vault);
+  const catalog = new Catalog(options, database, supervisor, vault, adapt);
   keepTallies(catalog);
   const peers = new Peers(database);
   const follower = new Follower(database, catalog, peers);

@@ -24,12 +24,16 @@ export interface Installed {
 
 type Listener = (name: string, before: Installed | undefined, after: Installed | undefined) => void;
 
+/** Changes how an installed plugin runs on this host. */
+export type Adapt = (program: Program) => Program;
+
 /** The installed plugins, as this host serves them. The store is the truth that it follows. */
 export class Catalog {
   readonly #options: Options;
   readonly #database: Database;
   readonly #supervisor: Supervisor;
   readonly #vault: Vault;
+  readonly #adapt: Adapt;
   readonly #installed = new Map<string, Installed>();
   /** For each plugin, the end of the last change that is queued for it. */
   readonly #changes = new Map<string, Promise<unknown>>();
@@ -40,7 +44,14 @@ export class Catalog {
   readonly #unread = new Set<string>();
   #startedAt = 0;
 
-  constructor(options: Options, database: Database, supervisor: Supervisor, vault: Vault) {
+  constructor(
+    options: Options,
+    database: Database,
+    supervisor: Supervisor,
+    vault: Vault,
+    adapt: Adapt = (program) => program,
+  ) {
+    this.#adapt = adapt;
     this.#vault = vault;
     this.#options = options;
     this.#database = database;
@@ -240,7 +251,8 @@ export class Catalog {
       requirements: () =>
         Object.keys(manifest.plugpen.requires).flatMap((other) => this.find(other)?.plugin ?? []),
     };
-    const plugin = this.#preferred.get(name) ?? new Plugin(program, refusalOf(name, status));
+    const plugin =
+      this.#preferred.get(name) ?? new Plugin(this.#adapt(program), refusalOf(name, status));
     this.#preferred.delete(name);
     if (record.held) plugin.suspend();
     return { record, status, plugin };

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
-import { assemble, type Assembly } from '../assemble.ts';
+import { assemble, type Assembly, type Fittings } from '../assemble.ts';
 import type { Bus } from '../dispatch/events/bus.ts';
 import { waitAtMost } from '../ground/deadline.ts';
 import type { Options } from '../ground/options/options.ts';
@@ -49,8 +49,12 @@ export class Session {
   async withHost<T>(
     work: (host: Host, caller: Caller, assembly: Assembly) => Promise<T>,
     overrides: Partial<Options> = {},
+    fittings?: Fittings,
   ): Promise<T> {
-    const assembly = await assemble({ ...(await this.options()), background: false, ...overrides });
+    const assembly = await assemble(
+      { ...(await this.options()), background: false, ...overrides },
+      fittings,
+    );
     const host = new Host(assembly);
     // A failure to close is reported by the second call, below.
     const close = (): void => void host.close().catch(() => {});

@@ -32,22 +32,23 @@ export function takeBlank(memoryMb: number, restock: boolean): Blank {
   return taken;
 }
 
-function makeBlank(memoryMb: number): Blank {
+export function makeBlank(memoryMb: number, inspector = false): Blank {
   // With no onUnhandledRejection, a flood of rejections cannot swamp this thread.
   const isolate = new ivm.Isolate({
     memoryLimit: memoryMb,
+    inspector,
     onCatastrophicError: () => blank.onCatastrophe?.(),
   });
-  const blank: Blank = { memoryMb, isolate, ready: prepare(isolate) };
+  const blank: Blank = { memoryMb, isolate, ready: prepare(isolate, inspector) };
   // A spare may be disposed of before it is ready.
   blank.ready.catch(() => {});
   return blank;
 }
 
-async function prepare(isolate: IsolatedVm.Isolate): Blank['ready'] {
+async function prepare(isolate: IsolatedVm.Isolate, inspector: boolean): Blank['ready'] {
   const cache = guestCache ? { cachedData: guestCache } : { produceCachedData: true };
   const [context, guest] = await Promise.all([
-    isolate.createContext(),
+    isolate.createContext({ inspector }),
     isolate.compileScript(GUEST_SOURCE, { filename: 'plugpen:sdk', ...cache }),
   ]);
   guestCache ??= (guest as IsolatedVm.CachedDataResult).cachedData;

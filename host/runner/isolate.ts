@@ -8,7 +8,8 @@ import {
 } from '../../sdk/codec/encoded.ts';
 import { type Deliver, Gauge, MAIL_FIELDS } from '../../sdk/wire/messages.ts';
 import { withoutAxiosXhr } from './axios-adapter.ts';
-import { AS_REFERENCE, type Blank, ivm, takeBlank } from './blank.ts';
+import { AS_REFERENCE, type Blank, ivm, makeBlank, takeBlank } from './blank.ts';
+import type { Inspection } from './inspection.ts';
 
 const COPY = { copy: true } as const;
 /** A longer text is handed over outside the isolate's heap, where it needs no fresh pages. */
@@ -34,6 +35,7 @@ export interface IsolateOptions {
   memoryMb: number;
   /** Whether another plugin may come to this runner, for which an isolate is then made ahead. */
   shared: boolean;
+  inspection: Inspection | undefined;
   onMessage(message: Message): Encoded | void;
   /** A promise was rejected with no handler. It is told of at most one for each turn. */
   onStray(thrown: unknown): void;
@@ -50,7 +52,8 @@ export class GuestIsolate {
   #turn: IsolatedVm.Reference | undefined;
 
   constructor(options: IsolateOptions) {
-    this.#blank = takeBlank(options.memoryMb, options.shared);
+    const { memoryMb, shared, inspection } = options;
+    this.#blank = inspection ? makeBlank(memoryMb, true) : takeBlank(memoryMb, shared);
     this.#blank.onCatastrophe = options.onCatastrophe;
     this.#isolate = this.#blank.isolate;
     this.#options = options;
@@ -81,12 +84,15 @@ export class GuestIsolate {
   }
 
   async boot(code: string, setup: string): Promise<void> {
+    const { inspection } = this.#options;
+    if (inspection) await inspection.open(this.#blank);
     const [[context, boot], plugin] = await Promise.all([
       this.#blank.ready,
       this.#isolate.compileScript(withoutAxiosXhr(code), { filename: 'plugin.js' }),
     ]);
     // The bundle's value is a function, so none of the plugin's code runs yet.
     const bundle = await plugin.run(context, AS_REFERENCE);
+    if (inspection) await inspection.compiled();
 
     const deliver: Deliver = (kind, id, call, name, text, buffer, tail) => {
       const bytes = buffer && new Uint8Array(buffer);
@@ -102,15 +108,13 @@ export class GuestIsolate {
 
   /** Runs a turn on the isolate's own thread: some of the messages, and all microtasks. */
   async enter(messages: Message[]): Promise<void> {
-    const turn = this.#turn as IsolatedVm.Reference;
     let mail: unknown;
     try {
-      const args = this.#pack(messages, false);
-      mail = await turn.apply(undefined, args, optionsFor(args, 0));
+      mail = await this.#apply(this.#pack(messages, false));
     } catch (thrown) {
       if (this.disposed) throw thrown;
       this.#options.onStray(thrown);
-      mail = await turn.apply(undefined, [], optionsFor([], 0));
+      mail = await this.#apply([]);
     }
     for (const message of unpack(mail)) this.#options.onMessage(message);
   }
@@ -131,16 +135,25 @@ export class GuestIsolate {
   }
 
   async memoryBytes(): Promise<number> {
+    // Code that a debugger runs can pause outside any turn, and would keep the question waiting.
+    if (this.#options.inspection) return 0;
     const heap = await this.#isolate.getHeapStatistics();
     return heap.used_heap_size + heap.externally_allocated_size;
   }
 
   dispose(): void {
+    this.#options.inspection?.close();
     try {
       this.#isolate.dispose();
     } catch {
       // It reached its memory limit first.
     }
+  }
+
+  #apply(args: unknown[]): Promise<unknown> {
+    const mail = (this.#turn as IsolatedVm.Reference).apply(undefined, args, optionsFor(args, 0));
+    this.#options.inspection?.entered();
+    return mail;
   }
 
   /** As one list if all is small, since isolated-vm is slow to pass a kilobyte as an argument. */

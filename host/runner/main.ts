@@ -1,17 +1,19 @@
 /** A runner process: isolates, and one socket to the host on descriptor 3. */
 import { Socket, type SocketConstructorOpts } from 'node:net';
 import { bytesOf, joined, textOf } from '../../sdk/codec/encoded.ts';
-import type { HostApi, RunnerApi } from '../../sdk/wire/protocol.ts';
+import type { HostApi, Load, RunnerApi } from '../../sdk/wire/protocol.ts';
 import { release } from '../sandbox/wire/large-buffers.ts';
 import { Link } from '../sandbox/wire/link.ts';
 import { confine } from './confinement/confine.ts';
 import type { HostPort } from './host-port.ts';
+import { Inspection } from './inspection.ts';
 import { PluginIsolate } from './plugin-isolate.ts';
 import { RunQueue } from './run-queue.ts';
 import { stayAwake } from './stay-awake.ts';
 import { Walk } from './walk.ts';
 
 const isolates = new Map<number, PluginIsolate>();
+const inspections = new Map<number, Inspection>();
 
 const api: RunnerApi = {
   async confine({ head: { koffi } }) {
@@ -19,7 +21,7 @@ const api: RunnerApi = {
   },
 
   async load({ head, values: [code = '', setup = ''] }) {
-    const isolate = new PluginIsolate(head, host, queue);
+    const isolate = new PluginIsolate(head, host, queue, inspectionFor(head));
     isolates.set(head.instance, isolate);
     const outcome = await isolate.load(head.call, textOf(code), textOf(setup));
     if (outcome && 'failure' in outcome) return { head: outcome, values: [] };
@@ -29,12 +31,18 @@ const api: RunnerApi = {
   async unload({ head }) {
     const isolate = isolates.get(head.instance);
     isolates.delete(head.instance);
+    inspections.delete(head.instance);
     return { head: (await isolate?.unload()) ?? { stuck: false, cpuMs: 0 }, values: [] };
   },
 
   async usage() {
     const head = await Promise.all([...isolates.values()].map((isolate) => isolate.usage()));
     return { head, values: [] };
+  },
+
+  async inspect({ head, values: [command = ''] }) {
+    inspections.get(head.instance)?.send(textOf(command));
+    return { head: null, values: [] };
   },
 };
 
@@ -83,6 +91,15 @@ socket.on('close', die).on('error', die);
 process.on('uncaughtException', fail);
 // A terminal sends these to the whole process group. The host decides when its runners end.
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => {});
+
+function inspectionFor({ instance, inspected }: Load): Inspection | undefined {
+  if (!inspected) return undefined;
+  const inspection = new Inspection((event, message = '') =>
+    link.remote.inspection({ head: { instance, event }, values: [message] }),
+  );
+  inspections.set(instance, inspection);
+  return inspection;
+}
 
 function fail(reason: unknown): void {
   console.error(reason);

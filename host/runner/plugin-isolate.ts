@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import {
   type Carried,
   type Encoded,
@@ -13,10 +12,13 @@ import type { Load, RunnerFailure, Unloaded, Usage } from '../../sdk/wire/protoc
 import { BackgroundFlag } from './background.ts';
 import { CpuMeter } from './cpu-meter.ts';
 import { DirectEntry } from './direct-entry.ts';
+import { excuse } from './excuse.ts';
 import type { HostPort } from './host-port.ts';
+import type { Inspection } from './inspection.ts';
 import { type Delivery, GuestIsolate, type Message } from './isolate.ts';
 import { NativeCalls } from './native-calls.ts';
 import { type Caller, OpenCalls, type Outcome } from './open-calls.ts';
+import { outlasts } from './outlasts.ts';
 import { unitSource } from './platform.ts';
 import { failureFromGuest, failureFromThrown, Reporter } from './reporter.ts';
 import { Requests } from './requests.ts';
@@ -24,9 +26,6 @@ import type { RunQueue } from './run-queue.ts';
 import { Timers } from './timers.ts';
 import { Turns } from './turns.ts';
 import { watch, type Watched } from './watchdog.ts';
-
-/** How long a disposed isolate and its native work may take to stop before it counts as stuck. */
-const DISPOSE_GRACE_MS = 1500;
 
 /** One plugin's isolate under its limits. Every turn is charged to a call or to the background. */
 export class PluginIsolate implements Watched {
@@ -51,7 +50,8 @@ export class PluginIsolate implements Watched {
   #onIdle: (() => void) | undefined;
   #ended: Promise<Unloaded> | undefined;
 
-  constructor({ instance, limits, alone, mayBeDirect }: Load, host: HostPort, queue: RunQueue) {
+  constructor(load: Load, host: HostPort, queue: RunQueue, inspection: Inspection | undefined) {
+    const { instance, limits, alone, mayBeDirect } = load;
     this.limits = limits;
     this.valueLimits = valueLimits(limits);
     this.#instance = instance;
@@ -68,6 +68,7 @@ export class PluginIsolate implements Watched {
     this.#isolate = new GuestIsolate({
       memoryMb: limits.memoryMb,
       shared: !alone,
+      inspection,
       onMessage: (message) => this.#receive(message),
       onStray: (thrown) => this.#ended ?? this.#reporter.stray(failureFromThrown(thrown)),
       onCatastrophe: () => this.#outOfMemory(),
@@ -144,11 +145,9 @@ export class PluginIsolate implements Watched {
   #timeOut(call: number, now: number): void {
     const { timeoutMs } = this.limits;
     const message = `did not answer within ${timeoutMs} ms`;
-    // A slow server, application or neighbour fails the call, but is not the plugin's breach.
-    const forHost = this.#requests.longestWaitMs(now, this.#calls.beganAt(call)) >= timeoutMs / 2;
-    const forOthers = this.#calls.heldUpMs(call) >= timeoutMs / 10;
-    if (!forHost && !forOthers) return this.#breach('TIMEOUT', message);
-    const awaited = forHost ? 'the host' : 'its share of the runner';
+    const forHostMs = this.#requests.longestWaitMs(now, this.#calls.beganAt(call));
+    const awaited = excuse(timeoutMs, forHostMs, this.#calls.heldUpMs(call));
+    if (!awaited) return this.#breach('TIMEOUT', message);
     this.#calls.settle(call, {
       failure: { code: 'TIMEOUT', message: `${message}, while it waited for ${awaited}` },
     });
@@ -263,12 +262,8 @@ export class PluginIsolate implements Watched {
   #breach(code: RunnerFailure['code'], message: string): void {
     if (this.#ended) return;
     const failure = { code, message };
-    this.#host.notice({
-      type: 'breach',
-      instance: this.#instance,
-      failure,
-      inCall: this.#calls.size > 0,
-    });
+    const inCall = this.#calls.size > 0;
+    this.#host.notice({ type: 'breach', instance: this.#instance, failure, inCall });
     this.#host.flush();
     void this.#end({ failure });
   }
@@ -299,10 +294,4 @@ export class PluginIsolate implements Watched {
     const native = outlasts(this.#natives.running);
     return (await outlasts(turn)) || native;
   }
-}
-
-async function outlasts(work: Promise<unknown> | undefined): Promise<boolean> {
-  return (
-    work !== undefined && Promise.race([work.then(() => false), sleep(DISPOSE_GRACE_MS, true)])
-  );
 }

@@ -6,6 +6,7 @@ import { buildAskedFor } from '../../sdk/manifest/builds.ts';
 import type { Manifest } from '../../sdk/manifest/manifest.ts';
 import type { GuestSetup } from '../../sdk/wire/messages.ts';
 import type { Isolation } from '../ground/options/options.ts';
+import type { Inspector } from './inspector.ts';
 import { Stacks } from './stacks.ts';
 
 /** What the supervisor needs in order to run a plugin. */
@@ -26,6 +27,8 @@ export interface Program {
   readUserSettings?: ((user: string) => Promise<Settings>) | undefined;
   /** The plugins that start before it and stop after it. */
   requirements?(): Plugin[];
+  /** With one, it has a runner of its own. */
+  inspector?: Inspector;
 }
 
 /** One version of a plugin with one configuration. Any change makes a new one. */
@@ -52,9 +55,13 @@ export class Plugin {
     this.stacks = new Stacks(program.readMap);
   }
 
-  /** One that starts with the application is meant to keep running, and a cut would restart it. */
+  /**
+   * One that starts with the application is meant to keep running, and a cut would restart it. One
+   * that paused on the runner's main thread could not be told to resume.
+   */
   get mayBeDirect(): boolean {
-    return !this.wasCut && this.program.manifest.plugpen.activation !== 'startup';
+    const { manifest, inspector } = this.program;
+    return !this.wasCut && !inspector && manifest.plugpen.activation !== 'startup';
   }
 
   async readSetup(): Promise<GuestSetup> {
@@ -69,6 +76,7 @@ export class Plugin {
       limits,
       settings: { ...settings, schema: plugpen.settings, strict: !trial },
       asNode: buildAskedFor(plugpen.builds, '*') === 'node',
+      inspected: this.program.inspector !== undefined,
       secrets: (await this.program.readSecrets?.()) ?? {},
       userSettings: plugpen.userSettings,
       inputs: Object.fromEntries(inputs),

@@ -29,7 +29,7 @@ export async function loadPlugin<H extends Hooks = Record<never, never>>(
   try {
     const assembly = await assemble(
       hostOptions(options, { dir, secretKey: randomUUID(), subject, others }),
-      fakeTransport(options.fetch, (error) => plugin?.errors.push(error)),
+      { transport: fakeTransport(options.fetch, (error) => plugin?.errors.push(error)) },
     );
     plugin = new TestPlugin<H>(assembly, subject.name);
     const caller = plugin.host.as(CALLER);

@@ -14,7 +14,7 @@ import { installConsole } from './console.ts';
 import { type Bundle, loadPlugin, runHandler } from './handlers.ts';
 import { installGuards } from './memory/guards.ts';
 import { installGlobals } from './modules.ts';
-import { beginTurn, checkMemory, connect, outbox } from './port.ts';
+import { beginTurn, bypassOutbox, checkMemory, connect, outbox } from './port.ts';
 import { receiveReply } from './requests.ts';
 import { session } from './session.ts';
 import { fireTimer, timers } from './timers.ts';
@@ -39,6 +39,7 @@ export function boot(
   gauges = new Int32Array(shared);
   bundle = code;
   connect(post, postAndWait, envelopeLimits(session.setup.limits).size + 2 * MAX_TEXT_LENGTH);
+  if (session.setup.inspected) bypassOutbox();
   Object.assign(globalThis, timers);
   installConsole();
   installGuards(session.setup.limits);

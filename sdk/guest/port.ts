@@ -27,6 +27,7 @@ export const outbox: Mail = Object.setPrototypeOf([], null);
 let post: Deliver;
 let postAndWait: Deliver;
 let maxSize = 0;
+let maxOutbox = MAX_OUTBOX;
 let backlog = 0;
 let direct = false;
 let pinned = false;
@@ -35,6 +36,11 @@ export function connect(withoutWaiting: Deliver, waiting: Deliver, size: number)
   post = withoutWaiting;
   postAndWait = waiting;
   maxSize = size;
+}
+
+/** For code that a debugger runs, which has no turn whose end would take its messages. */
+export function bypassOutbox(): void {
+  maxOutbox = 0;
 }
 
 /** The runner has taken all of the last turn's messages. */
@@ -48,7 +54,7 @@ export function send(kind: number, id: number, call: number, name = '', value: C
   if (kind === FromGuest.result || kind === FromGuest.failure) checkMemory();
   const small = typeof value === 'string' && value.length <= MAX_OUTBOX_TEXT;
   // A log line goes at once, so that it is seen even if the turn never ends.
-  if (!small || kind === FromGuest.log || outbox.length >= MAX_OUTBOX) {
+  if (!small || kind === FromGuest.log || outbox.length >= maxOutbox) {
     flushOutbox();
     return void transmit(false, kind, id, call, name, value);
   }

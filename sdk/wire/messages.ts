@@ -98,6 +98,8 @@ export interface GuestSetup {
   limits: Limits;
   /** Whether `process` and `navigator` answer as Node's do, which Node's builds expect. */
   asNode: boolean;
+  /** Whether a debugger may pause a turn, or run code outside any. */
+  inspected: boolean;
   /** Unless `strict`, wrong ones are passed on. A trial may have to run before they can be mended. */
   settings: {
     schema: JsonSchema | undefined;

@@ -24,12 +24,16 @@ export interface RunnerApi {
   /** Disposes of an isolate, and answers once it has stopped or is known to be stuck. */
   unload(packet: Packet<{ instance: number }>): Promise<Packet<Unloaded>>;
   usage(packet: Packet<null>): Promise<Packet<Usage[]>>;
+  /** The value is a debugger's command for an isolate that was loaded as `inspected`. */
+  inspect(packet: Packet<{ instance: number }>): Promise<Packet<null>>;
 }
 
 export interface HostApi {
   /** Uses a capability. The value holds the arguments, and in the reply the result. */
   request(packet: Packet<CapabilityRequest>): Promise<Packet<Failure | null>>;
   notice(packet: Packet<Notice>): Promise<Packet<null>>;
+  /** Only of an isolate that was loaded as `inspected`. The value is its inspector's message. */
+  inspection(packet: Packet<Inspection>): Promise<Packet<null>>;
 }
 
 export interface Load {
@@ -41,6 +45,8 @@ export interface Load {
   alone: boolean;
   /** Whether it may earn direct entry, at the risk of a restart. */
   mayBeDirect: boolean;
+  /** Whether it gets V8's inspector. */
+  inspected: boolean;
 }
 
 /**
@@ -112,6 +118,11 @@ const notice = z.discriminatedUnion('type', [
   z.strictObject({ type: z.literal('cut'), instance: id }),
 ]);
 
+const inspection = z.strictObject({
+  instance: id,
+  event: z.enum(['opened', 'compiled', 'message']),
+});
+
 export type RunnerFailure = z.output<typeof failure>;
 type Confined = z.output<typeof confined>;
 type Loaded = z.output<typeof loaded>;
@@ -120,15 +131,18 @@ export type Unloaded = z.output<typeof unloaded>;
 export type Usage = z.output<typeof usage>;
 export type CapabilityRequest = z.output<typeof request>;
 export type Notice = z.output<typeof notice>;
+type Inspection = z.output<typeof inspection>;
+export type InspectionEvent = Inspection['event'];
 
 /** The heads that a runner may send: with a call to the host, and with a reply of its own. */
 export const runnerHeads = {
-  calls: { request, notice } satisfies Record<keyof HostApi, z.ZodType>,
+  calls: { request, notice, inspection } satisfies Record<keyof HostApi, z.ZodType>,
   replies: {
     confine: confined,
     load: loaded,
     walk: tripEnd,
     unload: unloaded,
     usage: z.array(usage),
+    inspect: z.null(),
   } satisfies Record<keyof RunnerApi | 'walk', z.ZodType>,
 };

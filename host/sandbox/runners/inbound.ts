@@ -1,5 +1,5 @@
 /** What a runner may ask of the host. It is believed only about the instances that it holds. */
-import { sizeOf } from '../../../sdk/codec/encoded.ts';
+import { sizeOf, textOf } from '../../../sdk/codec/encoded.ts';
 import { type ErrorCode, PlugpenError } from '../../../sdk/errors.ts';
 import { hostCallsCeiling, hostCallsSize } from '../../../sdk/limits.ts';
 import { escapeControls } from '../../../sdk/parsing/text.ts';
@@ -15,11 +15,15 @@ const HOST_TROUBLES: ErrorCode[] = ['STORE_FAILED', 'RUNTIME_UNAVAILABLE', 'UNEX
 
 export interface Peer {
   instances: Map<number, Instance>;
+  /** Whether the runner is for a plugin under a debugger. */
+  inspected: boolean;
   drained(): Promise<void>;
   breach(instance: Instance, failure: RunnerFailure, inCall: boolean): void;
   cut(instance: Instance): void;
   /** Has the runner watched, since it may be working for no call. */
   wake(): void;
+  /** Passes on a debugger's command. */
+  inspect(instance: Instance, command: string): void;
   /** Ends the runner for breaking the protocol. */
   refuse(what: string): void;
 }
@@ -94,6 +98,20 @@ export function inboundApi(peer: Peer, serve: Serve, observer: Observer): HostAp
     async notice({ head }) {
       const instance = held(head.instance);
       if (instance) await receive(instance, head);
+      return { head: null, values: [] };
+    },
+
+    async inspection({ head, values: [message = ''] }) {
+      const instance = peer.instances.get(head.instance);
+      const inspector = instance?.plugin.program.inspector;
+      if (!peer.inspected) peer.refuse('a message for a debugger that it does not have');
+      // An inspector may still be speaking of an isolate that has ended.
+      else if (inspector && !instance.life.signal.aborted) {
+        const send = (command: string): void => peer.inspect(instance, command);
+        if (head.event === 'opened') inspector.opened({ send, life: instance.life.signal });
+        else if (head.event === 'compiled') await inspector.compiled();
+        else inspector.receive(textOf(message));
+      }
       return { head: null, values: [] };
     },
   };

@@ -24,6 +24,8 @@ import { tripResultOf } from './trip-result.ts';
 const RETIRE_WAIT_MS = 250;
 const REPLY_MS = 1000;
 const EMPTY_LINGER_MS = 2000;
+/** Above any `limits.valueMb`, since a debugger asks for whole bundles and profiles. */
+const INSPECTED_VALUE_SIZE = 65 * MB;
 const targetsSchema = z.array(z.string().max(300)).max(5000);
 
 export interface RunnerOptions {
@@ -33,6 +35,8 @@ export interface RunnerOptions {
   observer: Observer;
   /** Whether it is for one plugin alone. */
   alone: boolean;
+  /** Whether that plugin is under a debugger. */
+  inspected: boolean;
   koffi: string | undefined;
   /** Whether it ends once it has been empty for a while. */
   temporary: boolean;
@@ -54,6 +58,7 @@ export class Runner {
     this.#options = options;
     const peer = {
       instances: this.#instances,
+      inspected: options.inspected,
       drained: () => this.process.drained(),
       breach: (instance: Instance, failure: RunnerFailure, inCall: boolean) => {
         this.#convict(instance, failure, inCall);
@@ -63,11 +68,16 @@ export class Runner {
         instance.plugin.wasCut = true;
         this.#lose(instance);
       },
+      inspect: ({ id, plugin }: Instance, command: string) => {
+        const { timeoutMs } = plugin.program.limits;
+        this.process.call('inspect', { instance: id }, [command], timeoutMs).catch(() => {});
+      },
       wake: () => this.process.wake(),
       refuse: (what: string) => this.process.kill('protocol', `it sent ${what}`),
     };
     this.process = new RunnerProcess({
       ...options,
+      valueSize: options.inspected ? INSPECTED_VALUE_SIZE : options.valueSize,
       api: inboundApi(peer, options.serve, options.observer),
       onTick: (now) => this.#tick(now),
       onDeath: (death) => this.#died(death),
@@ -78,6 +88,7 @@ export class Runner {
   async load(instance: Instance, code: string, setup: GuestSetup): Promise<void> {
     const { program, stacks, mayBeDirect } = instance.plugin;
     const { limits } = program;
+    const { alone, inspected } = this.#options;
     this.#instances.set(instance.id, instance);
     this.#memory.allow([...this.#instances.values()].map(({ plugin }) => plugin.program.limits));
 
@@ -86,7 +97,7 @@ export class Runner {
     const { head, values } = await this.process
       .call(
         'load',
-        { instance: instance.id, call, limits, alone: this.#options.alone, mayBeDirect },
+        { instance: instance.id, call, limits, alone, mayBeDirect, inspected },
         [code, JSON.stringify(setup)],
         limits.timeoutMs,
       )

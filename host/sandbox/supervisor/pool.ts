@@ -78,7 +78,8 @@ export class Pool {
   }
 
   #placeOf(plugin: Plugin): string {
-    const { isolation, trial } = plugin.program;
+    const { isolation, trial, inspector } = plugin.program;
+    if (inspector) return `inspected ${plugin.name}`;
     if (isolation === 'process') {
       return `${trial ? 'trial of' : 'own'} ${plugin.name}`;
     }
@@ -91,7 +92,8 @@ export class Pool {
       koffi,
       ...this.#options,
       runtime,
-      alone: place.startsWith('own '),
+      alone: /^(?:own|inspected) /.test(place),
+      inspected: place.startsWith('inspected '),
       temporary: place !== 'shared' || this.#options.idleMs !== undefined,
       onGone: (suspects) => {
         this.#runners.delete(place);

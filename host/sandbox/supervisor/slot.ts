@@ -8,6 +8,8 @@ import { Instance } from '../runners/instance.ts';
 import type { Runner } from '../runners/runner.ts';
 import type { Pool } from './pool.ts';
 
+const INSPECTED_GRACE_MS = 1000;
+
 export interface Resident {
   instance: Instance;
   runner: Runner;
@@ -69,6 +71,7 @@ export class Slot {
 
   /** Lets calls in flight finish, for at most `graceMs`, then runs `stop` and ends the isolate. */
   stop(graceMs?: number): Promise<void> {
+    if (this.plugin.program.inspector) void this.#endIfHeldUp();
     const before = Promise.allSettled([this.#starting, this.#stopping]);
     const stopping = before.then(() => this.#stop(graceMs));
     return (this.#stopping = stopping);
@@ -108,6 +111,18 @@ export class Slot {
     if (!resident?.instance.ready) return resident?.runner.unload(resident.instance);
     resident.instance.ready = false;
     return this.#windDown(resident, graceMs);
+  }
+
+  /** Under a debugger no limit ends a call, so a pause or a loop would hold up the next version. */
+  async #endIfHeldUp(): Promise<void> {
+    const busy = Promise.allSettled([this.#starting, this.#resident?.instance.landed()]);
+    let heldUp = true;
+    if (!this.plugin.program.inspector?.paused)
+      await waitAtMost(
+        INSPECTED_GRACE_MS,
+        busy.then(() => (heldUp = false)),
+      );
+    if (heldUp) await this.#resident?.runner.unload(this.#resident.instance);
   }
 
   async #windDown(resident: Resident, graceMs: number | undefined): Promise<void> {

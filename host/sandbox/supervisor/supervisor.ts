@@ -128,6 +128,11 @@ export class Supervisor {
     await Promise.all(plugins.map((plugin) => this.#successorOf(plugin)));
   }
 
+  /** Ends the plugin's isolate. The next call starts another. */
+  async stop(plugin: Plugin): Promise<void> {
+    await this.#slots.byPlugin.get(plugin)?.stop();
+  }
+
   /** Stops a plugin that takes no more calls, once those in flight have finished. */
   remove(plugin: Plugin): Promise<void> {
     return this.#slots.remove(plugin);

@@ -79,6 +79,7 @@ test.each([
     'a log for a plugin that it does not hold',
     `send(1, 'notice', { type: 'log', instance: 0, level: 'info', text: '' })`,
   ],
+  ['a message for a debugger', `send(1, 'inspection', { instance, event: 'opened' }, '')`],
   ['a method that does not exist', `send(1, 'constructor', {})`],
   ['a path for a method', `send(1, ['request', 'constructor'], {})`],
   ['a head with more fields', `send(1, 'request', { ...${REQUEST}, plugin: 'other' }, '')`],

@@ -46,10 +46,7 @@ async function open(place) {
   const answer = ({ headers }) =>
     new Response(null, { status: headers.get('x-key') === 'sealed-value' ? 200 : 401 });
   const host = new Host<any>(
-    await assemble(
-      options,
-      fakeTransport(answer, () => {}),
-    ),
+    await assemble(options, { transport: fakeTransport(answer, () => {}) }),
   );
   onTestFinished(() => host.close());
   const use = (...input) => host.forUser('u1').run('notes', 'use', input);
