@@ -130,7 +130,7 @@ export async function describe(
     ...summarize(installed),
     origin: record.origin,
     installedAt: new Date(record.installedAt),
-    hooks,
+    hooks: hookDeclarations(hooks),
     actions,
     ...(plugpen.actionGroups && { actionGroups: plugpen.actionGroups }),
     menu: plugpen.menu,
@@ -167,6 +167,16 @@ export async function describe(
       ...(facts ? [] : [`Its bundle is damaged in the store. ${REINSTALL}`]),
     ],
   });
+}
+
+/** A list goes into `places`, since programs rely on `at` being one word. */
+function hookDeclarations(hooks: Manifest['plugpen']['hooks']): PluginInfo['hooks'] {
+  return Object.fromEntries(
+    Object.entries(hooks).map(([name, { at, ...order }]) => [
+      name,
+      Array.isArray(at) ? { ...order, places: at } : { ...order, ...(at && { at }) },
+    ]),
+  );
 }
 
 /** Measures every plugin now. */

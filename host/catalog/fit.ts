@@ -29,7 +29,9 @@ function lacking({ plugpen }: Manifest, { app, hooks, services }: Options): stri
         `handles "${hook}", a hook that the application does not have${meant ? ` (did you mean "${meant}"?)` : ''}`,
       );
     else if (at && declared.kind !== 'around')
-      misfits.push(`gives "at" for "${hook}", which is not an around hook`);
+      misfits.push(
+        `gives "at" for "${hook}", which is not an around hook${Array.isArray(at) ? ', so only a "before" handler runs' : ''}`,
+      );
     if (!declared?.deprecated) continue;
     const instead = declared.deprecated === true ? '' : `: use "${declared.deprecated}"`;
     misfits.push(`handles "${hook}", which is deprecated${instead}`);

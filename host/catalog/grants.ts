@@ -1,3 +1,4 @@
+import type { HookPlace } from '../../sdk/api/hooks.ts';
 import type { Services } from '../../sdk/api/services.ts';
 import { type Capability, grant, type Grant } from '../../sdk/capabilities/declare.ts';
 import { events } from '../../sdk/capabilities/events.ts';
@@ -31,12 +32,9 @@ const PAGES = grant('pages', 'show pages of its own to users, which can pass on 
 
 export const grantTable: GrantTable<Fields> = {
   hooks: (hooks) =>
-    Object.entries(hooks).map(([name, { at }]) => {
-      if (at === 'instead')
-        return grant(`hook:${name}#instead`, `replace the application's "${name}"`);
-      if (at === 'after') return grant(`hook:${name}#after`, `change the result of "${name}"`);
-      return grant(`hook:${name}`, `handle the hook "${name}"`);
-    }),
+    Object.entries(hooks).flatMap(([name, { at = 'before' }]) =>
+      [at].flat().map((place) => hookGrant(name, place)),
+    ),
   events: (patterns) => patterns.map((one) => grant(`event:${one}`, `receive the events ${one}`)),
   eventPrefix: events.grants,
   jobs: jobs.grants,
@@ -60,6 +58,13 @@ export function grantsOf({ plugpen }: Manifest, offered: Services = {}): Grant[]
     grantsAt(plugpen, key, grants, offered),
   );
   return [...new Map(all.map((one) => [one.id, one])).values()];
+}
+
+function hookGrant(name: string, place: HookPlace): Grant {
+  if (place === 'instead')
+    return grant(`hook:${name}#instead`, `replace the application's "${name}"`);
+  if (place === 'after') return grant(`hook:${name}#after`, `change the result of "${name}"`);
+  return grant(`hook:${name}`, `handle the hook "${name}"`);
 }
 
 function grantsAt(

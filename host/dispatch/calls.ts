@@ -1,10 +1,12 @@
 import type { Hooks } from '../../sdk/api/hooks.ts';
+import type { FormEntries } from '../../sdk/wire/messages.ts';
 import { trace } from '../ground/tracing.ts';
 import type { Work } from '../ground/work.ts';
 import { type ActionNeeds, runAction } from './actions.ts';
 import { currentLineage } from './chains/lineage.ts';
 import type { Dispatcher } from './hooks/dispatcher.ts';
-import type { CallArguments, CallDetails, CallResult } from './hooks/types.ts';
+import { valuesByPlugin } from './hooks/form-values.ts';
+import type { CallArguments, CallDetails, CallResult, SubmittedForm } from './hooks/types.ts';
 
 /** @internal */
 export interface CallNeeds extends ActionNeeds {
@@ -16,6 +18,7 @@ export interface CallNeeds extends ActionNeeds {
 export class Calls<H extends Hooks> {
   readonly #needs: CallNeeds;
   readonly #user: string | undefined;
+  #form: Map<string, FormEntries> | undefined;
 
   /** @internal */
   constructor(needs: CallNeeds, user?: string) {
@@ -39,8 +42,18 @@ export class Calls<H extends Hooks> {
     const { work, dispatcher } = this.#needs;
     const [input, fn] = args as unknown[];
     const call = (): Promise<CallDetails> =>
-      dispatcher.call(name, input, fn, currentLineage(this.#user));
+      dispatcher.call(name, input, fn, currentLineage(this.#user), this.#form);
     return work.run(() => trace.hook({ hook: name }, call)) as Promise<CallDetails<never>>;
+  }
+
+  /**
+   * Calls hooks with a submitted form. Each handler has the values of its own plugin's fields as
+   * `ctx.form`, and none of the application's or another plugin's.
+   */
+  withForm(form: SubmittedForm): Pick<Calls<H>, 'call' | 'callDetailed'> {
+    const calls = new Calls<H>(this.#needs, this.#user);
+    calls.#form = valuesByPlugin(form);
+    return calls;
   }
 
   /** Runs one action of one plugin. The result is whatever the plugin gave, so check it. */

@@ -15,7 +15,7 @@ export const CALLER = 'test';
 export interface LoadOptions<H extends Hooks = Hooks> {
   settings?: Settings | undefined;
   limits?: HostOptions['limits'];
-  /** The application's declarations. A hook that is not among them counts as a filter. */
+  /** The application's declarations. Any other hook is a filter, or around if its `at` is a list. */
   hooks?: H | undefined;
   /** The application's own services, or functions that stand in for them and take any input. */
   services?: Record<string, Service | ((input: never, ctx: ServiceContext) => unknown)> | undefined;
@@ -58,9 +58,11 @@ export function hostOptions(
   host: { dir: string; secretKey: string; subject: Manifest; others: Manifest[] },
 ): Options {
   const { dir, secretKey, subject, others } = host;
-  const handled = [subject, ...others].flatMap(({ plugpen }) => Object.keys(plugpen.hooks));
+  const handled = [subject, ...others].flatMap(({ plugpen }) => Object.entries(plugpen.hooks));
+  const listed = handled.filter(([, { at }]) => Array.isArray(at));
   const declared = [
-    ...handled.map((name) => [name, hook.filter()] as const),
+    ...handled.map(([name]) => [name, hook.filter()] as const),
+    ...listed.map(([name]) => [name, hook.around()] as const),
     ...Object.entries(hooks),
   ];
   return parseOptions({

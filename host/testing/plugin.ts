@@ -7,7 +7,9 @@ import type { PlugpenError } from '../../sdk/errors.ts';
 import { PAGE_ORIGIN } from '../../sdk/wire/routes.ts';
 import type { Assembly } from '../assemble.ts';
 import type { Calls } from '../dispatch/calls.ts';
-import type { CallArguments, CallResult } from '../dispatch/hooks/types.ts';
+import { fieldName } from '../dispatch/hooks/field-names.ts';
+import { entriesOf, textsOf } from '../dispatch/hooks/form-values.ts';
+import type { CallArguments, CallResult, SubmittedForm } from '../dispatch/hooks/types.ts';
 import { answer } from '../dispatch/pages/answer.ts';
 import type { HostEvents } from '../ground/notifications.ts';
 import { Host } from '../host.ts';
@@ -18,10 +20,10 @@ import { storageOf } from './storage.ts';
 
 type Arguments<H extends Hooks, Name> = Name extends keyof H
   ? CallArguments<H[Name]>
-  : [input?: unknown];
+  : [input?: unknown, fn?: { fn(input: unknown): unknown }['fn']];
 type Result<H extends Hooks, Name> = Name extends keyof H ? CallResult<H[Name]> : unknown;
 
-interface Scope extends Pick<Calls<Hooks>, 'run' | 'call'> {
+interface Scope extends Pick<Calls<Hooks>, 'run' | 'call' | 'withForm'> {
   configure(plugin: string, changes: Settings): Promise<void>;
 }
 
@@ -53,8 +55,18 @@ export class TestUser<H extends Hooks = Hooks> {
     hook: Name,
     ...args: Arguments<H, Name>
   ): Promise<Result<H, Name>> {
-    const result = this.#scope.call(hook, ...(args as [unknown]));
-    return withEvents(this.#assembly, result) as Promise<Result<H, Name>>;
+    return this.#call(this.#scope, hook, args) as Promise<Result<H, Name>>;
+  }
+
+  /** Calls hooks with these values as `ctx.form`. The names are those that the plugin wrote. */
+  withForm(values: SubmittedForm): Pick<TestUser<H>, 'call'> {
+    const fields = new Map<string, string[]>();
+    for (const [field, given] of entriesOf(values)) {
+      const name = fieldName(this.name, field);
+      fields.set(name, [...(fields.get(name) ?? []), ...textsOf(field, given)]);
+    }
+    const scope = this.#scope.withForm(fields);
+    return { call: (hook, ...args) => this.#call(scope, hook, args) as Promise<never> };
   }
 
   /** Requests a route or an asset, and rejects if the handler fails. It follows no redirect. */
@@ -77,6 +89,10 @@ export class TestUser<H extends Hooks = Hooks> {
   configure(changes: Settings): Promise<void> {
     return withEvents(this.#assembly, this.#scope.configure(this.name, changes));
   }
+
+  #call(scope: Pick<Scope, 'call'>, hook: string, args: unknown[]): Promise<unknown> {
+    return withEvents(this.#assembly, scope.call(hook, ...(args as [unknown])));
+  }
 }
 
 /** A plugin in a host of its own. */
@@ -98,6 +114,7 @@ export class TestPlugin<H extends Hooks = Hooks> extends TestUser<H> {
     const scope: Scope = {
       run: host.run.bind(host),
       call: host.call.bind(host),
+      withForm: host.withForm.bind(host),
       configure: (plugin, changes) => host.as(CALLER).configure(plugin, changes),
     };
     super(assembly, name, scope);

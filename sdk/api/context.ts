@@ -32,6 +32,8 @@ export interface Context<A = object, O = object> {
 export interface HookContext<A = object, O = object> extends Context<A, O> {
   /** Makes this handler the last one of the call. Its result still counts. */
   stopChain(): void;
+  /** What was submitted in this plugin's own fields, if the application passed on a form. */
+  readonly form?: URLSearchParams | undefined;
 }
 
 export interface RouteContext<A = object, O = object> extends Context<A, O> {

@@ -6,6 +6,8 @@ export interface HookDeclaration {
   before?: string[] | undefined;
   after?: string[] | undefined;
   at?: HookPlace | undefined;
+  /** The manifest's `at`, where that is a list. `at` is then absent. */
+  places?: HookPlace[] | undefined;
 }
 
 export interface ActionDeclaration {

@@ -31,6 +31,8 @@ export interface Hook<Kind extends HookKind = HookKind, In = unknown, Out = unkn
   readonly inputSchema?: Schema | undefined;
   /** For `display`: the `basePath` of the handler that serves plugins' pages. */
   readonly basePath?: string | undefined;
+  /** For `display`: whether plugins may add form controls. */
+  readonly form?: boolean | undefined;
   /** The hook that plugins should use in its place, or `true` if there is none. */
   readonly deprecated?: string | boolean | undefined;
   /** Carries the types. It is never set. */

@@ -14,7 +14,7 @@ export interface OwnTypes {
   settings?: object;
   userSettings?: object;
   /** For `around` hooks, the `at` of the manifest where it is not `before`. */
-  at?: Record<string, HookPlace>;
+  at?: Record<string, HookPlace | readonly HookPlace[]>;
 }
 
 type Awaitable<T> = T | Promise<T>;
@@ -29,11 +29,13 @@ type HookHandler<H extends Hook, Place, C, In = HookInput<H>, Out = HookOutput<H
   collect: Handler<In, Out | void, C>;
   display: Handler<In, string | void, C>;
   notify: Handler<In, unknown, C>;
-  around: Place extends 'instead'
-    ? Handler<In, Out, C>
-    : Place extends 'after'
-      ? Handler<Out, Out | void, C & AfterContext<In>>
-      : Handler<In, In | void, C>;
+  around: Place extends readonly HookPlace[]
+    ? { [One in Place[number]]: HookHandler<H, One, C, In, Out> }
+    : Place extends 'instead'
+      ? Handler<In, Out, C>
+      : Place extends 'after'
+        ? Handler<Out, Out | void, C & AfterContext<In>>
+        : Handler<In, In | void, C>;
 }[H['kind']];
 
 /** For a plugin that names no application: any hook name, with the types that its handlers state. */
@@ -46,6 +48,19 @@ type HookHandlers<A extends Api, O extends OwnTypes> = A extends { hooks: infer 
       >;
     }
   : Record<string, OpenHandler<HookContext<A, O>>>;
+
+/** Also for a plugin that names no application: any of its hooks may have several places. */
+type OpenPlaces<A extends Api, C> = A extends { hooks: Hooks }
+  ? never
+  : Record<
+      string,
+      | OpenHandler<C>
+      | {
+          before?: OpenHandler<C>;
+          instead?: OpenHandler<C>;
+          after?: OpenHandler<C & AfterContext<unknown>>;
+        }
+    >;
 
 /** A plugin's default export. Each named handler is also declared in the manifest. */
 export interface PluginDefinition<A extends Api = Api, O extends OwnTypes = OwnTypes> {
@@ -69,7 +84,12 @@ export interface PluginDefinition<A extends Api = Api, O extends OwnTypes = OwnT
 
 /** Types a plugin against an application's `Api`. At run time it returns its argument. */
 export function definePlugin<A extends Api = Api, O extends OwnTypes = OwnTypes>(
-  plugin: NoInfer<PluginDefinition<A, O>>,
+  plugin: NoInfer<
+    Omit<PluginDefinition<A, O>, 'hooks'> & {
+      hooks?: HookHandlers<A, O> | OpenPlaces<A, HookContext<A, O>>;
+    }
+  >,
 ): PluginDefinition<A, O> {
-  return plugin;
+  // `OpenPlaces` stays out of the result, whose handlers a plugin's tests may call as functions.
+  return plugin as PluginDefinition<A, O>;
 }

@@ -31,6 +31,7 @@ export class CallContext implements HookContext {
   readonly #fields: CallFields;
   #storage: Storage | undefined;
   #user: User | undefined;
+  #form: URLSearchParams | undefined;
   #stopped = false;
 
   constructor(call: number, fields: CallFields) {
@@ -76,6 +77,11 @@ export class CallContext implements HookContext {
 
   get input(): unknown {
     return this.#fields.input;
+  }
+
+  get form(): URLSearchParams | undefined {
+    const { form } = this.#fields;
+    return form && (this.#form ??= new URLSearchParams(form));
   }
 
   get log(): Log {

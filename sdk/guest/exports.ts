@@ -6,6 +6,7 @@ import {
   type CallFields,
   handlerGroups,
   lifecycleNames,
+  placeTarget,
   SDK_TARGETS,
   targetOf,
 } from '../wire/messages.ts';
@@ -37,11 +38,32 @@ export function exportedHandlers(namespace: unknown): Map<string, Handler> {
     const named = plugin[group] ?? {};
     if (!isObject(named)) throw mismatch(`The exported "${group}" must be an object.`);
     for (const name of Object.keys(named)) {
+      const exported = named[name];
+      if (group === 'hooks' && isObject(exported) && Object.keys(exported).length > 0) {
+        addPlaces(handlers, name, exported);
+        continue;
+      }
       const run = bind(named, name, `${group}.${name}`);
       handlers.set(targetOf(group, name), adapt(group, name, run));
     }
   }
   return handlers;
+}
+
+/** A trip has one target for all its plugins, so the hook's own handler picks the place. */
+function addPlaces(handlers: Map<string, Handler>, hook: string, exported: Fields): void {
+  const byPlace = new Map<string, Handler>();
+  for (const place of Object.keys(exported)) {
+    const handler = adapt('hooks', hook, bind(exported, place, `hooks.${hook}.${place}`));
+    byPlace.set(place, handler);
+    handlers.set(placeTarget(hook, place), handler);
+  }
+  handlers.set(targetOf('hooks', hook), (input, ctx, fields) => {
+    const place = fields.place ?? 'before';
+    const handler = byPlace.get(place);
+    if (!handler) throw mismatch(`There is no handler for hooks.${hook}.${place}.`);
+    return handler(input, ctx, fields);
+  });
 }
 
 /** What the host can ask of any isolate. `stop` is the plugin's own, if it has one. */

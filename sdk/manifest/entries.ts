@@ -27,10 +27,19 @@ export const settingsSchema = jsonSchema
     'expected a JSON Schema, with the settings under "properties"',
   );
 
+const place = z.enum(['before', 'after', 'instead']);
+const places = z
+  .array(place)
+  .min(1, 'expected at least one place')
+  .refine((list) => new Set(list).size === list.length, 'expected each place only once');
+
 export const hookSchema = z.strictObject({
   before: neighbours.optional().describe('Plugins to run before. "*" is all others.'),
   after: neighbours.optional().describe('Plugins to run after. "*" is all others.'),
-  at: z.enum(['before', 'after', 'instead']).optional().describe('Where to join an around hook.'),
+  at: z
+    .union([place, places], 'expected "before", "after" or "instead", or a list of them')
+    .optional()
+    .describe('Where to join an around hook. With a list, export a function for each place.'),
 });
 
 export const actionSchema = z.strictObject({

@@ -1,5 +1,6 @@
 /** What a runner and the guest code inside an isolate say to each other. */
 import type { EventHead } from '../api/events.ts';
+import type { HookPlace } from '../api/hooks.ts';
 import type { JsonSchema, Settings } from '../api/settings.ts';
 import type { Encoded } from '../codec/encoded.ts';
 import type { Limits } from '../limits.ts';
@@ -91,6 +92,11 @@ export function targetOf(group: HandlerGroup | 'lifecycle', name: string): strin
   return `${group}:${name}`;
 }
 
+/** Names one function of a handler such as `{ before, after }`. No hook's name has a `#`. */
+export function placeTarget(hook: string, place: string): string {
+  return targetOf('hooks', `${hook}#${place}`);
+}
+
 /** What a guest is told before its plugin loads. */
 export interface GuestSetup {
   name: string;
@@ -113,10 +119,16 @@ export interface GuestSetup {
   inputs: Record<string, JsonSchema>;
 }
 
+/** One plugin's values in a submitted form, under the names that it gave its fields. */
+export type FormEntries = [name: string, value: string][];
+
 /** What a guest is told of a call besides its input. */
 export interface CallFields {
   /** For an `after` handler. */
   input?: unknown;
+  /** Which function of a handler such as `{ before, after }` to run, if not `before`. */
+  place?: HookPlace;
+  form?: FormEntries | undefined;
   event?: EventHead;
   user?: string | undefined;
   userSettings?: Settings | undefined;

@@ -58,6 +58,26 @@ test('handlers take their types from the same declaration', () => {
     hooks: { save: (article) => article.title.length },
   });
 
+  type Both = { at: { save: ['before', 'after'] } };
+  definePlugin<ReaderApi, Both>({
+    hooks: {
+      save: { before: (article) => article, after: (id, ctx) => id + ctx.input.title.length },
+    },
+  });
+  const open = definePlugin({
+    hooks: {
+      save: { before: (text: string) => text, after: (id: number, ctx) => [id, ctx.input] },
+      plain: (text: string, ctx) => ctx.log(text),
+    },
+  });
+  expectTypeOf(open.hooks!.plain!).toBeFunction();
+
+  // @ts-expect-error: a place is missing
+  definePlugin<ReaderApi, Both>({ hooks: { save: { before: () => {} } } });
+  // @ts-expect-error: a list takes an object
+  definePlugin<ReaderApi, Both>({ hooks: { save: () => {} } });
+  // @ts-expect-error: no such place
+  definePlugin({ hooks: { save: { befor: () => {} } } });
   // @ts-expect-error: no such hook
   definePlugin<ReaderApi>({ hooks: { sean: () => {} } });
   // @ts-expect-error: wrong result

@@ -48,7 +48,11 @@ test("the options of a caller's methods are those that they parse", () => {
 });
 
 test("the types of a manifest's entries are what its parser gives", () => {
-  expectTypeOf<z.output<typeof part.hookSchema>>().toEqualTypeOf<declared.HookDeclaration>();
+  type Hook = declared.HookDeclaration;
+  expectTypeOf<Omit<z.output<typeof part.hookSchema>, 'at'>>().toEqualTypeOf<
+    Omit<Hook, 'at' | 'places'>
+  >();
+  expectTypeOf<z.output<typeof part.hookSchema>['at']>().toEqualTypeOf<Hook['at' | 'places']>();
   expectTypeOf<z.output<typeof part.actionSchema>>().toEqualTypeOf<declared.ActionDeclaration>();
   expectTypeOf<z.output<typeof part.menuEntrySchema>>().toEqualTypeOf<declared.MenuDeclaration>();
   expectTypeOf<z.output<typeof jobs.permission>[string]>().toEqualTypeOf<declared.JobDeclaration>();

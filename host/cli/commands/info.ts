@@ -24,7 +24,9 @@ export function addInfo(program: Command, session: Session): void {
 function infoText(info: PluginInfo): string {
   const { memoryMb, cpuMs, timeoutMs, storageMb } = info.limits;
   const { stats } = info;
-  const hooks = Object.entries(info.hooks).map(([name, { at }]) => (at ? `${name} (${at})` : name));
+  const hooks = Object.entries(info.hooks).map(([name, { at, places }]) =>
+    (at ?? places) ? `${name} (${at ?? places?.join(', ')})` : name,
+  );
   const actions = Object.entries(info.actions).map(([name, { title }]) =>
     title ? `${name}: ${title}` : name,
   );

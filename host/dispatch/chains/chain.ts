@@ -4,7 +4,7 @@ import { decodeOwned } from '../../../sdk/codec/decode.ts';
 import { encode, encodeParted } from '../../../sdk/codec/encode.ts';
 import { bytesOf, type Encoded, type ValueLimits } from '../../../sdk/codec/encoded.ts';
 import { PlugpenError } from '../../../sdk/errors.ts';
-import type { CallFields } from '../../../sdk/wire/messages.ts';
+import type { CallFields, FormEntries } from '../../../sdk/wire/messages.ts';
 import { tallyTrip } from '../../catalog/tally.ts';
 import { validate } from '../../ground/standard-schema.ts';
 import type { Call, Result } from '../../sandbox/call.ts';
@@ -22,6 +22,8 @@ export interface Chain extends Call {
   limits: ValueLimits;
   schema?: Schema | undefined;
   fields?: CallFields | undefined;
+  /** A submitted form, by plugin. Each is told only its own part. */
+  form?: ReadonlyMap<string, FormEntries> | undefined;
   /** Throws to end the chain, or returns to skip the handler. */
   onFailure(error: PlugpenError, absent: boolean): void;
 }
@@ -38,14 +40,15 @@ export async function runChain(
   chain: Chain,
   input: unknown,
 ): Promise<ChainEnd> {
-  const { plugins, mode, schema, lineage } = chain;
+  const { plugins, mode, schema, lineage, form } = chain;
   const end: ChainEnd = { values: [], stoppedBy: undefined };
   const encoded = encodeParted(input, chain.limits, snapshot);
   let value = encoded;
   const user = lineage?.user;
-  // A schema lives in the application, and a user's settings differ from one plugin to the next.
+  // A schema lives in the application, and a user's settings and a form differ by plugin.
   const byStep =
     schema !== undefined ||
+    form !== undefined ||
     (user !== undefined && plugins.some(({ program }) => program.readUserSettings));
 
   for (let at = 0; at < plugins.length && end.stoppedBy === undefined;) {
@@ -53,7 +56,8 @@ export async function runChain(
       byStep && user !== undefined
         ? await plugins[at]?.program.readUserSettings?.(user)
         : undefined;
-    if (lineage || chain.fields) chain.context = contextOf(chain, userSettings);
+    const own = form && (form.get(plugins[at]?.name ?? '') ?? []);
+    if (lineage || chain.fields || own) chain.context = contextOf(chain, userSettings, own);
     const reach = byStep ? plugins.slice(0, at + 1) : plugins;
     const beganAt = performance.now();
     const reached = await supervisor.trip(reach, at, value, chain);
@@ -103,8 +107,10 @@ function noteSenders(chain: Chain, answered: Plugin[]): void {
 function contextOf(
   { fields, lineage, limits }: Chain,
   userSettings: CallFields['userSettings'],
+  form: FormEntries | undefined,
 ): Encoded {
   const all: CallFields = { ...fields, user: lineage?.user, depth: lineage?.depth, userSettings };
+  if (form) all.form = form;
   return encode(all, { size: limits.size + CONTEXT_SIZE, depth: limits.depth + CONTEXT_DEPTH });
 }
 

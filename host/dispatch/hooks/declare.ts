@@ -17,6 +17,8 @@ export interface AroundOptions<In, Out> extends HookOptions<Out> {
 export interface DisplayOptions extends Omit<HookOptions<never>, 'schema'> {
   /** The `basePath` given to `createHandler`, so that a fragment can link to its plugin's pages. */
   basePath?: string;
+  /** Keeps form controls, for a place inside a form. `withForm` hands their values to plugins. */
+  form?: boolean;
 }
 
 /** Declares the hooks that an application offers. */

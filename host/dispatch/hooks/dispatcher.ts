@@ -7,7 +7,7 @@ import type { Lineage } from '../../sandbox/call.ts';
 import type { Supervisor } from '../../sandbox/supervisor/supervisor.ts';
 import { type Chain, runChain } from '../chains/chain.ts';
 import { fragmentSchema } from './display.ts';
-import { failsHook, type Lineup, lineUp, placeOf } from './lineup.ts';
+import { failsHook, joins, type Lineup, lineUp, listsPlaces } from './lineup.ts';
 import type { CallDetails } from './types.ts';
 
 interface Needs {
@@ -20,6 +20,7 @@ interface Needs {
 interface Dispatch {
   lineup: Lineup;
   lineage: Lineage | undefined;
+  form: Chain['form'];
   details: CallDetails;
   /** Shared by the chains of an around hook, each of which feeds the next. */
   senders?: string[];
@@ -43,9 +44,10 @@ export class Dispatcher {
     input: unknown,
     fn: unknown,
     lineage: Lineage | undefined,
+    form?: Chain['form'],
   ): Promise<CallDetails> {
     const details: CallDetails = { value: undefined, stoppedBy: undefined, errors: [] };
-    const dispatch = { lineup: this.#lineupOf(name), lineage, details };
+    const dispatch = { lineup: this.#lineupOf(name), lineage, form, details };
     const { kind } = dispatch.lineup.hook;
     if (kind === 'around') {
       details.value = await this.#around(dispatch, input, fn);
@@ -67,13 +69,14 @@ export class Dispatcher {
     return all.filter((problem) => problem.plugin === plugin).map(({ message }) => message);
   }
 
-  /** One plugin at a time, since the links of each lead to its own pages. */
+  /** One plugin at a time, since each has its own pages to link to and its own field names. */
   async #display(dispatch: Dispatch, input: unknown): Promise<string> {
     const { lineup, details } = dispatch;
     const base = lineup.hook.basePath ?? '';
     const fragments: unknown[] = [];
     for (const plugin of lineup.before) {
-      const schema = fragmentSchema(`${base}/pages/${encodeURIComponent(plugin.name)}`);
+      const pages = `${base}/pages/${encodeURIComponent(plugin.name)}`;
+      const schema = fragmentSchema(pages, lineup.hook.form ? plugin.name : undefined);
       const alone = { ...lineup, hook: { ...lineup.hook, schema }, before: [plugin] };
       fragments.push(
         ...(await this.#run({ ...dispatch, lineup: alone }, 'before', 'collect', input)),
@@ -97,14 +100,18 @@ export class Dispatcher {
     }
     dispatch.senders = [];
     const [input = given] = await this.#run(dispatch, 'before', 'filter', given);
-    const replaced = await this.#run(dispatch, 'instead', 'answer', input);
+    // Fields take time to send, so an `instead` handler gets none unless it needs them.
+    const [winner] = dispatch.lineup.instead;
+    const told = winner && listsPlaces(winner, name) ? { place: 'instead' as const } : undefined;
+    const replaced = await this.#run(dispatch, 'instead', 'answer', input, told);
     const output: unknown = replaced.length > 0 ? replaced[0] : await fn(input);
-    const [result = output] = await this.#run(dispatch, 'after', 'filter', output, { input });
+    const fields: CallFields = { input, place: 'after' };
+    const [result = output] = await this.#run(dispatch, 'after', 'filter', output, fields);
     return result;
   }
 
   async #run(
-    { lineup, lineage, details, senders }: Dispatch,
+    { lineup, lineage, form, details, senders }: Dispatch,
     place: HookPlace,
     mode: Mode,
     input: unknown,
@@ -121,8 +128,11 @@ export class Dispatcher {
       lineage,
       senders,
       fields,
+      form,
       schema: hook.kind === 'around' && place === 'before' ? hook.inputSchema : hook.schema,
-      suits: (successor) => placeOf(successor, lineup.name, hook) === place,
+      suits: (successor) =>
+        joins(successor, lineup.name, hook, place) &&
+        (!listsPlaces(successor, lineup.name) || place === (fields?.place ?? 'before')),
       onFailure: (error, absent) => {
         if (absent && !failsHook(hook, error)) return;
         if (hook.onError === 'fail') throw error;

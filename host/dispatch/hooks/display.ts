@@ -3,15 +3,20 @@ import type { Attributes, IOptions } from 'sanitize-html';
 import type { Schema } from '../../../sdk/api/hooks.ts';
 import { hasLongHost } from '../../../sdk/parsing/long-host.ts';
 import { PAGE_ORIGIN } from '../../../sdk/wire/routes.ts';
-import { ALLOWED_TAGS, wellNested } from './nesting.ts';
+import { CONTROL_ATTRIBUTES, controlTransforms, fieldsIn, MAX_FIELDS } from './controls.ts';
+import { KNOWN_TAGS, wellNested } from './nesting.ts';
 
 const MAX_LENGTH = 65_536;
 const MAX_TAGS = 4000;
 const MAX_DEPTH = 32;
 const EMBEDDED_IMAGE = /^data:image\/(?:png|jpeg|gif|webp);base64,/;
+const PLAIN_TAGS = KNOWN_TAGS.filter((tag) => !Object.hasOwn(CONTROL_ATTRIBUTES, tag));
 
-/** Its output is the sanitised HTML. `pages` is the path of the plugin's pages, with no last slash. */
-export function fragmentSchema(pages: string): Schema<string> {
+/**
+ * Its output is the sanitised HTML. `pages` is the path of the plugin's pages, with no last slash.
+ * Form controls stay only if `fieldsOf` names the plugin that they belong to.
+ */
+export function fragmentSchema(pages: string, fieldsOf?: string): Schema<string> {
   return {
     '~standard': {
       async validate(html) {
@@ -22,7 +27,11 @@ export function fragmentSchema(pages: string): Schema<string> {
         }
         // Slow to load, and only applications with display hooks need it.
         const { default: sanitize } = await import('sanitize-html');
-        return { value: wellNested(sanitize(html, rulesFor(pages))) };
+        if (fieldsOf === undefined) return { value: wellNested(sanitize(html, rulesFor(pages))) };
+        const value = wellNested(sanitize(html, withControls(rulesFor(pages), fieldsOf)));
+        if (fieldsIn(value) <= MAX_FIELDS) return { value };
+        const message = `expected at most ${MAX_FIELDS} form controls and selected options`;
+        return { issues: [{ message }] };
       },
     },
   };
@@ -35,7 +44,7 @@ function tagsIn(html: string): number {
 /** No `class`: with the application's own, a fragment could cover the page or pass for part of it. */
 function rulesFor(pages: string): IOptions {
   return {
-    allowedTags: ALLOWED_TAGS,
+    allowedTags: PLAIN_TAGS,
     allowedAttributes: {
       '*': ['title', 'lang', 'dir'],
       a: ['href', 'rel'],
@@ -54,6 +63,23 @@ function rulesFor(pages: string): IOptions {
         attribs: { ...rest, ...linkTo(href, pages) },
       }),
     },
+  };
+}
+
+/** The library's types lack one of its options. */
+function withControls(
+  rules: IOptions,
+  plugin: string,
+): IOptions & { allowedEmptyAttributes: string[] } {
+  return {
+    ...rules,
+    allowedTags: KNOWN_TAGS,
+    allowedAttributes: { ...rules.allowedAttributes, ...CONTROL_ATTRIBUTES },
+    // Without its empty value, an option would send its text.
+    allowedEmptyAttributes: ['alt', 'value'],
+    exclusiveFilter: (frame) =>
+      frame.tag === 'input' ? !frame.attribs.type : (rules.exclusiveFilter?.(frame) ?? false),
+    transformTags: { ...rules.transformTags, ...controlTransforms(plugin) },
   };
 }
 

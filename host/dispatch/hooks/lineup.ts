@@ -25,9 +25,7 @@ export function lineUp(name: string, hook: Hook, plugins: Plugin[]): Lineup {
   });
   const { ordered, problems } = order(connected);
   const at = (place: HookPlace): Plugin[] =>
-    ordered
-      .filter((entry) => placeOf(entry.plugin, name, hook) === place)
-      .map((entry) => entry.plugin);
+    ordered.filter((entry) => joins(entry.plugin, name, hook, place)).map((entry) => entry.plugin);
 
   const [winner, ...losers] = at('instead');
   for (const loser of losers) {
@@ -51,8 +49,16 @@ export function lineUp(name: string, hook: Hook, plugins: Plugin[]): Lineup {
   };
 }
 
-export function placeOf({ program }: Plugin, name: string, hook: Hook): HookPlace {
-  return (hook.kind === 'around' && program.manifest.plugpen.hooks[name]?.at) || 'before';
+/** Whether a plugin has a handler at this place of a hook. */
+export function joins({ program }: Plugin, name: string, hook: Hook, place: HookPlace): boolean {
+  const at = program.manifest.plugpen.hooks[name]?.at ?? 'before';
+  if (hook.kind === 'around') return Array.isArray(at) ? at.includes(place) : at === place;
+  return place === 'before' && (!Array.isArray(at) || at.includes(place));
+}
+
+/** Whether its handler is one such as `{ before, after }`, which must be told the place of a call. */
+export function listsPlaces({ program }: Plugin, name: string): boolean {
+  return Array.isArray(program.manifest.plugpen.hooks[name]?.at);
 }
 
 /**

@@ -3,19 +3,21 @@
  * the end tags that are left over then close the application's own elements.
  */
 
-const INLINE =
-  'a abbr b br code del em i img ins kbd mark q s small span strong sub sup time u'.split(' ');
+const INLINE = [
+  ...'a abbr b br code del em i img ins kbd mark q s small span strong sub sup time u'.split(' '),
+  ...'input select textarea datalist label'.split(' '),
+];
 const TEXT_BLOCKS = 'p pre h1 h2 h3 h4 h5 h6'.split(' ');
 const FLOW = [
   ...INLINE,
   ...TEXT_BLOCKS,
-  ...'div section blockquote hr ul ol dl table details'.split(' '),
+  ...'div section blockquote hr ul ol dl table details fieldset'.split(' '),
 ];
-const EMPTY = new Set(['br', 'hr', 'img']);
+const EMPTY = new Set(['br', 'hr', 'img', 'input']);
 
 /** What each element may hold, where that is not `FLOW`. */
 const CHILDREN = new Map<string, string[]>([
-  ...[...INLINE, ...TEXT_BLOCKS, 'summary', 'caption'].map((tag): [string, string[]] => [
+  ...[...INLINE, ...TEXT_BLOCKS, 'summary', 'caption', 'legend'].map((tag): [string, string[]] => [
     tag,
     INLINE,
   ]),
@@ -28,9 +30,16 @@ const CHILDREN = new Map<string, string[]>([
   ['tbody', ['tr']],
   ['tfoot', ['tr']],
   ['tr', ['th', 'td']],
+  ['fieldset', ['legend', ...FLOW]],
+  ['select', ['optgroup', 'option']],
+  ['optgroup', ['option']],
+  ['datalist', ['option']],
+  ['option', []],
+  ['textarea', []],
 ]);
 
-export const ALLOWED_TAGS = [...new Set([...CHILDREN.values()].flat())];
+/** With the form controls, which most hooks leave out. */
+export const KNOWN_TAGS = [...new Set([...CHILDREN.values()].flat())];
 
 /** Drops misplaced tags and keeps their text. `html` is sanitised, so each `<` begins a tag. */
 export function wellNested(html: string): string {

@@ -17,6 +17,9 @@ export type CallResult<H extends Hook> = {
   around: HookOutput<H>;
 }[H['kind']];
 
+/** A submitted form: a `URLSearchParams`, a `FormData`, or the object that a body parser made. */
+export type SubmittedForm = Iterable<readonly [string, unknown]> | Record<string, unknown>;
+
 export interface CallDetails<Value = unknown> {
   value: Value;
   /** The plugin that called `ctx.stopChain()`. */

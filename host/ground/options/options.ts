@@ -32,6 +32,7 @@ const hookSchema: z.ZodType<Hook> = z.strictObject(
     schema: standardSchema.optional(),
     inputSchema: standardSchema.optional(),
     basePath: basePathSchema.optional(),
+    form: z.boolean().optional(),
     deprecated: z.union([z.boolean(), handlerNameSchema]).optional(),
   },
   {

@@ -2,16 +2,15 @@
 import type { Artifact } from '../../../registry/formats/artifact.ts';
 import type { Settings } from '../../../sdk/api/settings.ts';
 import { PlugpenError } from '../../../sdk/errors.ts';
-import { declaredIn } from '../../../sdk/manifest/manifest.ts';
 import { escapeControls } from '../../../sdk/parsing/text.ts';
-import { handlerGroups, type LifecycleName, targetOf } from '../../../sdk/wire/messages.ts';
+import { type LifecycleName, targetOf } from '../../../sdk/wire/messages.ts';
 import { callPlugin } from '../../dispatch/chains/chain.ts';
 import { waitAtMost } from '../../ground/deadline.ts';
 import { isolationFor, limitsFor } from '../../ground/options/limits.ts';
 import { suppliedSettings } from '../../ground/options/options.ts';
-import { handlerName } from '../../sandbox/errors.ts';
 import { Plugin, type Program } from '../../sandbox/plugin.ts';
 import type { Operation } from '../access/operation.ts';
+import { exportProblems } from './export-problems.ts';
 
 type Subject = Pick<Program, 'manifest' | 'space' | 'readCode' | 'readMap'> & {
   saved?: Settings | undefined;
@@ -27,18 +26,7 @@ export async function checkExports(operation: Operation, subject: Subject): Prom
   const { name } = subject.manifest;
   const { supervisor } = operation.managed;
   const exported = await withTrial(operation, subject, (plugin) => supervisor.start(plugin));
-  const declared = handlerGroups.flatMap((group) =>
-    declaredIn(subject.manifest, group).map((key) => targetOf(group, key)),
-  );
-  const undeclared = [...exported].filter(
-    (target) => !declared.includes(target) && !target.startsWith(targetOf('lifecycle', '')),
-  );
-  const problems = [
-    ...declared
-      .filter((target) => !exported.has(target))
-      .map((target) => `${handlerName(target)} is declared but not exported`),
-    ...undeclared.map((target) => `${handlerName(target)} is exported but not declared`),
-  ];
+  const problems = exportProblems(subject.manifest, exported);
   if (problems.length === 0) return [...exported];
   const message = `The code of "${name}" does not match its manifest: ${problems.slice(0, 10).join('; ')}.`;
   throw new PlugpenError('EXPORTS_MISMATCH', escapeControls(message), { plugin: name });

@@ -94,9 +94,8 @@ export const jobInfo = named(
   }),
 );
 
-const hook = z
-  .object({ before: texts, after: texts, at: z.enum(['before', 'after', 'instead']) })
-  .partial();
+const place = z.enum(['before', 'after', 'instead']);
+const hook = z.object({ before: texts, after: texts, at: place, places: z.array(place) }).partial();
 
 const secret = z.object({
   name: text,
