@@ -59,7 +59,9 @@ test("the command line's configuration is valid", async () => {
 });
 
 test('macro files parse', async () => {
-  expect(await faultsOf(blocksOf(MACROS, 'text'), ({ text }) => parseFile(text))).toEqual([]);
+  // That one needs its vocabulary, and runs in walkthroughs.test.ts.
+  const files = blocksOf(MACROS, 'text').filter(({ text }) => !text.startsWith('# house.txt'));
+  expect(await faultsOf(files, ({ text }) => parseFile(text))).toEqual([]);
 });
 
 async function scopeOf({ page }: Block) {

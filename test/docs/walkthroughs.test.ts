@@ -1,3 +1,4 @@
+import path from 'node:path';
 import { format } from 'node:util';
 import * as plugpen from 'plugpen';
 import { expect, test } from 'vitest';
@@ -5,7 +6,7 @@ import { z } from 'zod';
 import { startOnTerminal } from '../support/cli.ts';
 import { approve, startHost } from '../support/host.ts';
 import { tempDir, writeFolder } from '../support/packages.ts';
-import { type Block, blocksOf, linesOf } from './pages.ts';
+import { type Block, blocksOf, linesOf, ROOT } from './pages.ts';
 import { linkPackages } from './project.ts';
 import { evaluate } from './scripts.ts';
 import { Terminal } from './terminal.ts';
@@ -73,6 +74,25 @@ test.each(['events', 'services', 'settings'])(
     }
   },
 );
+
+test("the event macros' vocabulary runs its macro file", async () => {
+  const page = 'plugins/event-macro/README.md';
+  const [application] = blocksOf(page, 'js');
+  const printed: string[] = [];
+  await evaluate(application!, {
+    ...plugpen,
+    z,
+    console: { log: (...parts: unknown[]) => printed.push(format(...parts)) },
+    readFile: (name: string) =>
+      blocksOf(page).find(({ text }) => text.startsWith(`# ${name}`))!.text,
+    async createHost(options: object) {
+      const { host, admin } = await startHost({ ...options, dir: tempDir() });
+      await admin.install(path.join(ROOT, path.dirname(page)), { approve });
+      return host;
+    },
+  });
+  await expect.poll(() => printed, { timeout: 10_000 }).toEqual(promisedBy(application!));
+});
 
 /** The output in a block's comments: those after a `console.log`, and those with "then prints:". */
 function promisedBy({ text }: Block): string[] {

@@ -1,9 +1,10 @@
 import { type Api, definePlugin } from 'plugpen/sdk';
 import { Engine, type RunInput } from './engine/engine.ts';
 import { allVariables, getVariable, setVariable } from './engine/inspect.ts';
-import type { MacroContext, Own } from './interpreter/externals.ts';
+import { Saver } from './engine/saver.ts';
+import type { MacroContext, Own } from './interpreter/context.ts';
 import { type Saved, Variables } from './interpreter/variables.ts';
-import { parseFile } from './parser/file.ts';
+import { checkVocabulary, parseFile } from './parser/file.ts';
 
 /** What `enable` and `disable` have set since the last `load`. */
 type Switches = Map<string, boolean>;
@@ -13,20 +14,32 @@ interface Named {
 }
 
 let engine: Engine;
+let saver: Saver;
 
 export default definePlugin<Api, Own>({
   async start(ctx) {
+    checkVocabulary(ctx.settings.vocabulary);
     const source = await ctx.storage.get<string>('source');
     const variables = new Variables(await ctx.storage.get<Saved>('variables'));
     const switches = await ctx.storage.get<Switches>('switches');
-    engine = new Engine(ctx, parseFile(source ?? ''), variables);
+    engine = new Engine(ctx, parseFile(''), variables);
+    const report = (message: string): void => engine.runs.report(ctx.log.error, message);
+    try {
+      engine.replace(parseFile(source ?? '', ctx.settings.vocabulary));
+    } catch (error) {
+      // The plugin must still start, or no `load` could put a better file in its place.
+      engine.problem = `The stored macro file is not loaded. ${(error as Error).message}`;
+      report(engine.problem);
+    }
+    saver = new Saver(variables, engine.runs.budget);
+    saver.start(ctx, report);
     for (const trigger of engine.triggers.all)
       trigger.enabled = switches?.get(trigger.auto.name) ?? trigger.enabled;
   },
 
   async stop(ctx) {
     engine.runs.stop();
-    await ctx.storage.set('variables', engine.variables.data);
+    await saver.save(ctx);
   },
 
   events: { '*': (event) => engine.receive(event) },
@@ -34,7 +47,7 @@ export default definePlugin<Api, Own>({
   actions: {
     async load(input: string | { source: string }, ctx) {
       const source = typeof input === 'string' ? input : input.source;
-      const program = parseFile(source);
+      const program = parseFile(source, ctx.settings.vocabulary);
       await ctx.storage.update(['source', 'switches'], () => [source, undefined]);
       engine.replace(program);
       return list();
@@ -59,6 +72,7 @@ export default definePlugin<Api, Own>({
       mode: engine.mode,
       busy: engine.runs.busy,
       recent: engine.runs.recent,
+      ...(engine.problem && { problem: engine.problem }),
     }),
     check: ({ state }: { state?: Engine['checking'] } = {}) => ({
       checking: (engine.checking = state ?? engine.checking),

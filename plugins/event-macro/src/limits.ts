@@ -8,6 +8,8 @@ export const limits = {
   automacros: 1_000,
   callDepth: 1_000,
   runs: 100,
+  /** How long the check of an automacro waits for one answer. */
+  answerMs: 5_000,
   logLines: 100_000,
   logChars: 1_000_000,
   textChars: 500_000,

@@ -19,6 +19,7 @@ export const runOptions: { [K in keyof RunOptions]: Reader<RunOptions[K]> } = {
   repeat: count,
   macro_delay: seconds,
   exclusive: flag,
+  self_interruptible: flag,
   overrideAI: flag,
   orphan: {
     expected: `one of ${orphanMethods.join(', ')}`,

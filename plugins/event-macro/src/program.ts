@@ -1,9 +1,13 @@
+import type { ConditionWord, Provider, Vocabulary } from './vocabulary.ts';
+
 /** What the parser gives the interpreter. Nothing in it is parsed again at run time. */
 export interface Program {
   macros: Map<string, Macro>;
   /** Lowest priority first, and then in the order of the file. */
   automacros: Automacro[];
   subs: Map<string, Sub>;
+  /** The variables that some line sets, such as `$a`, `@a` and `%a`. */
+  assigned: Set<string>;
 }
 
 export type Sub = (...args: unknown[]) => unknown;
@@ -20,6 +24,10 @@ export type Term =
   | Place
   | Collection
   | External
+  | Underscored
+  | { kind: 'undef' }
+  | { kind: 'nick' | 'strip' | 'listlength' | 'listitem'; text: Template }
+  | { kind: 'split'; source: Template; flags: string; text: Template }
   | { kind: 'eval'; expression: Expression }
   | { kind: 'quoted'; text: Template }
   | { kind: 'rand' | 'random' | 'arg'; args: Template[] }
@@ -38,10 +46,29 @@ export interface Collection {
   name: string;
 }
 
+/** `$a_b` within a text: that variable if anything sets it, and otherwise `$a` and "_b". */
+export interface Underscored {
+  kind: 'underscored';
+  whole: NamedVariable;
+  otherwise: Template;
+}
+
+export type NamedVariable = Extract<Place | Collection | External, { name: string }>;
+
+/** As it is named in `Program.assigned`: `$a[0]` is of `@a`. */
+export function sigilled({ kind, name }: NamedVariable): string {
+  const sigils = { scalar: '$', item: '@', array: '@', entry: '%', hash: '%', special: '$.' };
+  return sigils[kind] + name;
+}
+
+/** The words that follow one of the vocabulary, each with what parts it from the one before. */
+export type Phrase = { gap: string; word: Template }[];
+
 /** A read-only value. It may have to be fetched from the host before its line runs. */
 export type External =
   | { kind: 'special'; name: string; path: Template[] }
-  | { kind: 'config' | 'shared'; name: Template };
+  | { kind: 'config' | 'shared'; name: Template }
+  | { kind: 'ask'; word: string; provider: Provider; phrase: Phrase };
 
 export type Expression =
   | { kind: 'value'; value: Template }
@@ -54,6 +81,22 @@ export type Condition =
   | { kind: 'not'; of: Condition }
   | { kind: 'truthy'; value: Template }
   | { kind: 'compare'; left: Template; test: Test };
+
+/** A line of an automacro that begins with a condition of the vocabulary. */
+export interface WordCondition {
+  kind: 'word';
+  word: string;
+  meaning: ConditionWord;
+  clauses: Clause[];
+}
+
+/** One of a condition's comma-separated alternatives. */
+export interface Clause {
+  subject: External;
+  args: Template[];
+  /** Without a test, the part at `path` must be true. */
+  tests: { path: string[]; test: Test | undefined }[];
+}
 
 export type Test =
   | { kind: 'relation'; operator: string; right: Template }
@@ -68,10 +111,37 @@ export type Input =
   | { kind: 'list'; items: Input[] }
   | { kind: 'object'; entries: [Template, Input][] };
 
+export interface Do {
+  op: 'do';
+  target: Template;
+  name: Template;
+  input: Input | undefined;
+}
+
+/** One way to read a line, with what to fetch if it is taken, or why it cannot be. */
+export type Deferred<T> = { value: T; reads: External[] } | Error;
+
+export type LogCommand = 'log' | 'warning' | 'error';
+
+export interface Call {
+  op: 'call';
+  macro: Template;
+  count?: Template;
+  args?: Template[];
+  conditional: boolean;
+}
+
 export type Command =
-  | { op: 'log' | 'pause' | 'lock' | 'release' | 'evaluate'; text: Template }
-  | { op: 'do'; target: Template; name: Template; input: Input | undefined }
-  | { op: 'call'; macro: string; count?: Template; args?: Template[]; conditional: boolean }
+  | { op: LogCommand | 'pause' | 'lock' | 'release' | 'evaluate'; text: Template }
+  | Do
+  | {
+      op: 'command';
+      target: Template;
+      commands: NonNullable<Vocabulary['commands']>;
+      action: Deferred<Do>;
+      words: Deferred<Phrase>;
+    }
+  | Call
   | { op: 'set'; option: keyof RunOptions; value: Template }
   | { op: 'assign'; place: Place; value: Template | undefined }
   | { op: 'add'; place: Place; amount: number }
@@ -108,6 +178,7 @@ export interface RunOptions {
   repeat: number;
   macro_delay: number;
   exclusive: boolean;
+  self_interruptible: boolean;
   overrideAI: boolean;
   orphan: (typeof orphanMethods)[number];
 }
@@ -125,9 +196,11 @@ export interface Automacro {
   name: string;
   /** The name of a macro, or its own block. */
   call: string | Macro;
+  args: Template[];
   parameters: Partial<Parameters>;
   event: string | undefined;
-  conditions: { text: string; condition: Condition }[];
+  /** Each has the `reads` that can wait until the conditions before it hold. */
+  conditions: { text: string; condition: Condition | WordCondition; reads: External[] }[];
   /** Scalars that are assigned when it fires. */
   sets: [name: string, value: Template][];
   reads: External[];

@@ -64,17 +64,35 @@ const SAMPLE = String.raw`automacro a {
 }
 sub f { return "}" }`;
 
-test('any edit of a file parses, or fails with a line and a column', async () => {
-  const tokens = SAMPLE.split(/(\s+)/);
+const vocabulary = {
+  conditions: { Has: { variable: 'v' }, Said: { event: 'E', field: ['a', 'b'] } },
+  keywords: { npc: { service: 's' } },
+  commands: { service: 's' },
+};
+const WORDS = `automacro b {
+  Has "a b" > 5 , c_d 1 .. 2
+  Said /x/i < 3
+  call m 1 $a_b[ 0 ]
+}
+macro m {
+  do move &npc ( 1 , /a b/ ) [3] :( if ( 1 .. 2 == $x_y )
+  do p a { "k" : &split( ',' , a ) }
+}`;
+
+test.each([
+  ['a file', SAMPLE, {}],
+  ['a file with a vocabulary', WORDS, vocabulary],
+])('any edit of %s parses, or fails with a line and a column', async (_, sample, words) => {
+  const tokens = sample.split(/(\s+)/);
   const piece = fc.oneof(fc.constantFrom('', '\n', ...tokens), fc.string({ maxLength: 4 }));
   const edits = fc.array(fc.tuple(fc.nat(tokens.length), piece), { minLength: 1, maxLength: 6 });
-  expect(parseFile(SAMPLE).automacros).toHaveLength(1);
+  expect(parseFile(sample, words).automacros).toHaveLength(1);
   let refused = 0;
   const property = fc.property(edits, (changes) => {
     const edited = [...tokens];
     for (const [at, text] of changes) edited[at] = text;
     try {
-      parseFile(edited.join(''));
+      parseFile(edited.join(''), words);
     } catch (error) {
       refused++;
       expect(String(error)).toMatch(/Syntax error at line \d+, column \d+: expected /);

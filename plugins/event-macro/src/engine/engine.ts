@@ -1,9 +1,9 @@
 import type { PluginEvent } from 'plugpen/sdk';
 import { invalid } from '../errors.ts';
-import type { MacroContext } from '../interpreter/externals.ts';
+import type { MacroContext } from '../interpreter/context.ts';
 import { findMacro } from '../interpreter/machine.ts';
 import type { Scope } from '../interpreter/scope.ts';
-import { valueOf } from '../interpreter/substitute.ts';
+import { textOf, valueOf } from '../interpreter/substitute.ts';
 import { toValue } from '../interpreter/values.ts';
 import type { Variables } from '../interpreter/variables.ts';
 import { type Automacro, type Macro, modes, type Program, type RunOptions } from '../program.ts';
@@ -25,6 +25,8 @@ export class Engine implements Owner {
   triggers: Triggers;
   mode = 'auto';
   checking: Owner['checking'] = 'resume';
+  /** Why the stored macro file is not loaded, if it is not. */
+  problem: string | undefined;
   #lastCaller: string | undefined;
 
   constructor(ctx: MacroContext, program: Program, variables: Variables) {
@@ -37,31 +39,42 @@ export class Engine implements Owner {
   replace(program: Program): void {
     this.runs.stop();
     this.triggers.close();
+    this.problem = undefined;
     this.program = program;
     this.triggers = new Triggers(program.automacros, this);
   }
 
   newScope(): Scope {
-    const { variables, program } = this;
-    const caller = this.#lastCaller;
-    return { variables, subs: program.subs, fetched: new Map(), params: [], match: [], caller };
+    const { subs, assigned } = this.program;
+    const { dialect } = this.ctx.settings;
+    const fresh = { fetched: new Map(), last: new Map(), params: [], match: [] };
+    return {
+      variables: this.variables,
+      subs,
+      assigned,
+      dialect,
+      caller: this.#lastCaller,
+      ...fresh,
+    };
   }
 
   /** What it takes to run a macro that an action names. */
   prepare({ macro, args = [], ...options }: RunInput, ctx: MacroContext): Request {
+    if (this.problem) throw invalid(this.problem);
     const params = args.map((arg) => toValue(arg) ?? '');
     const scope = { ...this.newScope(), params };
     const given = { macro_delay: ctx.settings.macro_delay, ...options };
     return this.#request(findMacro(this.program, macro), given, scope, ctx);
   }
 
-  fire({ name, call, parameters, sets }: Automacro, scope: Scope): void {
+  fire({ name, call, args, parameters, sets }: Automacro, scope: Scope): void {
     this.runs.stop();
     this.#lastCaller = name;
     for (const [variable, value] of sets) this.variables.setScalar(variable, valueOf(value, scope));
+    scope.params = args.map((arg) => textOf(arg, scope));
     const macro = typeof call === 'string' ? findMacro(this.program, call) : call;
     const request = this.#request(macro, parameters, scope, this.ctx);
-    this.runs.background({ ...request, delayMs: (parameters.delay ?? 0) * 1000 });
+    this.runs.background({ ...request, automacro: name, delayMs: (parameters.delay ?? 0) * 1000 });
   }
 
   async receive(event: PluginEvent): Promise<void> {
@@ -89,6 +102,7 @@ export class Engine implements Owner {
       repeat: given.repeat ?? 1,
       macro_delay: given.macro_delay ?? 1,
       exclusive: Boolean(given.exclusive),
+      self_interruptible: given.self_interruptible ?? scope.dialect === 'manual',
       overrideAI: Boolean(given.overrideAI),
       orphan: given.orphan ?? ctx.settings.orphan,
     };

@@ -53,7 +53,8 @@ export class Runs {
 
   background(request: Request): void {
     const { log } = request.ctx;
-    const run = this.#add(request, (text) => this.report(log, text), []);
+    const levels = { log, warning: log.warn, error: log.error };
+    const run = this.#add(request, (text, command) => this.report(levels[command], text), []);
     this.#finish(run).catch((error: Error) => this.report(log.error, error.message));
   }
 

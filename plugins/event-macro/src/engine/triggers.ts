@@ -2,14 +2,25 @@ import type { PluginEvent } from 'plugpen/sdk';
 import { invalid, located } from '../errors.ts';
 import { WAIT_COST_MS } from '../interpreter/budget.ts';
 import { holds } from '../interpreter/conditions.ts';
-import { fetchReads, type MacroContext } from '../interpreter/externals.ts';
+import type { MacroContext } from '../interpreter/context.ts';
+import { fetchReads } from '../interpreter/externals.ts';
 import type { Scope } from '../interpreter/scope.ts';
+import { wordHolds } from '../interpreter/word-condition.ts';
+import { limits } from '../limits.ts';
 import { parameters } from '../parameters.ts';
-import type { Automacro } from '../program.ts';
+import type { Automacro, External } from '../program.ts';
 import type { Runs } from './runs.ts';
 import { fits } from './wildcard.ts';
 
 const POLL_MS = 100;
+/** How long a state automacro rests after the host failed to answer for it. */
+const RETRY_MS = 5_000;
+
+/** The answers of the host within one check. */
+type Answers = Map<string, Promise<unknown>>;
+
+/** A failure that may pass, unlike a fault in the macro file. */
+class Unanswered extends Error {}
 
 export interface Trigger {
   readonly auto: Automacro;
@@ -66,14 +77,16 @@ export class Triggers {
   /** Fires the first automacro that holds: of those on this event, or else of those on none. */
   async check(event?: PluginEvent): Promise<void> {
     const { ctx, runs } = this.#owner;
-    const values = new Map<string, Promise<unknown>>();
+    const answers: Answers = new Map();
     for (const trigger of this.all) {
       const { auto } = trigger;
       const concerned = event && auto.event ? fits(event.name, auto.event) : !event && !auto.event;
       if (!concerned || !this.#isReady(trigger)) continue;
       try {
         const scope = { ...this.#owner.newScope(), caller: auto.name, event };
-        if (auto.reads.length > 0) await this.#fetch(auto, scope, values);
+        const words = this.#wordsHold(auto.conditions, scope, answers);
+        if (!(typeof words === 'boolean' ? words : await words)) continue;
+        if (auto.reads.length > 0) await this.#fetch(auto.reads, scope, answers);
         if (!this.#isReady(trigger) || !this.#judge(auto, scope)) continue;
         trigger.fired++;
         trigger.readyAt = Date.now() + (auto.parameters.timeout ?? 0) * 1000;
@@ -81,8 +94,10 @@ export class Triggers {
         return this.#owner.fire(auto, scope);
       } catch (error) {
         // A state condition would fail again ten times a second.
-        if (!event) trigger.enabled = false;
-        const place = `In automacro "${auto.name}"${event ? '' : ', which is now disabled'}`;
+        const disable = !event && !(error instanceof Unanswered);
+        if (disable) trigger.enabled = false;
+        else if (!event) trigger.readyAt = Date.now() + RETRY_MS;
+        const place = `In automacro "${auto.name}"${disable ? ', which is now disabled' : ''}`;
         runs.report(ctx.log.error, located(place, error).message);
       }
     }
@@ -91,32 +106,62 @@ export class Triggers {
   async describe(name: string): Promise<object> {
     const { auto, enabled, fired } = this.find(name);
     const scope = this.#owner.newScope();
-    await this.#fetch(auto, scope, new Map());
+    const reads = [...auto.conditions.flatMap(({ reads }) => reads), ...auto.reads];
+    await this.#fetch(reads, scope, new Map());
     const conditions = auto.conditions.map(({ text, condition }) => ({
       text,
-      holds: holds(condition, scope, NaN),
+      holds: condition.kind === 'word' ? wordHolds(condition, scope) : holds(condition, scope, NaN),
     }));
     const call = typeof auto.call === 'string' ? auto.call : undefined;
     const { event, parameters } = auto;
     return { name, enabled, fired, call, event, parameters, conditions };
   }
 
+  /**
+   * Judges the conditions of the vocabulary in order, and asks for no more once one fails. It gives
+   * a promise only if it must ask, so that other automacros fire in the order of their events.
+   */
+  #wordsHold(
+    lines: Automacro['conditions'],
+    scope: Scope,
+    answers: Answers,
+  ): boolean | Promise<boolean> {
+    for (const [index, { condition, reads }] of lines.entries()) {
+      if (condition.kind !== 'word') continue;
+      const met = (): boolean => this.#charged(() => wordHolds(condition, scope));
+      if (reads.length > 0)
+        return this.#fetch(reads, scope, answers).then(
+          () => met() && this.#wordsHold(lines.slice(index + 1), scope, answers),
+        );
+      if (!met()) return false;
+    }
+    return true;
+  }
+
   /** A value that is not set is in no range, so nothing fires before it is first reported. */
   #judge({ conditions }: Automacro, scope: Scope): boolean {
+    return this.#charged(() =>
+      conditions.every(
+        ({ condition }) => condition.kind === 'word' || holds(condition, scope, NaN),
+      ),
+    );
+  }
+
+  #charged(judge: () => boolean): boolean {
     const start = Date.now();
-    const met = conditions.every(({ condition }) => holds(condition, scope, NaN));
+    const met = judge();
     this.#owner.runs.budget.spend(Date.now() - start);
     return met;
   }
 
-  #fetch(auto: Automacro, scope: Scope, values: Map<string, Promise<unknown>>): Promise<void> {
+  #fetch(reads: External[], scope: Scope, answers: Answers): Promise<void> {
     const { ctx, runs } = this.#owner;
-    return fetchReads(auto.reads, scope, ctx.settings.config, (name) => {
-      if (!values.has(name)) {
+    return fetchReads(reads, scope, ctx, (key, send) => {
+      if (!answers.has(key)) {
         runs.budget.spend(WAIT_COST_MS);
-        values.set(name, ctx.variables.get(name));
+        answers.set(key, inTime(send()));
       }
-      return Promise.resolve(values.get(name));
+      return Promise.resolve(answers.get(key));
     });
   }
 
@@ -125,7 +170,9 @@ export class Triggers {
     if (this.#closed || !enabled || checking === 'force_stop' || Date.now() < readyAt) return false;
     const modes = auto.parameters.CheckOnAI ?? parameters.CheckOnAI.read(ctx.settings.CheckOnAI);
     if (!modes?.includes(mode)) return false;
-    return checking === 'force_start' || [...runs.all].every((run) => run.interruptible);
+    return (
+      checking === 'force_start' || [...runs.all].every((run) => run.isInterruptibleBy(auto.name))
+    );
   }
 
   #poll(ms: number): void {
@@ -134,4 +181,13 @@ export class Triggers {
       if (!this.#closed) this.#poll(POLL_MS + this.#owner.runs.budget.spend(WAIT_COST_MS));
     }, ms);
   }
+}
+
+/** One service that hangs must not hold up every automacro for good. */
+function inTime(answer: Promise<unknown>): Promise<unknown> {
+  return new Promise((resolve, reject) => {
+    const fail = (message: string): void => reject(new Unanswered(message));
+    const timer = setTimeout(fail, limits.answerMs, `No answer came in ${limits.answerMs} ms.`);
+    answer.then(resolve, (error: Error) => fail(error.message)).finally(() => clearTimeout(timer));
+  });
 }

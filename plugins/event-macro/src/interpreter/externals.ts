@@ -1,43 +1,31 @@
-import type { Context } from 'plugpen/sdk';
-import type { External, Input, RunOptions, Template } from '../program.ts';
+import type { External } from '../program.ts';
+import type { MacroContext } from './context.ts';
+import { ask, inputFor } from './providers.ts';
 import { type Scope, specialReader } from './scope.ts';
-import { inputOf, textOf } from './substitute.ts';
+import { textOf } from './substitute.ts';
 import { fieldOf } from './values.ts';
 
-export interface Own {
-  settings: Pick<RunOptions, 'macro_delay' | 'orphan'> & {
-    runTimeout: number;
-    CheckOnAI: string;
-    config: object;
-  };
-}
-
-export type MacroContext = Context<object, Own>;
+/** Makes a request of the host. Those with the same `key` ask the same thing. */
+export type Requester = (key: string, send: () => Promise<unknown>) => Promise<unknown>;
 
 /** Fetches what a line reads from outside, so that the line itself runs without waiting. */
 export async function fetchReads(
   reads: External[],
   scope: Scope,
-  config: object,
-  shared: (name: string) => Promise<unknown>,
+  ctx: MacroContext,
+  request: Requester,
 ): Promise<void> {
   for (const read of reads) {
-    if (read.kind === 'special' && specialReader(read.name, scope)) continue;
-    const name = read.kind === 'special' ? read.name : textOf(read.name, scope);
-    const setting = read.kind === 'config' ? fieldOf(config, name) : undefined;
-    scope.fetched.set(read, setting ?? (name === '' ? undefined : await shared(name)));
+    if (read.kind === 'ask') {
+      const { provider, word, phrase } = read;
+      const input = inputFor(provider, word, phrase, scope);
+      const key = JSON.stringify([provider, input]);
+      scope.fetched.set(read, await request(key, () => ask(provider, input, ctx)));
+    } else if (read.kind !== 'special' || !specialReader(read.name, scope)) {
+      const name = read.kind === 'special' ? read.name : textOf(read.name, scope);
+      let value = read.kind === 'config' ? fieldOf(ctx.settings.config, name) : undefined;
+      if (name !== '') value ??= await request(`$.${name}`, () => ctx.variables.get(name));
+      scope.fetched.set(read, value);
+    }
   }
-}
-
-/** Carries out a `do`. */
-export function perform(
-  command: { target: Template; name: Template; input: Input | undefined },
-  scope: Scope,
-  ctx: MacroContext,
-): Promise<unknown> | undefined {
-  const [target, name] = [textOf(command.target, scope), textOf(command.name, scope)];
-  const input = command.input && inputOf(command.input, scope);
-  if (target === 'service') return ctx.services[name]?.(input);
-  if (target === 'emit') return ctx.emit(name, input);
-  return ctx.plugins.run(target, name, input);
 }

@@ -1,10 +1,11 @@
 import { invalid, tooLarge } from '../errors.ts';
 import { limits } from '../limits.ts';
 import { count, runOptions, seconds } from '../parameters.ts';
-import type { Instruction, Macro, Program, RunOptions } from '../program.ts';
+import type { Call, Instruction, LogCommand, Macro, Program, RunOptions } from '../program.ts';
 import { assign } from './assign.ts';
 import { holds, passes } from './conditions.ts';
-import { type MacroContext, perform } from './externals.ts';
+import { type Gate, perform, performCommand } from './do.ts';
+import type { MacroContext } from './context.ts';
 import type { Scope } from './scope.ts';
 import { textOf, valueOf } from './substitute.ts';
 
@@ -12,7 +13,7 @@ import { textOf, valueOf } from './substitute.ts';
 export interface Surroundings {
   program: Program;
   ctx: MacroContext;
-  log(text: string): void;
+  log(text: string, command: LogCommand): void;
   setLocked(name: string, locked: boolean): void;
 }
 
@@ -69,7 +70,7 @@ export class Machine {
   }
 
   /** Takes the step that `peek` gave. Gives a promise or milliseconds to wait for, if need be. */
-  execute(step: Instruction): Promise<unknown> | number | void {
+  execute(step: Instruction, unlessStopped: Gate): Promise<unknown> | number | void {
     const scope = this.#scope;
     const { chain } = this;
     const frame = this.#frames.at(-1);
@@ -88,7 +89,9 @@ export class Machine {
         return;
       }
       case 'log':
-        return this.#around.log(textOf(step.text, scope));
+      case 'warning':
+      case 'error':
+        return this.#around.log(textOf(step.text, scope), step.op);
       case 'evaluate':
         return void valueOf(step.text, scope);
       case 'pause':
@@ -97,7 +100,11 @@ export class Machine {
       case 'release':
         return this.#around.setLocked(textOf(step.text, scope), step.op === 'lock');
       case 'do':
-        return perform(step, scope, this.#around.ctx)?.then((result) => (scope.result = result));
+        return perform(step, scope, this.#around.ctx).then((result) => (scope.result = result));
+      case 'command':
+        return performCommand(step, scope, this.#around.ctx, unlessStopped).then(
+          (result) => (scope.result = result),
+        );
       case 'call':
         return this.#call(step, frame, chain);
       case 'set': {
@@ -108,7 +115,8 @@ export class Machine {
         return;
       }
       case 'stop':
-        this.#frames.length = 0;
+        if (scope.dialect === 'source') this.leave();
+        else this.#frames.length = 0;
         return;
       default:
         return assign(step, scope);
@@ -120,10 +128,12 @@ export class Machine {
     frame.total = total;
   }
 
-  #call(step: Extract<Instruction, { op: 'call' }>, caller: Frame, chain: number): void {
-    const macro = findMacro(this.#around.program, step.macro);
+  #call(step: Call, caller: Frame, chain: number): void {
+    const macro = findMacro(this.#around.program, textOf(step.macro, this.#scope));
     const word = step.count && textOf(step.count, this.#scope);
     let args = step.args?.map((arg) => textOf(arg, this.#scope));
+    if (this.#scope.dialect === 'source' && !(args && word))
+      return this.#enter(macro, 1, word === undefined ? (args ?? caller.params) : [word], chain);
     let times = word === undefined ? undefined : args ? read(count, word) : count.read(word);
     if (word !== undefined && times === undefined) args = [word];
     if (step.conditional && !args && !times) {

@@ -1,6 +1,7 @@
 import { located } from '../errors.ts';
 import type { Instruction, Macro, RunOptions } from '../program.ts';
 import { type Budget, WAIT_COST_MS } from './budget.ts';
+import type { Gate } from './do.ts';
 import { fetchReads } from './externals.ts';
 import { Machine, type Surroundings } from './machine.ts';
 import type { Scope } from './scope.ts';
@@ -14,6 +15,8 @@ export interface Launch extends Surroundings {
   options: RunOptions;
   scope: Scope;
   delayMs: number;
+  /** The automacro that started it, if any did. */
+  automacro?: string;
   budgets: Budget[];
   isBusy(): boolean;
 }
@@ -31,14 +34,17 @@ export class Run {
   #sliceStart = Date.now();
   #chargedAt = 0;
   #wake = (): void => {};
+  readonly #unlessStopped: Gate = (send) => (this.#stopped ? Promise.resolve() : send());
 
   constructor(launch: Launch) {
     this.#launch = launch;
     this.#machine = new Machine(launch.macro, launch.options, launch.scope, launch);
   }
 
-  get interruptible(): boolean {
-    return !this.#machine.options.exclusive && this.#chain === 0;
+  isInterruptibleBy(automacro: string): boolean {
+    const { exclusive, self_interruptible } = this.#machine.options;
+    if (automacro === this.#launch.automacro && !self_interruptible) return false;
+    return !exclusive && this.#chain === 0;
   }
 
   describe(): object {
@@ -96,7 +102,7 @@ export class Run {
           if (step.reads.length > 0 && !(await this.#fetch(step))) continue;
           if (command) this.#chain = machine.chain;
           owesDelay ||= command;
-          const pending = machine.execute(step);
+          const pending = machine.execute(step, this.#unlessStopped);
           if (typeof pending === 'number') await this.#sleep(pending);
           else if (pending) await this.#await(pending);
         }
@@ -117,8 +123,8 @@ export class Run {
   /** Says whether the step is still due afterwards. */
   async #fetch(step: Instruction): Promise<boolean> {
     const { scope, ctx } = this.#launch;
-    await fetchReads(step.reads, scope, ctx.settings.config, (name) =>
-      this.#stopped ? Promise.resolve() : this.#await(ctx.variables.get(name)),
+    await fetchReads(step.reads, scope, ctx, (_, send) =>
+      this.#unlessStopped(() => this.#await(send())),
     );
     return !this.#stopped && this.#machine.peek() === step;
   }

@@ -1,12 +1,17 @@
 import type { PluginEvent } from 'plugpen/sdk';
 import type { External, Program } from '../program.ts';
-import { fieldOf } from './values.ts';
+import type { Dialect } from '../vocabulary.ts';
+import { fieldOf, looseFieldOf } from './values.ts';
 import type { Variables } from './variables.ts';
 
 /** All that a line can read. */
 export interface Scope {
   readonly variables: Variables;
   readonly subs: Program['subs'];
+  readonly assigned: Program['assigned'];
+  readonly dialect: Dialect;
+  /** What each condition of the vocabulary tested, and the whole that it was a field of. */
+  readonly last: Map<string, { value: unknown; whole: unknown }>;
   /** The shared values and settings that were fetched for the current line. */
   readonly fetched: Map<External, unknown>;
   params: string[];
@@ -34,9 +39,14 @@ const SPECIALS = new Map<string, (scope: Scope) => unknown>([
 
 /** How to read `$.name`, unless it is left to the shared variables. */
 export function specialReader(name: string, scope: Scope): ((scope: Scope) => unknown) | undefined {
-  const [, kind, number] = /^(param|match)(\d+)$/.exec(name) ?? [];
+  const [, kind, number] = /^(param|match|lastMatch)(\d+)$/.exec(name) ?? [];
   if (kind === 'param') return ({ params }) => params[Number(number) - 1];
-  if (kind === 'match') return ({ match }) => match[Number(number)];
+  if (kind) return ({ match }) => match[Number(number)];
+  for (const [word, { value, whole }] of scope.last) {
+    if (!name.startsWith(`${word}Last`)) continue;
+    const part = name.slice(`${word}Last`.length);
+    return () => (part === '' ? value : looseFieldOf(whole, part));
+  }
   const field = fieldOf(scope.event?.payload, name);
   return SPECIALS.get(name) ?? (field === undefined ? undefined : () => field);
 }

@@ -1,8 +1,16 @@
 import { invalid, tooLarge } from '../errors.ts';
 import { limits } from '../limits.ts';
-import type { Input, Place, Template, Term } from '../program.ts';
+import {
+  type Input,
+  type Place,
+  sigilled,
+  type Template,
+  type Term,
+  type Underscored,
+} from '../program.ts';
 import { evaluate } from './arithmetic.ts';
 import { type Scope, specialReader } from './scope.ts';
+import { split, textKeywords, wordsOf } from './text-keywords.ts';
 import { exactNumber, fieldOf, toData, toValue, type Value } from './values.ts';
 
 export function textOf(template: Template, scope: Scope): string {
@@ -35,7 +43,14 @@ export function dataOf(template: Template, scope: Scope): unknown {
     case 'keys':
     case 'values':
       return Array.from<Value>(variables.hash(only.name)[only.kind]()).map(toData);
+    case 'underscored':
+      return dataOf(resolve(only, scope), scope);
+    case 'split':
+      return split(textOf(only.source, scope), only.flags, textOf(only.text, scope)).map(toData);
+    case 'ask':
+      return scope.fetched.get(only);
     case 'quoted':
+    case 'nick':
     case 'sub':
       return termOf(only, scope);
     default: {
@@ -48,8 +63,12 @@ export function dataOf(template: Template, scope: Scope): unknown {
 /** The members that one item of a list stands for: several, if it is an array or gives one. */
 export function membersOf(template: Template, scope: Scope): Value[] {
   const data = dataOf(template, scope);
-  const exact = (item: unknown): Value => (typeof item === 'number' ? `${item}` : toValue(item));
-  return Array.isArray(data) ? Array.from(data, exact) : [exact(data)];
+  return Array.isArray(data) ? Array.from(data, memberText) : [memberText(data)];
+}
+
+/** A number here was text before, so it is not rounded. */
+function memberText(item: unknown): Value {
+  return typeof item === 'number' ? `${item}` : toValue(item);
 }
 
 export function inputOf(input: Input, scope: Scope): unknown {
@@ -106,8 +125,22 @@ function termOf(term: Term, scope: Scope): unknown {
     case 'config':
     case 'shared':
       return scope.fetched.get(term);
+    case 'ask':
+    case 'split': {
+      const data = dataOf([term], scope);
+      return Array.isArray(data) ? data.map(memberText).join(',') : data;
+    }
+    case 'underscored':
+      return valueOf(resolve(term, scope), scope);
+    case 'undef':
+      return undefined;
     case 'quoted':
       return textOf(term.text, scope);
+    case 'nick':
+    case 'strip':
+    case 'listlength':
+    case 'listitem':
+      return textKeywords[term.kind](textOf(term.text, scope));
     case 'eval':
       return evaluate(term.expression, (value) => valueOf(value, scope));
     case 'rand': {
@@ -118,8 +151,8 @@ function termOf(term: Term, scope: Scope): unknown {
       return textOf(term.args[randomBelow(term.args.length)] ?? [], scope);
     case 'arg': {
       const [text = [], position = []] = term.args;
-      const words = textOf(text, scope).match(/[^\s,]+/g);
-      return words?.[wholeNumber(position, scope) - 1] ?? '';
+      const words = wordsOf(textOf(text, scope), scope.dialect);
+      return words[wholeNumber(position, scope) - 1] ?? '';
     }
     case 'sub':
       return callSub(term.name, term.args, scope);
@@ -131,7 +164,9 @@ function termOf(term: Term, scope: Scope): unknown {
       return variables.remove(term.name, term.kind);
     case 'keys':
     case 'values':
-      return Array.from<Value>(variables.hash(term.name)[term.kind]()).join(', ');
+      return Array.from<Value>(variables.hash(term.name)[term.kind]()).join(
+        scope.dialect === 'source' ? ',' : ', ',
+      );
     default: {
       const { kind, place } = term;
       if (kind === 'defined' || place.kind !== 'entry')
@@ -141,6 +176,15 @@ function termOf(term: Term, scope: Scope): unknown {
       return variables.deleteEntry(place.name, key);
     }
   }
+}
+
+function resolve({ whole, otherwise }: Underscored, scope: Scope): Template {
+  const name = sigilled(whole);
+  const isSet =
+    whole.kind === 'special'
+      ? termOf(whole, scope) !== undefined
+      : scope.assigned.has(name) || scope.variables.has(name);
+  return isSet ? [whole] : otherwise;
 }
 
 function callSub(name: string, args: Template[], scope: Scope): unknown {

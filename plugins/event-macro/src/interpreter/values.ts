@@ -42,6 +42,14 @@ export function toData(value: Value): string | number | undefined {
   return Number.isFinite(number) && String(number) === value ? number : value;
 }
 
+/** Like `fieldOf`, but a key that differs only in case will do. */
+export function looseFieldOf(data: unknown, key: string): unknown {
+  const exact = fieldOf(data, key);
+  if (exact !== undefined || typeof data !== 'object' || data === null) return exact;
+  const lower = key.toLowerCase();
+  return fieldOf(data, Object.keys(data).find((other) => other.toLowerCase() === lower) ?? key);
+}
+
 /** An own property, or an array's member counted from either end. */
 export function fieldOf(data: unknown, key: string): unknown {
   if (typeof data !== 'object' || data === null) return undefined;

@@ -15,9 +15,18 @@ export interface Saved {
 /** The global variables of all macros. A change that would pass a limit changes nothing. */
 export class Variables {
   readonly data: Saved;
+  /** Goes up with every change. */
+  changes = 0;
 
   constructor(saved?: Saved) {
     this.data = saved ?? { scalars: new Map(), arrays: new Map(), hashes: new Map(), size: 0 };
+  }
+
+  /** Whether `$a`, `@a` or `%a` is there. */
+  has(sigilled: string): boolean {
+    const { scalars, arrays, hashes } = this.data;
+    const all = sigilled[0] === '$' ? scalars : sigilled[0] === '@' ? arrays : hashes;
+    return all.has(sigilled.slice(1));
   }
 
   scalar(name: string): Value {
@@ -96,6 +105,7 @@ export class Variables {
     if (this.data.size + chars > limits.variableChars)
       throw tooLarge('The size of all variables', limits.variableChars, 'characters');
     this.data.size += chars;
+    this.changes++;
   }
 }
 

@@ -1,10 +1,15 @@
 import { isKeyOf, parameters } from '../parameters.ts';
 import type { Automacro, Condition, External } from '../program.ts';
-import { BLOCK_NAME } from './command.ts';
+import { distance, unknownWord } from '../spelling.ts';
+import { lookUp } from '../vocabulary.ts';
+import { MACRO_NAME } from './command.ts';
 import { parseCondition, parseTest, seesTest } from './condition.ts';
 import { parseMacro } from './macro.ts';
 import type { Scanner } from './scanner.ts';
-import { NAME, parseText } from './template.ts';
+import { NAME, parseText, parseWord } from './template.ts';
+import { parseWordCondition } from './word-condition.ts';
+
+export const AUTOMACRO_WORDS = ['call', 'event', 'set', ...Object.keys(parameters)];
 
 /** `onCall` learns where a macro is named, since it may be defined further down. */
 export function parseAutomacro(
@@ -15,6 +20,7 @@ export function parseAutomacro(
   const auto: Automacro = {
     name,
     call: '',
+    args: [],
     parameters: {},
     event: undefined,
     conditions: [],
@@ -31,8 +37,11 @@ export function parseAutomacro(
       if (auto.call) s.fail('only one "call"', start);
       if (s.sees(/\s*\{/y)) auto.call = parseMacro(s, name);
       else {
-        auto.call = s.expect(BLOCK_NAME, 'the name of a macro, or "{"');
+        auto.call = s.expect(MACRO_NAME, 'the name of a macro, or "{"');
         onCall(auto.call, s.position - auto.call.length);
+        s.token(/--(?!\S)/y);
+        for (s.blanks(); !s.atEnd(); s.blanks())
+          auto.args.push(parseWord(s, () => s.atEnd(), 'an argument'));
       }
     } else parseLine(s, auto);
     auto.reads.push(...s.takeReads());
@@ -47,11 +56,22 @@ export function parseAutomacro(
 function parseLine(s: Scanner, auto: Automacro): void {
   const start = s.position;
   const word = s.take(/[A-Za-z][\w.-]*(?![\w.(-])/y);
-  if (word === 'event') {
+  const meaning = word && lookUp(s.vocabulary.conditions, word);
+  const text = (): string => s.source.slice(start, s.position).trim();
+  const listen = (event: string): void => {
     if (auto.event) s.fail('at most one event condition', start);
-    auto.event = s.expect(/[\w@/:*.-]+/y, 'the name of an event');
+    auto.event = event;
+  };
+  if (word && meaning) {
+    if ('event' in meaning) listen(meaning.event);
+    const condition = parseWordCondition(s, word, meaning);
+    auto.conditions.push({ text: text(), condition, reads: s.takeReads() });
+  } else if (word === 'event') {
+    listen(s.expect(/[\w@/:*.-]+/y, 'the name of an event'));
   } else if (word === 'set') {
-    auto.sets.push([s.expect(NAME, 'the name of a variable'), parseText(s, () => s.atEnd())]);
+    const name = s.expect(NAME, 'the name of a variable');
+    s.assigned.add(`$${name}`);
+    auto.sets.push([name, parseText(s, () => s.atEnd())]);
   } else if (word && isKeyOf(parameters, word)) {
     if (word in auto.parameters) s.fail(`only one "${word}"`, start);
     const { expected, read } = parameters[word];
@@ -62,16 +82,26 @@ function parseLine(s: Scanner, auto: Automacro): void {
     Object.assign(auto.parameters, { [word]: value ?? s.fail(expected, valueStart) });
   } else {
     const condition = word ? parseSharedTest(s, word, start) : parseCondition(s);
-    auto.conditions.push({ text: s.source.slice(start, s.position).trim(), condition });
+    auto.conditions.push({ text: text(), condition, reads: [] });
   }
 }
 
 /** A line such as `battery < 20` tests the shared variable of that name. */
 function parseSharedTest(s: Scanner, name: string, start: number): Condition {
   if (!seesTest(s)) s.blanks();
-  if (!seesTest(s))
-    s.fail(`a condition, call, event, set or one of ${Object.keys(parameters).join(', ')}`, start);
+  const known = Object.keys(s.vocabulary.conditions ?? {});
+  if (!seesTest(s) || looksLikeCondition(name, known)) {
+    const advice = unknownWord(name, [...known, ...AUTOMACRO_WORDS]);
+    const shared = seesTest(s) ? ` For a shared variable, write $.shared{${name}}.` : '';
+    s.fail('a condition or a parameter', start, advice + shared);
+  }
   const shared: External = { kind: 'shared', name: [name] };
   s.reads.push(shared);
   return { kind: 'compare', left: [shared], test: parseTest(s) };
+}
+
+/** A misspelt condition must not pass for a shared variable, which would just never be set. */
+function looksLikeCondition(name: string, known: string[]): boolean {
+  const slips = name.length > 4 ? 1 : 0;
+  return known.some((word) => /^[A-Z]/.test(name) || distance(name, word) <= slips);
 }

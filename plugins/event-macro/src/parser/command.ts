@@ -1,36 +1,49 @@
 import { limits } from '../limits.ts';
 import { isKeyOf, runOptions } from '../parameters.ts';
-import type { Collection, Command, Template } from '../program.ts';
-import { parseInput } from './input.ts';
-import { isCollection } from './keywords.ts';
+import { type Collection, type Command, sigilled, type Template } from '../program.ts';
+import { unknownWord } from '../spelling.ts';
+import { parseDo } from './do.ts';
+import { asMember, isCollection } from './keywords.ts';
 import type { Scanner } from './scanner.ts';
-import { literalOf, parseList, parseTerm, parseText, parseValue, type Stop } from './template.ts';
+import {
+  isQuoted,
+  literalOf,
+  parseList,
+  parseTerm,
+  parseText,
+  parseValue,
+  parseWord,
+  type Stop,
+} from './template.ts';
 
-/** The name of a macro or an automacro. */
-export const BLOCK_NAME = /[^\s{}();]+/y;
+/** A macro's name where it is called. */
+export const MACRO_NAME = /[^\s{}();]+/y;
+
+const COMMANDS = 'log warning error pause lock release do call set stop'.split(' ');
+const COMMAND = new RegExp(`(?:${COMMANDS.join('|')})(?![^\\s;])`, 'y');
+const FLOW = ['if', 'while', 'switch', 'goto', 'else', 'elsif', 'case'];
 
 /** One command, up to the end of its sub-line or a postfix `if`. */
 export function parseCommand(s: Scanner): Command {
   const end: Stop = () => s.atEnd() || seesPostfixIf(s);
-  const word = (expected: string): Template => {
-    const value = parseValue(s, () => s.sees(/[ \t]/y) || end());
-    return value.length > 0 ? value : s.fail(expected);
-  };
-  const op = s.take(/(?:log|pause|lock|release|do|call|set|stop)(?![^\s;])/y);
+  const word = (expected: string): Template => parseWord(s, end, expected);
+  const op = s.take(COMMAND);
   switch (op) {
     case 'log':
+    case 'warning':
+    case 'error':
     case 'pause':
       return { op, text: parseText(s, end, false) };
     case 'lock':
-    case 'release':
-      return { op, text: word('the name of an automacro, or "all"') };
-    case 'do': {
-      const target = word('a plugin, "service" or "emit"');
-      const name = word('the name of an action, a service or an event');
-      return { op, target, name, input: parseInput(s, end) };
+    case 'release': {
+      const text = parseValue(s, end);
+      return text.length > 0 ? { op, text } : s.fail('the name of an automacro, or "all"');
     }
+    case 'do':
+      return parseDo(s, end);
     case 'call': {
-      const macro = s.expect(BLOCK_NAME, 'the name of a macro');
+      const expected = 'the name of a macro';
+      const macro = s.sees(/[ \t]*[^\s;$]*\$/y) ? word(expected) : [s.expect(MACRO_NAME, expected)];
       const words: Template[] = [];
       for (s.blanks(); !end(); s.blanks()) words.push(word('an argument'));
       return { op, macro, conditional: false, ...callArguments(words) };
@@ -69,8 +82,7 @@ function callArguments(words: Template[]): { count?: Template; args?: Template[]
   if (!first) return {};
   if (literalOf(first) === '--') return { args: words.slice(1) };
   if (second && literalOf(second) === '--') return { count: first, args: words.slice(2) };
-  const quoted = typeof first[0] === 'object' && first[0].kind === 'quoted';
-  return second || quoted ? { args: words } : { count: first };
+  return second || isQuoted(first) ? { args: words } : { count: first };
 }
 
 function parseSet(s: Scanner, word: (expected: string) => Template): Command {
@@ -89,7 +101,14 @@ function parseSet(s: Scanner, word: (expected: string) => Template): Command {
 
 function parseAssignment(s: Scanner, end: Stop): Command {
   const start = s.position;
-  const place = parseTerm(s) ?? s.fail('a command, such as log, do, call, if or an assignment');
+  const place = parseTerm(s) ?? failAtCommand(s);
+  if (
+    isCollection(place) ||
+    place.kind === 'scalar' ||
+    place.kind === 'item' ||
+    place.kind === 'entry'
+  )
+    s.assigned.add(sigilled(place));
   if (isCollection(place)) return parseFill(s, place);
   switch (place.kind) {
     case 'special':
@@ -101,16 +120,26 @@ function parseAssignment(s: Scanner, end: Stop): Command {
     case 'entry': {
       const operator = s.expect(
         /\+\+|--|=/y,
-        '"=", "++" or "--" after a name of letters and digits',
+        '"=", "++" or "--" after a name of letters, digits and "_"',
       );
       if (operator !== '=') return { op: 'add', place, amount: operator === '++' ? 1 : -1 };
       const value = parseText(s, end, false);
-      const unset = /^un(?:def|set)$/.test(literalOf(value) ?? '');
+      const unset = /^un(?:def|set)$/i.test(literalOf(value) ?? '');
       return { op: 'assign', place, value: unset ? undefined : value };
     }
     default:
       return { op: 'evaluate', text: [place] };
   }
+}
+
+function failAtCommand(s: Scanner): never {
+  const start = s.position;
+  const word = s.take(/\w+/y);
+  const { words = [] } = s.vocabulary.commands ?? {};
+  const known = [...COMMANDS, ...FLOW, ...s.subs, ...words];
+  let advice = word && !known.includes(word) ? unknownWord(word, known) : '';
+  if (word && words.includes(word)) advice = `Write "do ${word}".`;
+  return s.fail('a command, such as log, do, call, if or an assignment', start, advice);
 }
 
 function parseFill(s: Scanner, target: Collection): Command {
@@ -120,16 +149,13 @@ function parseFill(s: Scanner, target: Collection): Command {
     s.blanks();
     return { op: 'fill', target, items: [[parseTerm(s) ?? s.fail('"(" and the members')]] };
   }
-  if (target.kind === 'array') return { op: 'fill', target, items: parseList(s) };
+  if (target.kind === 'array') return { op: 'fill', target, items: parseList(s).map(asMember) };
   const items: Template[] = [];
   while (!s.token(/\)/y)) {
     const key = parseValue(s, () => s.sees(/=>|[,)]/y));
     if (key.length === 0) s.fail('a key');
     s.expect(/=>/y, '"=>"');
-    items.push(
-      key,
-      parseValue(s, () => s.sees(/[,)]/y)),
-    );
+    items.push(key, asMember(parseValue(s, () => s.sees(/[,)]/y))));
     s.expect(/,|(?=\))/y, '"," or ")"');
   }
   return { op: 'fill', target, items };

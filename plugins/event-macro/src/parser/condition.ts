@@ -1,8 +1,8 @@
 import type { Condition, Template, Test } from '../program.ts';
 import type { Scanner } from './scanner.ts';
-import { append, literalOf, parseTerm, parseValue } from './template.ts';
+import { parsePattern, parseValue } from './template.ts';
 
-const OPERATOR = /<=|>=|==|!=|=~|[<>=~]/y;
+export const OPERATOR = /<=|>=|==|!=|=~|[<>=~]/y;
 const CLOSE = /\)|&&|\|\|/y;
 const DOTS = /(?<!\.)\.\.(?!\.)/y;
 /** A range that follows its subject with no operator between them. */
@@ -26,7 +26,7 @@ export function parseTest(s: Scanner): Test {
   s.blanks();
   if (s.sees(OPERATOR) && !s.sees(/<[^=>]/y)) s.fail('a value');
   if (operator === '=~') {
-    if (s.char === '/') return parsePattern(s);
+    if (s.char === '/') return { kind: 'pattern', ...parsePattern(s) };
     return { kind: 'pattern', source: parseOperand(s), flags: undefined };
   }
   const ordering = /[<>]/.test(operator);
@@ -54,31 +54,18 @@ function joined(s: Scanner, kind: 'all' | 'any', joint: RegExp, part: () => Cond
 
 function parseSimple(s: Scanner): Condition {
   s.blanks();
-  if (s.take(/!(?=[ \t]*[($&@%!]|\w+\()/y))
+  if (s.take(/!(?=[ \t]*[($&@%!"\d]|\w+\()/y))
     return { kind: 'not', of: s.nested(() => parseSimple(s)) };
   if (s.char === '(') return parseGuard(s);
   const left = parseOperand(s, () => seesTest(s));
   if (!seesTest(s)) s.blanks();
-  if (!seesTest(s)) return { kind: 'truthy', value: left };
+  if (!seesTest(s)) return { kind: 'truthy', value: wholeName(left) };
   return { kind: 'compare', left, test: parseTest(s) };
 }
 
-function parsePattern(s: Scanner): Test {
-  const start = s.position++;
-  const source: Template = [];
-  let inClass = false;
-  while (inClass || s.char !== '/') {
-    if (s.char === '' || s.char === '\n') s.fail('a "/" to close the pattern');
-    if (s.char === '[' || s.char === ']') inClass = s.char === '[';
-    const term = s.sees(/[$&]/y) ? parseTerm(s) : undefined;
-    append(source, term ?? s.take(/\\[^\n]|[^]/y) ?? '');
-  }
-  s.position++;
-  const flags = s.expect(/[imsu]*(?!\w)/y, 'flags among i, m, s and u');
-  try {
-    RegExp(literalOf(source) ?? '', flags);
-  } catch {
-    s.fail('a valid regular expression', start);
-  }
-  return { kind: 'pattern', source, flags };
+/** Read as `$a` and "_b", `($a_b)` would hold whatever is set. */
+function wholeName(value: Template): Template {
+  const [only] = value;
+  const alone = value.length === 1 && typeof only === 'object' && only.kind === 'underscored';
+  return alone ? [only.whole] : value;
 }

@@ -1,14 +1,27 @@
 import { limits } from '../limits.ts';
 import type { Automacro, Program } from '../program.ts';
-import { parseAutomacro } from './automacro.ts';
-import { BLOCK_NAME } from './command.ts';
+import { invalid } from '../errors.ts';
+import type { Vocabulary } from '../vocabulary.ts';
+import { AUTOMACRO_WORDS, parseAutomacro } from './automacro.ts';
+import { KEYWORDS } from './keywords.ts';
 import { parseMacro } from './macro.ts';
 import { Scanner } from './scanner.ts';
 import { subParser } from './sub.ts';
 
+/** The name of a macro or an automacro, which may be several words. */
+const BLOCK_NAME = /[^\s{}();]+(?:[ \t]+[^\s{}();#]+)*/y;
+
+/** Refuses a vocabulary with a word that the language has, since it would never be used. */
+export function checkVocabulary({ conditions = {}, keywords = {} }: Vocabulary): void {
+  const taken =
+    AUTOMACRO_WORDS.find((word) => Object.hasOwn(conditions, word)) ??
+    KEYWORDS.find((word) => Object.hasOwn(keywords, word));
+  if (taken) throw invalid(`"${taken}" is a word of the language. Rename it in the vocabulary.`);
+}
+
 /** Parses a whole macro file. None of its code runs. */
-export function parseFile(source: string): Program {
-  const s = new Scanner(source);
+export function parseFile(source: string, vocabulary: Vocabulary = {}): Program {
+  const s = new Scanner(source, vocabulary);
   const parseSub = subParser(s);
   const macros: Program['macros'] = new Map();
   const subs: Program['subs'] = new Map();
@@ -31,5 +44,5 @@ export function parseFile(source: string): Program {
 
   const priority = (auto: Automacro): number => auto.parameters.priority ?? 0;
   const sorted = [...automacros.values()].sort((a, b) => priority(a) - priority(b));
-  return { macros, subs, automacros: sorted };
+  return { macros, subs, automacros: sorted, assigned: s.assigned };
 }

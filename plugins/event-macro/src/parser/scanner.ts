@@ -1,6 +1,7 @@
 import { invalid, tooLarge } from '../errors.ts';
 import { limits } from '../limits.ts';
 import type { External } from '../program.ts';
+import type { Vocabulary } from '../vocabulary.ts';
 
 const END = /$|[\n;]|(?<=^|[ \t\n])#/y;
 const INLINE_END = /(?<=[ \t{}])\}/y;
@@ -10,6 +11,9 @@ export class Scanner {
   readonly source: string;
   /** Known beforehand, since a sub may be used above its definition. */
   readonly subs: Set<string>;
+  readonly vocabulary: Vocabulary;
+  /** The variables that the file sets, each with its sigil. */
+  readonly assigned = new Set<string>();
   position = 0;
   /** The external values named since the last `takeReads`. */
   reads: External[] = [];
@@ -18,7 +22,8 @@ export class Scanner {
   readonly #lineStarts = [0];
   #depth = 0;
 
-  constructor(source: string) {
+  constructor(source: string, vocabulary: Vocabulary = {}) {
+    this.vocabulary = vocabulary;
     if (source.length > limits.sourceChars)
       throw tooLarge('The macro file', limits.sourceChars, 'characters');
     this.source = source.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n');
@@ -105,14 +110,14 @@ export class Scanner {
     }
   }
 
-  fail(expected: string, position = this.position): never {
+  fail(expected: string, position = this.position, advice = ''): never {
     const line = this.lineAt(position);
     const column = position - (this.#lineStarts[line - 1] ?? 0) + 1;
     const [next = ''] = this.source.slice(position, position + 30).split('\n');
     const end = position < this.source.length ? 'the end of the line' : 'the end of the file';
     const found = next ? JSON.stringify(next) : end;
     throw invalid(
-      `Syntax error at line ${line}, column ${column}: expected ${expected}, found ${found}.`,
+      `Syntax error at line ${line}, column ${column}: expected ${expected}, found ${found}. ${advice}`.trim(),
     );
   }
 }

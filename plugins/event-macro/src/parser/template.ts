@@ -1,9 +1,9 @@
-import type { Collection, External, Place, Template, Term } from '../program.ts';
+import type { Collection, External, NamedVariable, Place, Template, Term } from '../program.ts';
 import { parseExpression } from './expression.ts';
 import { parseKeyword, type Arguments } from './keywords.ts';
 import type { Scanner } from './scanner.ts';
 
-export const NAME = /[A-Za-z][A-Za-z\d]*/y;
+export const NAME = /[A-Za-z]\w*/y;
 
 /** Says whether the text ends here. It is not asked within parentheses that the text opened. */
 export type Stop = () => boolean;
@@ -28,7 +28,7 @@ export function parseText(s: Scanner, stop: Stop, balanced = true): Template {
 }
 
 /** Like `parseText`, but quotes around the whole of it are dropped, and protect what they hold. */
-export function parseValue(s: Scanner, stop: Stop): Template {
+export function parseValue(s: Scanner, stop: Stop, balanced = true): Template {
   s.blanks();
   const start = s.position;
   if (s.take(/"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'/y) !== undefined) {
@@ -36,7 +36,35 @@ export function parseValue(s: Scanner, stop: Stop): Template {
     s.position = start;
     if (whole) return [parseQuoted(s)];
   }
-  return parseText(s, stop);
+  return parseText(s, stop, balanced);
+}
+
+/** A value up to the next blank, which must be there. */
+export function parseWord(s: Scanner, end: Stop, expected: string): Template {
+  const value = parseValue(s, () => s.sees(/[ \t]/y) || end());
+  return value.length > 0 ? value : s.fail(expected);
+}
+
+/** A regular expression between two of the character that is next, with its escapes as written. */
+export function parsePattern(s: Scanner): { source: Template; flags: string } {
+  const close = s.char;
+  const start = s.position++;
+  const source: Template = [];
+  let inClass = false;
+  while (inClass || s.char !== close) {
+    if (s.char === '' || s.char === '\n') s.fail(`a "${close}" to close the pattern`);
+    if (s.char === '[' || s.char === ']') inClass = s.char === '[';
+    const term = s.sees(/[$&]/y) ? parseEmbedded(s) : undefined;
+    append(source, term ?? s.take(/\\[^\n]|[^]/y) ?? '');
+  }
+  s.position++;
+  const flags = s.expect(/[imsu]*(?!\w)/y, 'flags among i, m, s and u');
+  try {
+    RegExp(literalOf(source) ?? '', flags);
+  } catch {
+    s.fail('a valid regular expression', start);
+  }
+  return { source, flags };
 }
 
 /** A string in quotes. `escape` may claim an escape sequence of its own. */
@@ -68,6 +96,7 @@ export function parseTerm(s: Scanner): Term | undefined {
 }
 
 export function parseVariable(s: Scanner): Place | Collection | External | undefined {
+  if (s.take(/(?<!\w)@\.param\b/y)) return { kind: 'special', name: 'param', path: [['length']] };
   if (s.take(/\$\.(?=[A-Za-z])/y)) return parseSpecial(s);
   if (s.take(/\$(?=\{[$A-Za-z])/y)) return { kind: 'indirect', name: parseSubscript(s) };
   if (s.take(/\$(?=[A-Za-z])/y)) {
@@ -83,7 +112,7 @@ export function parseVariable(s: Scanner): Place | Collection | External | undef
   return undefined;
 }
 
-export function append(parts: Template, piece: string | Term): void {
+function append(parts: Template, piece: string | Term): void {
   const last = parts.at(-1);
   if (typeof piece === 'string' && typeof last === 'string') parts[parts.length - 1] = last + piece;
   else if (piece !== '') parts.push(piece);
@@ -94,7 +123,13 @@ export function literalOf(template: Template): string | undefined {
   return template.every((part) => typeof part === 'string') ? template.join('') : undefined;
 }
 
+export function isQuoted([first]: Template): boolean {
+  return typeof first === 'object' && first.kind === 'quoted';
+}
+
 const keywordArguments: Arguments = {
+  value: parseValue,
+  pattern: parsePattern,
   list: parseList,
   variable: parseVariable,
   expression: (s) => parseExpression(s, { term: parseTerm, quoted: parseQuoted }),
@@ -102,7 +137,32 @@ const keywordArguments: Arguments = {
 
 function parsePiece(s: Scanner): string | Term {
   const escape = s.take(/\\[^\w\n]/y);
-  return escape?.slice(1) ?? parseTerm(s) ?? s.take(/\w+|[^]/y) ?? '';
+  return escape?.slice(1) ?? parseEmbedded(s) ?? s.take(/\w+|[^]/y) ?? '';
+}
+
+/** A term within a text, where an underscore may also be the text that follows a name. */
+function parseEmbedded(s: Scanner): Term | undefined {
+  const underscored = s.sees(/(?:\$\.?|[@%])[A-Za-z][A-Za-z\d]*_/y);
+  const term = parseTerm(s);
+  if (!term || !underscored) return term;
+  const whole = term as NamedVariable;
+  const cut = whole.name.indexOf('_');
+  const [name, rest] = [whole.name.slice(0, cut), whole.name.slice(cut)];
+  const either = (...otherwise: Template): Term => ({ kind: 'underscored', whole, otherwise });
+  switch (whole.kind) {
+    case 'item':
+      return either({ kind: 'scalar', name }, `${rest}[`, ...whole.key, ']');
+    case 'entry':
+      return either({ kind: 'scalar', name }, `${rest}{`, ...whole.key, '}');
+    case 'special': {
+      if (whole.path.length > 0) return whole;
+      const short = { ...whole, name };
+      s.reads.push(short);
+      return either(short, rest);
+    }
+    default:
+      return either({ ...whole, name }, rest);
+  }
 }
 
 function parseSpecial(s: Scanner): External {
