@@ -38,7 +38,10 @@ export function planText(plan: Plan): string {
     ['Dependencies', treeLines(plan.dependencies)],
     ...adjustments,
     ...plan.warnings.map((warning): Field => ['Warning', warning]),
-    ...optional('Not checked', plan.unchecked),
+    ...optional(
+      'Advisories',
+      plan.unchecked?.map((reason) => `Not checked. ${reason}`),
+    ),
     ['Grants', grants.map((grant) => `${grant.isNew ? '(new) ' : ''}${grant.description}`)],
   ]);
   return [...plan.requirements.map(planText), own].join('\n');

@@ -1,7 +1,7 @@
 /** Indenting a deep value multiplies its size, so a longer text stays on one line. */
 const MAX_INDENTED_LENGTH = 100_000;
 
-/** JSON for any value that can leave a plugin. docs/cli.md lists what becomes of each type. */
+/** JSON for any value that can leave a plugin. docs/reference/cli.md lists what becomes of each type. */
 export function toJson(value: unknown, indent: boolean): string {
   const compact = JSON.stringify(value ?? null, replace);
   if (!indent || compact.length > MAX_INDENTED_LENGTH) return compact;

@@ -160,7 +160,7 @@ test('behind Fastify, a parsed body is used if it is passed on, and else nothing
 });
 
 test("the manual's Next.js recipe works from the standalone folder alone", async () => {
-  const recipe = blocksOf('docs/frameworks.md', 'js', 'ts').flatMap(({ text }) => {
+  const recipe = blocksOf('docs/reference/frameworks.md', 'js', 'ts').flatMap(({ text }) => {
     const [, file] = /^\/\/ (\S+)\n/.exec(text) ?? [];
     return file ? [[file, text]] : [];
   });

@@ -1,4 +1,4 @@
-/** `npm run bench [-- part of a row's title...]` prints the tables of docs/performance.md. */
+/** `npm run bench [-- part of a row's title...]` prints the tables of docs/reference/performance.md. */
 import { availableParallelism, cpus } from 'node:os';
 import { alone } from './alone.ts';
 import { sideBySide } from './side-by-side.ts';

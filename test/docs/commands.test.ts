@@ -9,9 +9,19 @@ import packageJson from '../../package.json' with { type: 'json' };
 import { allBlocks, faultsOf, linesOf, PAGES, ROOT, tokensOf } from './pages.ts';
 import { splitLine } from './shell.ts';
 
-const REFERENCE = 'docs/cli.md';
-const SHELL_COMMANDS = ['cat', 'cd', 'echo', 'mkdir'];
-const NPM_COMMANDS = ['audit', 'shrinkwrap', 'ci', 'init', 'install', 'pack', 'publish', 'test'];
+const REFERENCE = 'docs/reference/cli.md';
+const SHELL_COMMANDS = ['cat', 'cd', 'curl', 'echo', 'export', 'mkdir', 'node'];
+const NPM_COMMANDS = [
+  'audit',
+  'shrinkwrap',
+  'ci',
+  'init',
+  'install',
+  'pack',
+  'publish',
+  'test',
+  'version',
+];
 /** In prose, a command may be named without its arguments. */
 const INCOMPLETE = ['commander.missingArgument', 'commander.help'];
 

@@ -16,7 +16,9 @@ const PASSED = Symbol('passed');
 
 test('every block is of a kind that is checked', () => {
   // These are compared with real output, in walkthroughs.test.ts and runbook.test.ts.
-  const outputs = ['docs/cli.md', 'docs/compromised.md'].map((page) => blocksOf(page, 'text')[0]);
+  const outputs = ['docs/reference/cli.md', 'docs/guides/compromised.md'].map(
+    (page) => blocksOf(page, 'text')[0],
+  );
   const texts = [...blocksOf(MACROS, 'text'), ...outputs];
   const checked = [
     ...allBlocks('js', 'ts', 'json', 'yaml', 'sh', 'dockerfile', 'mermaid'),
@@ -43,7 +45,9 @@ test('the options given to createHost and createHandler are valid', async () => 
   const blocks = allBlocks('js', 'ts')
     .filter(({ text }) => /\bcreateH(?:ost|andler)\(/.test(text))
     // Next.js itself runs that one, in test/applications.
-    .filter(({ text }) => !text.startsWith('// app/'));
+    .filter(({ text }) => !text.startsWith('// app/'))
+    // And guides.test.ts runs the guides.
+    .filter(({ page }) => !page.startsWith('docs/guides/'));
   const faults = await faultsOf(blocks, async (block) => {
     const ending = await evaluate(block, await scopeOf(block)).catch((thrown) => thrown);
     if (ending !== PASSED) throw ending ?? new Error('The call was not reached.');
@@ -52,7 +56,7 @@ test('the options given to createHost and createHandler are valid', async () => 
 });
 
 test("the command line's configuration is valid", async () => {
-  const faults = await faultsOf(blocksOf('docs/cli.md', 'js'), async (block) =>
+  const faults = await faultsOf(blocksOf('docs/reference/cli.md', 'js'), async (block) =>
     parseOptions(await evaluate(block, await scopeOf(block))),
   );
   expect(faults).toEqual([]);

@@ -21,8 +21,9 @@ test('relative links and their anchors resolve', async () => {
   expect(faults).toEqual([]);
 });
 
-test('the README links to every page of the manual', () => {
-  const linked = links.filter(({ page }) => page === 'README.md').map(({ target }) => target);
+test('the index links to every page of the manual', () => {
+  const index = 'docs/README.md';
+  const linked = [index, ...links.filter(({ page }) => page === index).map(({ target }) => target)];
   expect(PAGES.filter((page) => page.startsWith('docs/') && !linked.includes(page))).toEqual([]);
 });
 

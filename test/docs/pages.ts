@@ -19,8 +19,9 @@ export interface Block extends Excerpt {
 
 /** Every page of the manual, by its path from the root. */
 export const PAGES = [
-  'README.md',
-  ...inside('docs').filter((file) => file.endsWith('.md')),
+  ...['.', 'docs', 'docs/guides', 'docs/reference']
+    .flatMap(inside)
+    .filter((file) => file.endsWith('.md')),
   ...[...inside('plugins'), ...inside('examples')]
     .map((folder) => `${folder}/README.md`)
     .filter((file) => existsSync(path.join(ROOT, file))),
@@ -87,5 +88,5 @@ export async function faultsOf<T extends { place: string }>(
 }
 
 function inside(folder: string): string[] {
-  return readdirSync(path.join(ROOT, folder)).map((name) => `${folder}/${name}`);
+  return readdirSync(path.join(ROOT, folder)).map((name) => path.posix.join(folder, name));
 }

@@ -18,15 +18,14 @@ test('the runbook leads from an advisory to a clean update', async () => {
   const fields = { top: `import tiny from 'tiny';`, dependencies: { tiny: '^1' } };
   await upstream.publish(tiny('1.0.0'));
   await upstream.publish(actionPlugin('notes', body, fields));
-  const terminal = new Terminal(writeFolder({}));
-  const enter = (text, place = 'the test') =>
-    terminal.enter({ place, text: `export npm_config_registry=${registry.url}; ${text}` });
+  const terminal = new Terminal(writeFolder({}), { npm_config_registry: registry.url });
+  const enter = (text, place = 'the test') => terminal.enter({ place, text });
   await enter('npx plugpen install notes --yes');
   await enter('npx plugpen run notes go # "1.0.0 1"');
   registry.advisories.tiny = [advisory('1.0.0', 'critical')];
   await upstream.publish(tiny('1.0.1'));
 
-  const [find, found, ...steps] = blocksOf('docs/compromised.md');
+  const [find, found, ...steps] = blocksOf('docs/guides/compromised.md');
   const shown = await enter(`${find!.text} || echo "status $?"`, find!.place);
   expect(shown).toBe(`${found!.text}\nstatus 1`);
   for (const step of steps) {

@@ -8,7 +8,7 @@ const IMPORT = /^import [^;]*;/gm;
 
 /** A page's prelude, in preludes/, exports the names that its examples take for granted. */
 export function preludeOf(page: string): string | undefined {
-  const name = page.replace(/^docs\/|\.md$/g, '').replaceAll('/', '-');
+  const name = page.replace(/^docs\/\w+\/|\.md$/g, '').replaceAll('/', '-');
   const file = path.join(ROOT, 'test/docs/preludes', `${name.toLowerCase()}.ts`);
   return existsSync(file) ? file : undefined;
 }

@@ -8,7 +8,8 @@ import { allBlocks, type Block, faultsOf, ROOT } from './pages.ts';
 import { linkPackages } from './project.ts';
 import { preludeImport } from './scripts.ts';
 
-const blocks = allBlocks('js', 'ts');
+// The files of that guide import each other. guides.test.ts runs them.
+const blocks = allBlocks('js', 'ts').filter(({ page }) => page !== 'docs/guides/embed.md');
 
 test('js blocks are plain JavaScript', async () => {
   const faults = await faultsOf(allBlocks('js'), ({ text }) =>

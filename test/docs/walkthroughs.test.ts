@@ -6,33 +6,12 @@ import { z } from 'zod';
 import { startOnTerminal } from '../support/cli.ts';
 import { approve, startHost } from '../support/host.ts';
 import { tempDir, writeFolder } from '../support/packages.ts';
-import { type Block, blocksOf, linesOf, ROOT } from './pages.ts';
-import { linkPackages } from './project.ts';
+import { type Block, blocksOf, ROOT } from './pages.ts';
 import { evaluate } from './scripts.ts';
-import { Terminal } from './terminal.ts';
-
-test("the README's plugin works from its application, and from the command line", async () => {
-  const [manifest] = blocksOf('README.md', 'json');
-  const [plugin, application] = blocksOf('README.md', 'js');
-  const commands = blocksOf('README.md', 'sh').find(({ text }) => text.includes('plugpen call'));
-  const { name, main } = JSON.parse(manifest!.text);
-  const terminal = new Terminal(
-    writeFolder({
-      [`${name}/package.json`]: manifest!.text,
-      [`${name}/${main}`]: plugin!.text,
-      'app.mjs': application!.text,
-    }),
-  );
-  linkPackages(terminal.cwd);
-
-  const printed = await terminal.enter({ place: application!.place, text: 'node app.mjs' });
-  expect(printed.split('\n')).toEqual(promisedBy(application!));
-  for (const line of linesOf(commands!)) await terminal.enter(line);
-});
 
 test('install shows the plan that the reference shows', async () => {
-  const [manifest, code] = blocksOf('docs/plugins.md');
-  const [plan] = blocksOf('docs/cli.md', 'text');
+  const [manifest, code] = blocksOf('docs/reference/plugins.md');
+  const [plan] = blocksOf('docs/reference/cli.md', 'text');
   const folder = pluginFolder(manifest!, code!);
   const { child, shown, outcome } = startOnTerminal(tempDir(), ['install', folder]);
   await Promise.race([shown('[y/N]'), outcome]);
@@ -44,9 +23,9 @@ test('install shows the plan that the reference shows', async () => {
 
 // On these pages, the block after a manifest is that plugin's code, and any other the application's.
 test.each(['events', 'services', 'settings'])(
-  'the examples in docs/%s.md run in order, and print what their comments say',
+  'the examples in docs/reference/%s.md run in order, and print what their comments say',
   async (name) => {
-    const blocks = blocksOf(`docs/${name}.md`);
+    const blocks = blocksOf(`docs/reference/${name}.md`);
     const printed: string[] = [];
     const scope = {
       ...plugpen,

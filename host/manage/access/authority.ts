@@ -82,18 +82,26 @@ export class Authority {
 
   /** Whether the other may do nothing that this one may not. A `*` is covered only by a `*`. */
   covers(other: Authority): boolean {
-    const [mine, theirs] = [this.#rights, other.#rights];
-    if (!mine || !theirs) return mine !== undefined;
-    return (
-      operations.every((name) => this.mayUse(name) || !other.mayUse(name)) &&
-      theirs.from.every((source) => coversSource(mine.from, source)) &&
-      theirs.plugins.every((pattern) => this.mayManage(pattern)) &&
-      theirs.grant.every((pattern) => this.mayGrant(pattern))
-    );
+    return this.isKnown && this.#excessOf(other).length === 0;
   }
 
   requireCover(other: Authority): void {
-    if (!this.covers(other)) throw this.#denied(`lacks some rights of "${other.caller}"`);
+    if (this.covers(other)) return;
+    throw this.#denied(
+      `lacks some rights of "${other.caller}": ${this.#excessOf(other).join(', ')}`,
+      `Under policy.callers, give them to "${this.caller}", or take them from "${other.caller}". Where plugins or grant is left out, it is "*".`,
+    );
+  }
+
+  #excessOf(other: Authority): string[] {
+    const { from = [], plugins = [], grant = [] } = other.#rights ?? {};
+    const excess = {
+      can: operations.filter((name) => other.mayUse(name) && !this.mayUse(name)),
+      from: from.filter((source) => !coversSource(this.#rights?.from ?? [], source)),
+      plugins: plugins.filter((pattern) => !this.mayManage(pattern)),
+      grant: grant.filter((pattern) => !this.mayGrant(pattern)),
+    };
+    return Object.entries(excess).flatMap(([field, all]) => all.map((one) => `${field} "${one}"`));
   }
 
   #denied(why: string, hint?: string): PlugpenError {

@@ -1,0 +1,3 @@
+import type { HostOptions } from 'plugpen';
+
+export type DefaultExport = HostOptions;
