@@ -1,3 +1,4 @@
-import type { PluginDefinition } from 'plugpen/sdk';
+import type { Context, PluginDefinition } from 'plugpen/sdk';
 
+export declare const ctx: Context;
 export type DefaultExport = PluginDefinition;
