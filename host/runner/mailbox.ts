@@ -10,12 +10,19 @@ const BATCH_MS = 4;
 export class Mailbox {
   readonly #messages: Delivery[] = [];
   #batch = 1;
+  #resuming = 0;
 
   get size(): number {
     return this.#messages.length;
   }
 
+  /** Whether a timer or a reply is among them, for work that the plugin has under way. */
+  get resumesWork(): boolean {
+    return this.#resuming > 0;
+  }
+
   add(message: Delivery): void {
+    if (resumes(message)) this.#resuming++;
     this.#messages.push(message);
   }
 
@@ -38,6 +45,12 @@ export class Mailbox {
   drop(count: number, tookMs: number): Delivery[] {
     const fitting = Math.floor((count * BATCH_MS) / Math.max(tookMs, 0.001));
     this.#batch = Math.max(1, Math.min(fitting, 2 * this.#batch, MAX_BATCH));
-    return this.#messages.splice(0, count);
+    const taken = this.#messages.splice(0, count);
+    if (this.#resuming > 0) this.#resuming -= taken.filter(resumes).length;
+    return taken;
   }
+}
+
+function resumes({ kind }: Delivery): boolean {
+  return kind === ToGuest.timer || kind === ToGuest.reply;
 }

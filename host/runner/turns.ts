@@ -56,7 +56,8 @@ export class Turns implements Runnable {
     this.#scheduled = false;
     if (this.#stopped) return;
     const batch = (this.current = this.#mailbox.peek());
-    if (this.#listener.runDirectly(batch, now)) this.#end(now);
+    // A cut would lose a timer or a reply that waits behind this batch.
+    if (!this.#mailbox.resumesWork && this.#listener.runDirectly(batch, now)) this.#end(now);
     else void this.#runOnThread(batch, now);
   }
 

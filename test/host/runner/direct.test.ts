@@ -143,3 +143,23 @@ test.runIf(process.platform === 'linux')(
     expect(isAlive(pid)).toBe(false);
   },
 );
+
+test.each([
+  ['a timer that is due', 'setTimeout(done)'],
+  ['the answer to a request', `ctx.storage.get('k').then(done)`],
+])('%s is not lost to a cut while it waits behind calls', async (_, begin) => {
+  const { go, logs } = await startAction(
+    `const done = () => console.log('done');
+    if (input?.begin) ${begin};
+    for (const end = Date.now() + input?.ms; Date.now() < end; );`,
+    { limits: ROOMY },
+  );
+  await warmUp(() => go());
+  await sleep(500);
+  // It arrives during the second call. Whether the third could go directly depends on timing.
+  for (let round = 1; round <= 3; round++) {
+    await warmUp(() => go());
+    await Promise.all([go({ begin: true, ms: 3 }), go({ ms: 30 }), go({ ms: 200 })]);
+    await vi.waitFor(() => expect(logs).toHaveLength(round), { timeout: 5000 });
+  }
+});
