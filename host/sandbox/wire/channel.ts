@@ -9,6 +9,7 @@ import { ListMap } from './list-map.ts';
 /** So that the peer can start on a long burst while this side is still making it. */
 const MAX_WAITING = 16;
 const SCRATCH_BYTES = 2 ** 16;
+const MAX_UNREAD_BYTES = 2 ** 25;
 
 /** All channels write from it, until a socket has to keep it because it cannot take it all. */
 let scratch: Buffer | undefined;
@@ -52,9 +53,13 @@ export class Channel {
     this.#socket = socket;
     this.#options = options;
     this.#reader = new FrameReader(options.gate.maxFrameBytes, (frame) => this.#receive(frame));
+    // Only the host hears this. A runner passes its bytes to `read`, and so never stops reading.
     socket.on('data', (chunk: Buffer) => {
       this.read(chunk);
       release(chunk);
+      // A peer that asks and does not read would otherwise fill this process with its answers.
+      if (socket.writableLength > MAX_UNREAD_BYTES)
+        socket.pause().once('drain', () => socket.resume());
     });
   }
 

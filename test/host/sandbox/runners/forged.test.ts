@@ -15,7 +15,7 @@ import { SOCKET_CODE, startSocketServer } from '../../../support/sockets.ts';
 const frames = new URL('../../../../host/sandbox/wire/frames.ts', import.meta.url).href;
 
 /** A runner that loads a plugin properly, and answers its first trip with `misbehave`. */
-async function rogueRunner(misbehave: string, depth = 0) {
+async function rogueRunner(misbehave: string, depth = 0, answer?: string) {
   const dir = tempDir();
   writeFileSync(
     path.join(dir, 'rogue.mjs'),
@@ -42,7 +42,11 @@ async function rogueRunner(misbehave: string, depth = 0) {
     valueSize: 1000,
     temporary: false,
     alone: false,
-    serve: (request) => new Promise(() => served.push(request.method)),
+    serve: (request) =>
+      new Promise((resolve) => {
+        served.push(request.method);
+        if (answer) resolve(answer);
+      }),
     observer: new Proxy(
       {},
       { get: (_, name) => () => name === 'log' && served.push('log') },
@@ -120,6 +124,17 @@ test('kills a runner whose requests in flight are too large together', async () 
   const large = `for (const n of [1, 2]) send(n, 'request', ${REQUEST}, 'x'.repeat(20_000))`;
   const outcome = await rogueRunner(`${large}; send(9, 'constructor', {})`);
   expect(outcome).toEqual({ reason: 'protocol', served: ['storage.get'] });
+});
+
+test('holds only so many answers for a runner that asks and does not read', async () => {
+  const ask = `send(++n, 'request', ${REQUEST}, '')`;
+  const { served } = await rogueRunner(
+    `socket.pause(); let n = 0; setInterval(() => (n < 150 ? ${ask} : process.exit()), 5);`,
+    0,
+    'x'.repeat(2 ** 20),
+  );
+  expect(served.length).toBeGreaterThan(10);
+  expect(served.length).toBeLessThan(50);
 });
 
 /** A real host whose runners are all taken over. The plugin `other` has one of its own. */
