@@ -6,7 +6,7 @@ import { decodeText } from '../../../registry/formats/text.ts';
 
 const mapSchema = z.object({ sources: z.array(z.string().nullable()), mappings: z.string() });
 const packageSchema = z.object({ name: z.string(), version: z.string().optional() });
-const DEPENDENCY = /^((?:@[^/]+\/)?[^/@]+)@(\d[^/]*)\/(.+)$/;
+const DEPENDENCY = /^((?:@[^/]+\/)?(?!\.\.?@)[^/@]+)@(\d[^/]*)\/(.+)$/;
 
 /** The bundle with a map for debuggers, which names the files in `dir` and holds their text. */
 export async function withSources(code: string, stored: string, dir: string): Promise<string> {
