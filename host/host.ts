@@ -25,15 +25,44 @@ import type { Health } from './monitor/health.ts';
 import { readMetrics } from './monitor/metrics.ts';
 import type { HostOptions } from './public-options.ts';
 
-/** Opens the store. No runner or isolate starts until a plugin is needed. */
+/**
+ * Opens the store, and gives the host that runs its plugins. No runner or isolate starts until a
+ * plugin is needed. See docs/reference/embedding.md.
+ *
+ * @example
+ * ```ts
+ * import { createHost, hook } from 'plugpen';
+ *
+ * const host = await createHost({
+ *   dir: './data',
+ *   hooks: { title: hook.filter<string>() },
+ *   policy: { callers: { admin: { can: ['*'], from: ['*'] } } },
+ * });
+ * console.log(await host.call('title', 'Hello'));
+ * await host.close();
+ * ```
+ */
 export async function createHost<H extends Hooks = Record<never, never>>(
   options: HostOptions<H>,
 ): Promise<Host<H>> {
   return new Host(await assemble(parseOptions(options)));
 }
 
+/**
+ * What `createHost` gives. It calls plugins, and tells of them. To change what is installed, use
+ * `as`.
+ *
+ * @example
+ * ```ts
+ * host.on('pluginError', (error) => console.warn(error.message));
+ * for (const { name, state } of await host.list()) console.log(name, state);
+ * console.log(await host.run('greeter', 'greet', { to: 'you' }));
+ * ```
+ */
 export class Host<H extends Hooks = Hooks> extends Calls<H> {
-  /** Emits an event to the plugins and listeners that subscribe to it. */
+  /**
+   * Emits an event to the plugins and listeners that subscribe to it. See docs/reference/events.md.
+   */
   readonly emit: Emit;
   /** The variables that the application shares with plugins. */
   readonly variables: Storage;
@@ -63,11 +92,15 @@ export class Host<H extends Hooks = Hooks> extends Calls<H> {
     return new UserScope(this.#assembly, id);
   }
 
-  /** The installed plugins, in install order. */
+  /** The installed plugins with their states, in install order. */
   list(): Promise<PluginSummary[]> {
     return this.#read(({ catalog }) => catalog.all().map(summarize));
   }
 
+  /**
+   * One plugin's handlers, settings, grants, dependencies, limits and stats. Like `list` and
+   * `stats`, it needs no caller and runs no plugin code.
+   */
   info(plugin: string): Promise<PluginInfo> {
     return this.#read((assembly) =>
       describe(assembly, plugin, assembly.dispatcher.problemsOf(plugin)),
@@ -109,7 +142,10 @@ export class Host<H extends Hooks = Hooks> extends Calls<H> {
     return this.#read(({ scheduler }) => scheduler.runDue());
   }
 
-  /** Listens to events whose names match, until the returned function is called. */
+  /**
+   * Listens to events whose names match, until the returned function is called. In the pattern, `*`
+   * stands for any text.
+   */
   subscribe(pattern: string, listener: (event: PluginEvent) => unknown): () => void {
     return this.#assembly.bus.subscribe(
       parseOrThrow(eventPatternSchema, pattern, 'ARGUMENT_INVALID', 'The pattern'),
@@ -117,7 +153,9 @@ export class Host<H extends Hooks = Hooks> extends Calls<H> {
     );
   }
 
-  /** Listens to the host itself, until the returned function is called. */
+  /**
+   * Listens to the host itself, until the returned function is called. `HostEvents` has the names.
+   */
   on<Name extends keyof HostEvents>(
     name: Name,
     listener: (event: HostEvents[Name]) => unknown,
@@ -126,7 +164,10 @@ export class Host<H extends Hooks = Hooks> extends Calls<H> {
     return this.#assembly.notifications.on(name, checked(listener));
   }
 
-  /** Lets running calls finish for a moment, stops the plugins, and leaves no process or handle. */
+  /**
+   * Gives running calls two seconds, runs each plugin's `stop`, and ends the runners. It leaves no
+   * process or handle.
+   */
   close(): Promise<void> {
     return (this.#closed ??= dismantle(this.#assembly));
   }

@@ -1,6 +1,9 @@
 import type { ValueLimits } from './codec/encoded.ts';
 
-/** What one plugin may use. */
+/**
+ * What one plugin may use. For the defaults, and what happens past each, see
+ * docs/reference/security.md#limits.
+ */
 export interface Limits {
   /** The heap and the memory outside it (buffers, WebAssembly, Intl) together. */
   memoryMb: number;
@@ -10,15 +13,19 @@ export interface Limits {
   backgroundCpuPercent: number;
   /** Wall time of one call. */
   timeoutMs: number;
+  /** The size of its keys and values, as stored. */
   storageMb: number;
+  /** How many keys it may store. */
   storageKeys: number;
   /** The size of one value going into or out of the plugin. */
   valueMb: number;
+  /** How deep the arrays and objects of one value may nest. */
   valueDepth: number;
   /** Requests to the host that are served at once. Further ones wait inside the plugin. */
   hostCalls: number;
   /** Timers that are pending at once. */
   timers: number;
+  /** Logs and stray errors. More than this is dropped, with a warning. */
   logKbPerSecond: number;
   /** Calls that are in the isolate at once. Further ones wait in the host. */
   concurrentCalls: number;
@@ -26,6 +33,7 @@ export interface Limits {
   queuedCalls: number;
   /** How deep calls, services and events may nest, one causing the next. */
   callDepth: number;
+  /** Events that the plugin emits. Past this, `ctx.emit` fails. */
   eventsPerSecond: number;
   /** Jobs that are scheduled and have not run. */
   jobs: number;

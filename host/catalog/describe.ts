@@ -29,10 +29,11 @@ import type { Meter, Reading } from './meter.ts';
 import { dependantsOf } from './requirements.ts';
 import { fits } from './status.ts';
 
-/** Its texts come from the package, so show them as text. */
+/** One plugin, as `host.list` gives it. Its texts come from the package, so show them as text. */
 export interface PluginSummary {
   name: string;
   version: string;
+  /** Only an `enabled` plugin takes calls. See docs/reference/managing.md#states. */
   state: PluginState;
   /** Why it is in that state, unless a caller put it there. */
   reason: string | undefined;
@@ -46,7 +47,10 @@ export interface PluginSummary {
   untilRestart: boolean;
 }
 
-/** What a plugin has used since it was installed, on all hosts of the store. */
+/**
+ * What a plugin has used since it was installed, on all hosts of the store. The figures are saved
+ * every ten seconds and on close, so `plugpen info` shows them too.
+ */
 export interface PluginStats extends Reading {
   name: string;
   storage: StorageUsage;
@@ -54,6 +58,9 @@ export interface PluginStats extends Reading {
   pid: number | undefined;
 }
 
+/**
+ * All that `host.info` knows of one plugin. Its texts come from the package, so show them as text.
+ */
 export interface PluginInfo extends PluginSummary {
   origin: Origin;
   installedAt: Date;

@@ -10,7 +10,9 @@ import type { Lineage } from '../sandbox/call.ts';
 import type { Supervisor } from '../sandbox/supervisor/supervisor.ts';
 import { callPlugin } from './chains/chain.ts';
 
-/** Its texts come from the package, so show them as text. */
+/**
+ * One action, as `host.actions` lists it. Its texts come from the package, so show them as text.
+ */
 export interface ActionInfo extends ActionDeclaration {
   plugin: string;
   action: string;
@@ -18,6 +20,9 @@ export interface ActionInfo extends ActionDeclaration {
   groupDescriptions?: string[];
 }
 
+/**
+ * An entry for the application to draw. When it is chosen, call `host.run(plugin, action, input)`.
+ */
 export interface MenuEntry extends MenuDeclaration {
   plugin: string;
 }

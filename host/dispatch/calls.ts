@@ -26,7 +26,10 @@ export class Calls<H extends Hooks> {
     this.#user = user;
   }
 
-  /** Calls the plugins that handle a hook. */
+  /**
+   * Calls the plugins that handle a hook, one after another. The hook's kind says what it gives. An
+   * `around` hook also takes the application's own function.
+   */
   async call<Name extends keyof H & string>(
     name: Name,
     ...args: CallArguments<H[Name]>

@@ -8,9 +8,12 @@ import type { PluginState } from './states.ts';
 export interface HostEvents {
   /** A failure that no call rejects with: a skipped handler, a stray rejection, a timer's error. */
   pluginError: PlugpenError;
+  /** A line that a plugin logged. Without a listener, logs are dropped. */
   log: { plugin: string; level: LogLevel; message: string };
-  /** Something that Plugpen worked around, such as plugins that ask for contradicting orders.
-   * `plugin` is empty if it is about the host itself. */
+  /**
+   * Something that Plugpen worked around, such as plugins that ask for contradicting orders.
+   * `plugin` is empty if it is about the host itself.
+   */
   warning: { plugin: string; message: string };
   /** A plugin was installed or uninstalled, or its state changed. */
   state: { plugin: string; state: PluginState | 'uninstalled'; reason: string | undefined };

@@ -36,7 +36,20 @@ import { sync } from './operations/sync.ts';
 import { createToken, listTokens, type NewToken, revokeToken } from './operations/tokens.ts';
 import { purge, uninstall } from './operations/uninstall.ts';
 
-/** Manages plugins under one name, with the rights that policy gives that name. */
+/**
+ * Manages plugins under one name, with the rights that policy gives that name. `host.as` gives one.
+ * An option that an operation does not take fails with `ARGUMENT_INVALID`. See
+ * docs/reference/managing.md.
+ *
+ * @example
+ * ```ts
+ * const admin = host.as('admin');
+ * await admin.install('word-count@^1', {
+ *   approve: (plan) => plan.grants.every(({ id }) => !id.startsWith('network:')),
+ * });
+ * await admin.uninstall('word-count', { keepData: true });
+ * ```
+ */
 export class Caller {
   readonly #managed: Managed;
   readonly #authority: Authority;
@@ -53,13 +66,19 @@ export class Caller {
     return this.#begin('install', how).perform(spec, (it) => install(it, spec, how));
   }
 
-  /** Updates a plugin: by its name, from where it came; or from `name@range` or a path. */
+  /**
+   * Updates a plugin. A bare name is updated from where it came. `name@range` or a path moves it
+   * there.
+   */
   async update(spec: string, options: InstallOptions = {}): Promise<Plan> {
     const how = parsed(schemas.install, options);
     return this.#begin('update', how).perform(spec, (it) => update(it, spec, how));
   }
 
-  /** Installs a plugin, or updates it if it differs, and gives it exactly these `settings`. */
+  /**
+   * Installs a plugin, or updates it if it differs, and makes `settings` its saved ones. It is for
+   * an application that states its plugins at each start, and has no command.
+   */
   async ensure(spec: string, options: EnsureOptions = {}): Promise<Plan> {
     const how = parsed(schemas.ensure, options);
     return this.#begin('install', how).perform(spec, (it) => ensure(it, spec, how));
@@ -71,7 +90,7 @@ export class Caller {
     return this.#begin('rollback', how).perform(plugin, (it) => rollback(it, plugin, how));
   }
 
-  /** Stops a plugin and removes everything of it. */
+  /** Stops a plugin, removes everything of it, and reports what went. */
   async uninstall(plugin: string, options: UninstallOptions = {}): Promise<UninstallReport> {
     const how = parsed(schemas.uninstall, options);
     return this.#begin('uninstall').perform(plugin, (it) => uninstall(it, plugin, how));
@@ -105,7 +124,10 @@ export class Caller {
     return this.#begin('eval', how).perform('script', (it) => evaluate(it, source, how));
   }
 
-  /** Sets a secret that the plugin's manifest names, or with `null` removes it. */
+  /**
+   * Sets a secret that the plugin's manifest names, or with `null` removes it. Its command is
+   * `secret`.
+   */
   setSecret(plugin: string, name: string, value: string | null): Promise<void> {
     return this.#begin('setSecret').perform(plugin, (it) => setSecret(it, plugin, name, value));
   }
@@ -149,7 +171,7 @@ export class Caller {
     return this.#begin('outdated', how).perform('', outdated);
   }
 
-  /** The latest entries of the audit log, oldest first. */
+  /** Who did what: the latest entries of the audit log, oldest first. */
   async audit(options: AuditOptions = {}): Promise<AuditEntry[]> {
     const how = parsed(schemas.audit, options);
     return this.#begin('audit').perform('', ({ managed }) =>
@@ -157,7 +179,7 @@ export class Caller {
     );
   }
 
-  /** Checks the runtime and the store, and removes leftovers. */
+  /** Checks the runtime, the database and the bundles, and removes leftovers. */
   doctor(): Promise<DoctorFinding[]> {
     return this.#begin('doctor').perform('', doctor);
   }
@@ -173,6 +195,7 @@ export class Caller {
     return this.#begin('tokens').perform('', listTokens);
   }
 
+  /** Ends a token, from the next request on. `id` is from `createToken` or `tokens`. */
   revokeToken(id: string): Promise<void> {
     // The id stays out of a failure's audit entry, since it may be the token itself by mistake.
     return this.#begin('tokens').perform('', (it) => revokeToken(it, id));

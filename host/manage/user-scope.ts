@@ -16,7 +16,17 @@ interface Needs extends CallNeeds {
   store: Store;
 }
 
-/** The host, for one user. Plugins called through it have that user's settings and storage. */
+/**
+ * The host, for one user. Plugins called through it have that user's settings and storage.
+ * `host.forUser` gives one.
+ *
+ * @example
+ * ```ts
+ * const user = host.forUser('u42');
+ * await user.configure('greeter', { mark: '!' });
+ * console.log(await user.run('greeter', 'greet'));
+ * ```
+ */
 export class UserScope<H extends Hooks = Hooks> extends Calls<H> {
   readonly #needs: Needs;
   readonly #id: string;

@@ -11,9 +11,20 @@ import { type HandlerOptions, handlerOptionsSchema } from './options.ts';
 import { requireKnownOrigin } from './origin.ts';
 import { errorResponse } from './responses.ts';
 
+/** Answers a web `Request`. It never rejects: a failure is a response with an error status. */
 export type Handler = (request: Request) => Promise<Response>;
 
-/** Serves the API, the console, the plugins' pages and a probe. It never rejects. */
+/**
+ * Serves the API, the console, the plugins' pages and a probe. See docs/reference/server.md.
+ *
+ * @example
+ * ```ts
+ * import { createHandler } from 'plugpen/server';
+ *
+ * const handler = createHandler(host, { basePath: '/plugins' });
+ * const response = await handler(new Request('http://localhost/plugins/ready'));
+ * ```
+ */
 export function createHandler<H extends Hooks>(
   host: Host<H>,
   options: HandlerOptions = {},

@@ -9,6 +9,15 @@ const BODILESS = ['GET', 'HEAD', 'TRACE'];
 /**
  * Adapts a handler for `node:http` and the frameworks on it. Where one has read the body and keeps
  * it off Node's request, pass it to the listener as `body`, parsed or as bytes.
+ *
+ * @example
+ * ```ts
+ * import { createServer } from 'node:http';
+ * import { createHandler, toNodeListener } from 'plugpen/server';
+ *
+ * const handler = createHandler(host);
+ * createServer(toNodeListener(handler)).listen(7584, '127.0.0.1');
+ * ```
  */
 export function toNodeListener(
   handler: Handler,

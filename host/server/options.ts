@@ -3,14 +3,21 @@ import { functionSchema } from '../../sdk/parsing/parse.ts';
 import type { UserOf } from '../dispatch/pages/serve.ts';
 import { basePathSchema } from '../ground/options/base-path.ts';
 
+/** Where `createHandler` is mounted, and whom it answers. */
 export interface HandlerOptions {
-  /** The path that the handler is mounted at, such as `/plugins`. */
+  /**
+   * The path that the handler is mounted at, such as `/plugins`. The handler expects the whole path
+   * in a request's URL. Default: `/`.
+   */
   basePath?: string | undefined;
-  /** The host names that it answers to, besides those of loopback. Ports are not compared. */
+  /**
+   * The host names that it answers to, besides `localhost`, `127.0.0.1` and `[::1]`. Ports are not
+   * compared. Default: none.
+   */
   allowedHosts?: readonly string[] | undefined;
-  /** The largest body of a request to the API. */
+  /** The largest body that the API reads, up to 64. Default: 1. */
   maxBodyMb?: number | undefined;
-  /** Names the application's signed-in user, for plugins' pages. */
+  /** Names the application's signed-in user, for plugins' pages. See docs/reference/pages.md. */
   userOf?: ((request: Request) => string | undefined | Promise<string | undefined>) | undefined;
 }
 

@@ -29,6 +29,8 @@ export interface Visit {
 
 interface Description<Query, Body, Result> {
   summary: string;
+  /** What the manual says a caller needs. The operation itself checks it. */
+  right: OperationName | 'planned' | undefined;
   /** What a success holds. */
   gives: string;
   /** The same, as a schema. A route compiles only if it agrees with the type of the answer. */

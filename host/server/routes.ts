@@ -12,13 +12,14 @@ import { viewingRoutes } from './routes/viewing.ts';
 export const routes: Route[] = [
   route(
     'GET /openapi.json',
-    { summary: 'Describe the API', gives: 'This document', result: anyObject },
+    { summary: 'Describe the API', right: undefined, gives: 'This document', result: anyObject },
     ({ base }) => describeApi(routes, base),
   ),
   route(
     'GET /me',
     {
       summary: "Name the token's caller",
+      right: undefined,
       gives: '{ caller, can }',
       result: z.object({ caller: z.string(), can: z.array(z.enum(operations)) }),
     },

@@ -1,5 +1,6 @@
 import type { Reader, Sql } from './sql/database.ts';
 
+/** One change, refusal or failure, as `audit` lists it. */
 export interface AuditEntry {
   /** Rises with each entry. */
   id: number;

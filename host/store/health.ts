@@ -9,6 +9,7 @@ export interface Counters {
   cpuMs: number;
   /** Isolates that ended without being stopped: by a breach, or with their runner. */
   restarts: number;
+  /** How often it broke a limit on its CPU, memory or time. */
   breaches: number;
 }
 

@@ -1,5 +1,6 @@
 import type { Reader, Sql } from './sql/database.ts';
 
+/** A live token for the HTTP API. The token itself is not kept, so it is not here. */
 export interface TokenInfo {
   id: string;
   /** The caller that it stands for. */

@@ -13,7 +13,20 @@ import { fakeTransport } from '../network/fake.ts';
 import { CALLER, checkOptions, folderSchema, hostOptions, type LoadOptions } from './options.ts';
 import { startBackgroundPlugins, TestPlugin } from './plugin.ts';
 
-/** Installs the plugin in a folder into a host of its own, which `close` removes. */
+/**
+ * Installs the plugin in a folder into a host of its own, which `close` removes. `folder` is a path
+ * or a file URL. See docs/reference/testing.md.
+ *
+ * @example
+ * ```ts
+ * import assert from 'node:assert/strict';
+ * import { loadPlugin } from 'plugpen/testing';
+ *
+ * const plugin = await loadPlugin('./greeter', { settings: { word: 'Hi' } });
+ * assert.equal(await plugin.run('greet', { to: 'you' }), 'Hi, you');
+ * await plugin.close();
+ * ```
+ */
 export async function loadPlugin<H extends Hooks = Record<never, never>>(
   folder: string | URL,
   options: LoadOptions<H> = {},

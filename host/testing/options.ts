@@ -12,19 +12,29 @@ import type { HostOptions } from '../public-options.ts';
 
 export const CALLER = 'test';
 
+/** What `loadPlugin` gives the plugin in place of an application and an operator. */
 export interface LoadOptions<H extends Hooks = Hooks> {
+  /** The values that the plugin sees as `ctx.settings`, over its defaults. */
   settings?: Settings | undefined;
+  /** Limits other than the defaults. */
   limits?: HostOptions['limits'];
-  /** The application's declarations. Any other hook is a filter, or around if its `at` is a list. */
+  /**
+   * The application's declarations, for their kinds, types and schemas. Any other hook is a filter,
+   * or `around` if its `at` is a list.
+   */
   hooks?: H | undefined;
-  /** The application's own services, or functions that stand in for them and take any input. */
+  /**
+   * The application's own services, with their schemas and hook limits. A plain `(input, ctx)`
+   * function can stand in for one, and takes any input.
+   */
   services?: Record<string, Service | ((input: never, ctx: ServiceContext) => unknown)> | undefined;
   /** Answers the requests that the plugin is permitted to make. Without it, each one fails. */
   fetch?: FakeFetch | undefined;
-  /** The folders of other plugins, to install first. */
+  /** The folders of plugins to install first, such as those that it requires. */
   plugins?: readonly (string | URL)[] | undefined;
+  /** The application's `name` and `version`, to check against the plugin's `engines`. */
   app?: HostOptions['app'];
-  /** Values for the secrets that the manifest names. */
+  /** Values for the secrets that the manifest names. They are set after `install` has run. */
   secrets?: Record<string, string> | undefined;
 }
 

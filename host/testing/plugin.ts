@@ -29,6 +29,7 @@ interface Scope extends Pick<Calls<Hooks>, 'run' | 'call' | 'withForm'> {
 
 /** The plugin as one user meets it. Each method also waits for the events that it leads to. */
 export class TestUser<H extends Hooks = Hooks> {
+  /** The plugin's name. */
   readonly name: string;
   /** What the plugin has stored. It can be written to as well. */
   readonly storage: Storage;
@@ -50,7 +51,10 @@ export class TestUser<H extends Hooks = Hooks> {
     return withEvents(this.#assembly, this.#scope.run(this.name, action, input));
   }
 
-  /** Calls a hook, and rejects if a handler fails. */
+  /**
+   * Calls a hook, and rejects if a handler fails. An `around` hook also takes a function that
+   * stands in for the application's.
+   */
   call<Name extends (keyof H & string) | (string & {})>(
     hook: Name,
     ...args: Arguments<H, Name>
@@ -58,7 +62,10 @@ export class TestUser<H extends Hooks = Hooks> {
     return this.#call(this.#scope, hook, args) as Promise<Result<H, Name>>;
   }
 
-  /** Calls hooks with these values as `ctx.form`. The names are those that the plugin wrote. */
+  /**
+   * Calls hooks with these values, such as `{ urgent: 'on' }`, as `ctx.form`. The names are those
+   * that the plugin wrote.
+   */
   withForm(values: SubmittedForm): Pick<TestUser<H>, 'call'> {
     const fields = new Map<string, string[]>();
     for (const [field, given] of entriesOf(values)) {
@@ -95,10 +102,20 @@ export class TestUser<H extends Hooks = Hooks> {
   }
 }
 
-/** A plugin in a host of its own. */
+/**
+ * A plugin in a host of its own. `loadPlugin` gives one.
+ *
+ * @example
+ * ```ts
+ * await plugin.emit('Feed.Updated', { id: 7 });
+ * await plugin.advance(60_000); // runs the jobs of the next minute
+ * console.log(plugin.logs, await plugin.storage.get('seen'));
+ * ```
+ */
 export class TestPlugin<H extends Hooks = Hooks> extends TestUser<H> {
+  /** The host itself. Its caller `test` may do everything. */
   readonly host: Host<H>;
-  /** The variables that the application shares with plugins. */
+  /** The variables that the application shares with plugins, to read and write. */
   readonly variables: Storage;
   /** What the plugin has logged, oldest first. */
   readonly logs: HostEvents['log'][] = [];
@@ -158,6 +175,7 @@ export class TestPlugin<H extends Hooks = Hooks> extends TestUser<H> {
     await rm(this.#assembly.options.dir, { recursive: true, force: true });
   }
 
+  /** Calls `close` at the end of an `await using` block. */
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
   }

@@ -25,7 +25,7 @@ interface Unchecked {
   reason: string;
 }
 
-/** It is a clean bill only when both lists are empty. */
+/** What `advisories` found. All is well only when both lists are empty. */
 export interface AdvisoryReport {
   /** The worst first. */
   advisories: Advisory[];

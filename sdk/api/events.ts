@@ -12,6 +12,7 @@ export interface PluginEvent<Payload = unknown> {
 }
 
 interface EnduringEvent {
+  /** Aborts the `signal` that subscribers got with the event. */
   end(): Promise<void>;
 }
 

@@ -70,19 +70,36 @@ export interface PluginDefinition<A extends Api = Api, O extends OwnTypes = OwnT
   migrate?(change: { from: string }, ctx: Context<A, O>): unknown;
   /** Runs each time the plugin's isolate starts, before any handler. */
   start?(ctx: Context<A, O>): unknown;
+  /** Runs once for each `start` that succeeded, unless the plugin crashes or breaks a limit. */
   stop?(ctx: Context<A, O>): unknown;
   /** Runs before the plugin is removed. It cannot prevent that. */
   uninstall?(ctx: Context<A, O>): unknown;
+  /** Handlers of the application's hooks, by name. */
   hooks?: HookHandlers<A, O>;
+  /** What `host.run` and `plugpen run` can run, by name. */
   actions?: Record<string, OpenHandler<Context<A, O>>>;
-  /** By the patterns in the manifest. */
+  /** Handlers of events, by the patterns in the manifest. */
   events?: Record<string, OpenHandler<Context<A, O>, PluginEvent>>;
+  /** Handlers of jobs, by name. Each gets the data that it was scheduled with. */
   jobs?: Record<string, OpenHandler<Context<A, O>>>;
-  /** By the routes in the manifest, such as `GET /notes/:id`. */
+  /** Handlers of requests, by the routes in the manifest, such as `GET /notes/:id`. */
   routes?: Record<string, Handler<Request, Response, RouteContext<A, O>>>;
 }
 
-/** Types a plugin against an application's `Api`. At run time it returns its argument. */
+/**
+ * Types a plugin against an application's `Api`. At run time it returns its argument. See
+ * docs/reference/plugins.md.
+ *
+ * @example
+ * ```ts
+ * import { definePlugin } from 'plugpen/sdk';
+ *
+ * export default definePlugin({
+ *   hooks: { title: (text: string) => text.trim() },
+ *   actions: { count: (_, ctx) => ctx.storage.update<number>('runs', (n = 0) => n + 1) },
+ * });
+ * ```
+ */
 export function definePlugin<A extends Api = Api, O extends OwnTypes = OwnTypes>(
   plugin: NoInfer<
     Omit<PluginDefinition<A, O>, 'hooks'> & {

@@ -23,6 +23,7 @@ export interface Service<In = unknown, Out = unknown, Given = In> {
   };
   /** If given, a plugin can call it only while it handles one of these hooks. */
   readonly hooks?: readonly string[] | undefined;
+  /** Runs in the application, with the input that passed the schema. The plugin gets its result. */
   run(input: In, ctx: ServiceContext): Out | Promise<Out>;
 }
 
@@ -37,7 +38,18 @@ export type ServiceFunctions<S> = {
     : never;
 };
 
-/** Declares a function that the application offers to plugins, and infers its types. */
+/**
+ * Declares a function that the application offers to plugins, and infers its types. See
+ * docs/reference/services.md.
+ *
+ * @example
+ * ```ts
+ * import { service } from 'plugpen';
+ * import { z } from 'zod';
+ *
+ * const shout = service({ input: z.string(), run: (text) => text.toUpperCase() });
+ * ```
+ */
 export function service<In, Out, Given = In>(
   definition: Service<In, Out, Given>,
 ): Service<In, Out, Given> {

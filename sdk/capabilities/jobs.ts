@@ -15,13 +15,16 @@ const jobSchema = z
     cron: z
       .string()
       .regex(/^[\w@*?#/, -]{1,200}$/, 'expected a cron pattern such as "0 8 * * *"')
-      .optional(),
+      .optional()
+      .describe(
+        'When it repeats, such as `0 8 * * *`. Without it, the job runs when the plugin schedules it.',
+      ),
     timezone: z
       .string()
       .max(64)
       .optional()
-      .describe('An IANA name, such as "Europe/Berlin". Default: UTC.'),
-    description: description.optional(),
+      .describe('The time zone of `cron`, such as `Europe/Berlin`. Default: UTC.'),
+    description: description.optional().describe('What the job does.'),
   })
   .superRefine(({ cron, timezone }, context) => {
     const complain = (field: string, message: string): void =>

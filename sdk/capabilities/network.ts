@@ -66,7 +66,7 @@ const frameSchema = z.discriminatedUnion('type', [
 
 export const network = {
   permission: boundedArray(hostPatternSchema, MAX_ENTRIES).describe(
-    'The hosts that fetch may reach.',
+    'The hosts that `fetch` and WebSockets may reach. See docs/reference/network.md.',
   ),
   grants: (hosts) =>
     hosts.map((host) =>

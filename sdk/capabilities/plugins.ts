@@ -7,7 +7,7 @@ import { type Capability, gives, grant, request } from './declare.ts';
 
 export const plugins = {
   permission: boundedArray(packagePatternSchema, MAX_ENTRIES).describe(
-    'The plugins whose actions to run.',
+    'The plugins whose actions it may run: names, or patterns such as `@acme/*`.',
   ),
   grants: (names) =>
     names.map((name) =>

@@ -6,7 +6,7 @@ import { type Capability, gives, grant, request } from './declare.ts';
 
 export const services = {
   permission: boundedArray(servicePermissionSchema, MAX_ENTRIES).describe(
-    'The services of the application to call, or "*" for all.',
+    'The services of the application that it may call, or `*` for all. See docs/reference/services.md.',
   ),
   grants: (names, offered) =>
     names.map((name) => {

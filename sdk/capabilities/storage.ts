@@ -71,13 +71,15 @@ const needsStorage = ({ storage }: Permissions): string | undefined =>
   storage ? undefined : 'storage';
 
 export const storage = {
-  permission: z.boolean().describe('Use ctx.storage and ctx.user.storage.'),
+  permission: z.boolean().describe('`true` lets it use `ctx.storage` and `ctx.user.storage`.'),
   grants: (asked) => (asked ? [grant('storage', 'keep data of its own')] : []),
   requests: { ...requestsOf('storage', needsStorage), ...requestsOf('user', needsStorage) },
 } satisfies Capability<boolean>;
 
 export const variables = {
-  permission: z.enum(['read', 'write']).describe('Use the variables that all plugins share.'),
+  permission: z
+    .enum(['read', 'write'])
+    .describe('Its access to the variables that all plugins share.'),
   grants: (access) => [
     grant('variables:read', 'read the shared variables'),
     ...(access === 'write' ? [grant('variables:write', 'change the shared variables')] : []),

@@ -34,17 +34,19 @@ const places = z
   .refine((list) => new Set(list).size === list.length, 'expected each place only once');
 
 export const hookSchema = z.strictObject({
-  before: neighbours.optional().describe('Plugins to run before. "*" is all others.'),
-  after: neighbours.optional().describe('Plugins to run after. "*" is all others.'),
+  before: neighbours.optional().describe('It runs before these plugins. `*` is all others.'),
+  after: neighbours.optional().describe('It runs after these plugins. `*` is all others.'),
   at: z
     .union([place, places], 'expected "before", "after" or "instead", or a list of them')
     .optional()
-    .describe('Where to join an around hook. With a list, export a function for each place.'),
+    .describe(
+      'Where it joins an `around` hook. Default: `before`. With a list, export a function for each place. See docs/reference/plugins.md#before-and-after-a-call.',
+    ),
 });
 
 export const actionSchema = z.strictObject({
-  title: title.optional(),
-  description: description.optional(),
+  title: title.optional().describe('A name for people.'),
+  description: description.optional().describe('What the action does.'),
   input: jsonSchema.optional().describe('A JSON Schema that the input must pass.'),
   group: boundedArray(title, 8)
     .optional()
@@ -53,13 +55,13 @@ export const actionSchema = z.strictObject({
 
 export const actionGroupSchema = z.strictObject({
   group: boundedArray(title, 8).describe("As in an action's group, outermost first."),
-  description,
+  description: description.describe('What the actions of that group are for.'),
 });
 
 export const menuEntrySchema = z.strictObject({
-  label: title,
-  action: handlerNameSchema,
-  input: boundedJson.optional(),
+  label: title.describe('The text of the entry.'),
+  action: handlerNameSchema.describe('Which of its actions the entry runs.'),
+  input: boundedJson.optional().describe('What that action is given.'),
   menu: boundedArray(title, 8).optional().describe('The menu and submenus that it goes in.'),
   accelerator: z
     .string()
@@ -67,7 +69,8 @@ export const menuEntrySchema = z.strictObject({
       /^(?:(?:Ctrl|Alt|Shift|Meta)\+){0,4}(?:[!-~]|[A-Z][A-Za-z\d]{1,15})$/,
       'expected a key such as "Ctrl+Shift+S" or "F5"',
     )
-    .optional(),
+    .optional()
+    .describe('A key, such as `Ctrl+Shift+S` or `F5`.'),
 });
 
 export const eventsSchema = boundedArray(eventPatternSchema, MAX_ENTRIES);

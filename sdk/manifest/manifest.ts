@@ -30,42 +30,87 @@ const authorSchema = z
 const plugpenSchema = z
   .strictObject(
     {
-      title: title.optional(),
-      kind: handlerNameSchema.optional().describe('A category, such as "filter" or "remote".'),
+      title: title.optional().describe('A name for people.'),
+      kind: handlerNameSchema
+        .optional()
+        .describe('A category, such as `filter`, for the application to sort by.'),
       frontends: boundedArray(handlerNameSchema, 50)
         .optional()
-        .describe('The front ends that it supports. Default: all.'),
+        .describe(
+          'The front ends that it supports. It is inactive if the application names another. Default: all.',
+        ),
       activation: z
         .enum(['on-demand', 'startup'])
         .optional()
-        .describe('When its isolate starts. Default: on first use.'),
-      disabledByDefault: z.boolean().optional(),
+        .describe(
+          'When its isolate starts. Default: `on-demand`, at first use. See docs/reference/plugins.md#lifecycle.',
+        ),
+      disabledByDefault: z
+        .boolean()
+        .optional()
+        .describe('`true` installs it disabled. An update leaves the state as it is.'),
       builds: buildsSchema
         .optional()
-        .describe('"node" gives each package the build that Node would load.'),
+        .describe(
+          '`node` gives each package the build that Node would load. See docs/reference/builds.md.',
+        ),
       requires: named(requiredRange, packageNameSchema)
         .default({})
-        .describe('Other plugins that it needs.'),
-      hooks: named(part.hookSchema).default({}),
-      actions: named(part.actionSchema).default({}),
+        .describe(
+          'Other plugins that it needs, as `{ name: range }`. They start before it and stop after it.',
+        ),
+      hooks: named(part.hookSchema)
+        .default({})
+        .describe('The hooks that it handles, by name. See docs/reference/embedding.md#hooks.'),
+      actions: named(part.actionSchema)
+        .default({})
+        .describe('Its actions, by name. See docs/reference/settings.md#actions.'),
       actionGroups: boundedArray(part.actionGroupSchema, MAX_ENTRIES)
         .optional()
         .describe('Descriptions of the groups that its actions are in.'),
-      menu: boundedArray(part.menuEntrySchema, 100).default([]),
-      events: part.eventsSchema.default([]).describe('The events that it subscribes to.'),
+      menu: boundedArray(part.menuEntrySchema, 100)
+        .default([])
+        .describe(
+          'Entries for the menus of the application. See docs/reference/settings.md#menus.',
+        ),
+      events: part.eventsSchema
+        .default([])
+        .describe(
+          'The events that it subscribes to, such as `Remote.Volume.*`. See docs/reference/events.md.',
+        ),
       eventPrefix: events.permission.optional(),
-      jobs: jobs.permission.default({}),
-      routes: part.routesSchema.default([]).describe('The requests that its pages answer.'),
-      assets: part.assetsSchema.optional().describe('A folder of files for its pages.'),
+      jobs: jobs.permission
+        .default({})
+        .describe('Its jobs, by name. See docs/reference/events.md#jobs.'),
+      routes: part.routesSchema
+        .default([])
+        .describe(
+          'The requests that its pages answer, such as `DELETE /notes/:id`. See docs/reference/pages.md.',
+        ),
+      assets: part.assetsSchema
+        .optional()
+        .describe('A folder of files for its pages. See docs/reference/pages.md#assets.'),
       settings: part.settingsSchema
         .optional()
-        .describe('A JSON Schema of its settings, with their defaults.'),
+        .describe(
+          'A JSON Schema of its settings, with their defaults. See docs/reference/settings.md#settings.',
+        ),
       userSettings: part.settingsSchema
         .optional()
-        .describe('The same, for the settings of each user.'),
-      permissions: permissionsSchema.default({}),
-      secrets: named(secretSchema).default({}),
-      limits: limitsSchema.optional().describe('Higher limits, within what policy allows.'),
+        .describe(
+          'A JSON Schema of the settings of each user. See docs/reference/settings.md#users.',
+        ),
+      permissions: permissionsSchema.default({}).describe('What it may ask of the host.'),
+      secrets: named(secretSchema)
+        .default({})
+        .describe(
+          'The secrets that an operator sets for it, by name. See docs/reference/network.md#secrets.',
+        ),
+      limits: limitsSchema
+        .optional()
+        .describe(
+          'Higher `Limits` that it needs, such as `timeoutMs`. See docs/reference/policy.md#higher-limits.',
+        ),
     },
     {
       error: (issue) =>
@@ -88,15 +133,17 @@ const plugpenSchema = z
 
 /** The fields of package.json that Plugpen keeps. Others are ignored. */
 export const manifestSchema = z.object({
-  name: packageNameSchema,
-  version: versionSchema,
-  description: description.optional(),
-  author: authorSchema,
+  name: packageNameSchema.describe('The name of the package, as for npm.'),
+  version: versionSchema.describe('Its version, as for npm.'),
+  description: description.optional().describe('Shown in plans and lists.'),
+  author: authorSchema.describe('Shown in plans and lists. Only the name is kept.'),
   engines: z
     .record(z.string().max(214), rangeSchema)
     .default({})
-    .describe('Ranges for applications, and for "plugpen".'),
-  plugpen: plugpenSchema,
+    .describe(
+      "Version ranges for the application's name and for `plugpen`. Outside them, the plugin is inactive.",
+    ),
+  plugpen: plugpenSchema.describe('Makes the package a plugin. Each of its fields is optional.'),
 });
 
 export type Manifest = z.output<typeof manifestSchema>;

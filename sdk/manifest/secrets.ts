@@ -9,21 +9,27 @@ export const secretSchema = z
   .strictObject({
     host: hostPatternSchema
       .refine((host) => !host.includes('*'), 'expected one host, with no "*"')
-      .optional(),
+      .optional()
+      .describe('The one host that it is sent to. Required unless it is `readable`.'),
     header: z
       .string()
       .regex(/^[A-Za-z][\w-]{0,127}$/, 'expected the name of a header')
       .refine((header) => !RESERVED_HEADER.test(header), 'expected a header that a request may set')
-      .optional(),
+      .optional()
+      .describe(
+        'A header that carries it in every request to `host`. Give exactly one of `header`, `in` and `readable`.',
+      ),
     prefix: z
       .string()
       .regex(/^[ -~]{0,64}$/, 'expected up to 64 printable ASCII characters')
       .optional()
-      .describe('Goes before the secret, as "Bearer " does.'),
-    description: description.optional(),
+      .describe('With `header`: text that goes before the secret, such as `Bearer` and a space.'),
+    description: description.optional().describe('Tells the operator what to enter.'),
     in: boundedArray(z.enum(['header', 'query', 'path', 'body']), 4)
       .optional()
-      .describe('Where the host swaps the placeholder in ctx.secrets for the value.'),
+      .describe(
+        'Where in a request the placeholder in `ctx.secrets` is swapped for the value: `header`, `query`, `path` or `body`.',
+      ),
     readable: z.boolean().optional().describe('Gives the plugin the value itself.'),
   })
   .superRefine(({ host, header, prefix, in: places, readable }, context) => {

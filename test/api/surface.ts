@@ -1,26 +1,21 @@
 /** The parts of the API that are no TypeScript types, a line each. */
-import { readFileSync } from 'node:fs';
-import type { Command } from 'commander';
 import { z } from 'zod';
-import { defineProgram } from '../../host/cli/program.ts';
 import { statusOf } from '../../host/server/responses.ts';
 import { routes } from '../../host/server/routes.ts';
+import { inspectProgram, usageOf } from '../../scripts/reference/commands.ts';
+import { readManifestSchema } from '../../scripts/reference/manifest.ts';
 import { errorHints } from '../../sdk/errors.ts';
 
 export function commandLines() {
-  const linesOf = (command: Command, parent: string): string[] => {
+  const linesOf = (command, parent: string): string[] => {
     const name = parent + [command.name(), ...command.aliases()].join('|');
-    const given = command.registeredArguments.map((it) => {
-      const word = it.name() + (it.variadic ? '...' : '');
-      return it.required ? `<${word}>` : `[${word}]`;
-    });
     return [
-      [name, ...given].join(' '),
+      [name, ...usageOf(command)].join(' '),
       ...command.options.map(({ flags }) => `${name} ${flags}`),
       ...command.commands.flatMap((inner) => linesOf(inner, `${name} `)),
     ];
   };
-  return linesOf(defineProgram({} as never, new AbortController().signal).program, '');
+  return linesOf(inspectProgram(), '');
 }
 
 /** With the HTTP status of each. */
@@ -31,8 +26,7 @@ export function errorLines() {
 }
 
 export function manifestLines() {
-  const file = new URL('../../dist/manifest.schema.json', import.meta.url);
-  return fieldLines(JSON.parse(readFileSync(file, 'utf8')), 'manifest');
+  return fieldLines(readManifestSchema(), 'manifest');
 }
 
 export function routeLines() {

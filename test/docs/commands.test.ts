@@ -49,28 +49,9 @@ test('commands in prose exist, with their options', async () => {
   expect(faults).toEqual([]);
 });
 
-test('the reference lists each command with its arguments and options, and no others', async () => {
-  const documented = tableRows('Command').flatMap(([usages, does]) =>
-    codeIn(usages!).map((usage) => [usage, flagsIn(does!)]),
-  );
-  const real = leavesOf(inertProgram()).flatMap((command) =>
-    usagesOf(command).map((usage) => [usage, command.options.map(({ long }) => long).toSorted()]),
-  );
-  expect(Object.fromEntries(documented)).toEqual(Object.fromEntries(real));
-});
-
-test('the reference lists the global options, and names no option that does not exist', async () => {
+test('the page on the command line names no option that does not exist', async () => {
   const program = inertProgram();
-  const global = flagsOf(program);
-  expect(
-    flagsIn(
-      tableRows('Option')
-        .map(([names]) => names)
-        .join(' '),
-    ),
-  ).toEqual(global);
-
-  const known = [...global, ...leavesOf(program).flatMap(flagsOf)];
+  const known = [program, ...leavesOf(program)].flatMap(flagsOf);
   const faults = await faultsOf(tokensOf(REFERENCE, 'codespan'), ({ raw }) => {
     for (const flag of flagsIn(raw)) assert(known.includes(flag), `${flag} is no option`);
   });
@@ -111,24 +92,9 @@ function leavesOf(command: Command): Command[] {
   return command.commands.length === 0 ? [command] : command.commands.flatMap(leavesOf);
 }
 
-function usagesOf(command: Command): string[] {
-  const group = command.parent?.parent ? [command.parent.name()] : [];
-  const args = command.registeredArguments.map((arg) => {
-    const name = arg.name() + (arg.variadic ? '...' : '');
-    return arg.required ? `<${name}>` : `[${name}]`;
-  });
-  return [command.name(), ...command.aliases()].map((name) => [...group, name, ...args].join(' '));
-}
-
 function flagsOf(command: Command): string[] {
   const options = command.createHelp().visibleOptions(command);
   return options.flatMap(({ short, long }) => [short ?? [], long ?? []].flat()).toSorted();
-}
-
-/** The cells of the first table in the reference that starts with this column. */
-function tableRows(column: string): string[][] {
-  const table = tokensOf(REFERENCE, 'table').find(({ header }) => header[0]?.text === column);
-  return table!.rows.map((cells) => cells.map(({ text }) => text));
 }
 
 function codeIn(markdown: string): string[] {

@@ -5,6 +5,9 @@ import { marked, type Token } from 'marked';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
+/** The compiler's own output in api.md, which is no example to check. */
+const SIGNATURE = 'ts signature';
+
 /** A piece of a page. `line` is where its text starts, and `place` is `page:line`. */
 export interface Excerpt {
   page: string;
@@ -27,8 +30,17 @@ export const PAGES = [
     .filter((file) => existsSync(path.join(ROOT, file))),
 ];
 
+/** Hundreds of links lead to api.md, so each page is read only once. */
+const known = new Map<string, unknown>();
+
 /** The tokens of one type at any depth, in the order of the page. */
 export function tokensOf<Type extends Token['type']>(page: string, type: Type) {
+  const key = `${type} ${page}`;
+  if (!known.has(key)) known.set(key, readTokens(page, type));
+  return known.get(key) as ReturnType<typeof readTokens<Type>>;
+}
+
+function readTokens<Type extends Token['type']>(page: string, type: Type) {
   const source = readFileSync(path.join(ROOT, page), 'utf8').replaceAll('\r\n', '\n');
   const found: (Extract<Token, { type: Type }> & Omit<Excerpt, 'text'>)[] = [];
   let start = 0;
@@ -51,6 +63,7 @@ export function tokensOf<Type extends Token['type']>(page: string, type: Type) {
 export function blocksOf(page: string, ...langs: string[]): Block[] {
   return tokensOf(page, 'code')
     .map(({ line, place, text, lang = '' }) => ({ page, line, place, text, lang }))
+    .filter(({ lang }) => lang !== SIGNATURE)
     .filter(({ lang }) => langs.length === 0 || langs.includes(lang));
 }
 

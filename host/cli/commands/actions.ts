@@ -9,6 +9,7 @@ export function addActions(program: Command, session: Session): void {
     .command('actions')
     .description('list the actions of the enabled plugins, by group')
     .argument('[plugin]', 'only those of this plugin')
+    .json('`ActionInfo[]`')
     .examples('plugpen actions', 'plugpen actions my-plugin --json')
     .action(async (name: string | undefined) => {
       const actions = await (name === undefined
@@ -20,6 +21,7 @@ export function addActions(program: Command, session: Session): void {
   program
     .command('menu')
     .description('list the menu entries of the enabled plugins')
+    .json('`MenuEntry[]`')
     .examples('plugpen menu', 'plugpen menu --json')
     .action(async () => {
       const entries = await session.look((host) => host.menu());

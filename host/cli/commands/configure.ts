@@ -34,6 +34,8 @@ export function addConfigure(program: Command, session: Session): void {
     .command('erase-user')
     .description('delete the settings and data that all plugins hold for one user')
     .argument('<id>', "the application's id for the user")
+    .note('It does not ask first.')
+    .json('how much went, as `{ keys, bytes }`')
     .examples('plugpen erase-user 42')
     .action(async (id: string) => {
       const erased = await session.withHost((host, _caller, assembly) =>

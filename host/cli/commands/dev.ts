@@ -21,6 +21,8 @@ export function addDev(program: Command, session: Session): void {
     .description('run a plugin, swap it at each edit with its data kept, and show its logs')
     .argument(...FOLDER)
     .option('--inspect [port]', `let a debugger attach on 127.0.0.1 (default: ${INSPECT_PORT})`)
+    .note('It installs the folder, and runs until Ctrl-C.')
+    .json('each `Plan`')
     .examples('plugpen dev ./my-plugin --yes', 'plugpen dev --inspect')
     .action(async (given: string, flags: { inspect?: string | true }) => {
       const { dir, port } = targetOf(given, flags.inspect);

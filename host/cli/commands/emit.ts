@@ -13,6 +13,7 @@ export function addEmit(program: Command, session: Session): void {
     .argument('<event>', 'a dotted name, such as Remote.Volume.Up')
     .input()
     .option('--immediate', 'print the payload as the handlers left it, as JSON')
+    .json('`{ event }`, unless the event is immediate')
     .examples(
       `plugpen emit Feed.Updated '{"id":7}'`,
       'plugpen emit Mail.Sending @mail.json --immediate',

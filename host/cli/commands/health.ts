@@ -10,6 +10,10 @@ export function addHealth(program: Command, session: Session): void {
   program
     .command('health')
     .description('check that a host with this configuration is ready to run plugins')
+    .note(
+      'It opens a host of its own, waits up to 30 seconds, and exits with 1 unless that is ready.',
+    )
+    .json('the `Health`')
     .examples('plugpen health', 'plugpen health --json')
     .action(async () => {
       const health = await session

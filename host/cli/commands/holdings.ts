@@ -17,6 +17,7 @@ export function addHoldings(program: Command, session: Session): void {
         .default('low'),
     )
     .option('--allow-unchecked', 'do not exit with 1 for packages that could not be checked')
+    .json('the `AdvisoryReport`')
     .examples('plugpen advisories', 'plugpen advisories --audit-level high')
     .action(async (flags: { auditLevel: Severity; allowUnchecked?: boolean }) => {
       const report = await session.withHost((_host, caller) =>
@@ -35,6 +36,7 @@ export function addHoldings(program: Command, session: Session): void {
     .command('why')
     .description('show which plugins hold a package, and through what')
     .argument('<package>', 'name, name@range, or a pattern such as @acme/*')
+    .json('`HeldPackage[]`')
     .examples('plugpen why lodash', `plugpen why 'lodash@<4.17.21'`)
     .action(async (spec: string) => {
       const held = await session.withHost((_host, caller) => caller.why(spec));
@@ -44,7 +46,7 @@ export function addHoldings(program: Command, session: Session): void {
 
   program
     .command('sbom')
-    .description('print a CycloneDX bill of materials of the plugins')
+    .description('print a CycloneDX bill of materials of the plugins, as JSON')
     .examples('plugpen sbom > plugins.cdx.json')
     .action(async () => session.output.json(await session.withHost((_host, it) => it.sbom())));
 }

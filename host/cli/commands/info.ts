@@ -13,6 +13,7 @@ export function addInfo(program: Command, session: Session): void {
     .command('info')
     .description("show a plugin's handlers, settings, permissions, dependencies, limits and usage")
     .argument('<plugin>', 'the name of an installed plugin')
+    .json('the `PluginInfo`')
     .examples('plugpen info my-plugin', 'plugpen info my-plugin --json')
     .action(async (name: string) => {
       const info = await session.withHost((host) => host.info(name));

@@ -18,6 +18,7 @@ export function addInstall(program: Command, session: Session): void {
     .argument('<spec>', 'name, name@range, ./folder or ./file.tgz')
     .option(...DRY_RUN)
     .option(...NO_REQUIREMENTS)
+    .json('the `Plan`')
     .examples('plugpen install my-plugin@^1', 'plugpen install ./my-plugin --yes')
     .action(async (spec: string, flags: ChangeFlags) => {
       const plan = await session.withHost((_host, caller) =>
@@ -32,6 +33,7 @@ export function addInstall(program: Command, session: Session): void {
     .argument('[spec]', 'an installed name; or name@range, ./folder or ./file.tgz to move it there')
     .option(...DRY_RUN)
     .option(...NO_REQUIREMENTS)
+    .json('the `Plan`, or without a spec `Plan[]`')
     .examples('plugpen update', 'plugpen update my-plugin@2 --dry-run')
     .action(async (spec: string | undefined, flags: ChangeFlags) => {
       const plans = await session.withHost(async (_host, caller) => {
@@ -51,6 +53,7 @@ export function addInstall(program: Command, session: Session): void {
     .description('go back to the code from before the last update, leaving the data as it is')
     .argument('<plugin>', 'the name of an installed plugin')
     .option(...DRY_RUN)
+    .json('the `Plan`')
     .examples('plugpen rollback my-plugin')
     .action(async (name: string, flags: ChangeFlags) => {
       const plan = await session.withHost((_host, caller) =>

@@ -10,6 +10,7 @@ export function addJobs(program: Command, session: Session): void {
     .description('list the pending jobs, soonest first, or run those that are due')
     .argument('[plugin]', 'list only those of this plugin')
     .option('--run', 'run the due jobs of all plugins')
+    .json('`JobInfo[]`, or with `--run` the count as `{ ran }`')
     .examples('plugpen jobs', 'plugpen jobs my-plugin', 'plugpen jobs --run')
     .action(async (name: string | undefined, { run }: { run?: boolean }, command: Command) => {
       if (!run) return list(session, name);

@@ -17,6 +17,7 @@ export function addKit(program: Command, session: Session): void {
     .command('create')
     .description('write a new plugin, with types and a test, or make a plugin of a script')
     .argument('<dir>', 'a new or empty folder, which gives the plugin its name; or a script')
+    .json('`{ name, dir, files }`')
     .examples('plugpen create my-plugin', 'plugpen create plugins/my-script.js')
     .action(async (dir: string) => {
       if (isScriptName(dir) && (await isFile(dir))) return adopt(path.resolve(dir), session, how);
@@ -33,6 +34,7 @@ export function addKit(program: Command, session: Session): void {
     .command('validate')
     .description("check a plugin's manifest, build and exports, without installing it")
     .argument(...FOLDER)
+    .json('`{ name, version, warnings }`')
     .examples('plugpen validate ./my-plugin')
     .action(async (dir: string) => {
       const { validatePlugin } = await import('../../authoring/validate.ts');
@@ -45,6 +47,8 @@ export function addKit(program: Command, session: Session): void {
     .command('pack')
     .description('validate a plugin, and write its tarball into the working folder')
     .argument(...FOLDER)
+    .note('The tarball is named `name-version.tgz`.')
+    .json('`{ name, version, warnings, file, files }`')
     .examples('plugpen pack ./my-plugin')
     .action(async (dir: string) => {
       const { packPlugin } = await import('../../authoring/pack.ts');

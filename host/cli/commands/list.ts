@@ -7,7 +7,8 @@ export function addList(program: Command, session: Session): void {
   program
     .command('list')
     .alias('ls')
-    .description('list the installed plugins')
+    .description('list the installed plugins, in install order')
+    .json('`PluginSummary[]`')
     .examples('plugpen list', 'plugpen list --json')
     .action(async () => {
       const { dir, store } = await session.options();

@@ -6,6 +6,7 @@ export function addOutdated(program: Command, session: Session): void {
   program
     .command('outdated')
     .description('list the plugins that have a newer version')
+    .json('`OutdatedPlugin[]`')
     .examples('plugpen outdated')
     .action(async () => {
       const rows = await session.withHost((_host, caller) =>

@@ -7,6 +7,7 @@ export function addSearch(program: Command, session: Session): void {
     .command('search')
     .description('find plugins in the approved registries')
     .argument('[words...]', 'what to look for; without any, all plugins')
+    .json('the `SearchResult`')
     .examples('plugpen search markdown')
     .action(async (words: string[]) => {
       const found = await session.withHost((_host, caller) =>

@@ -11,6 +11,7 @@ export function addSecret(program: Command, session: Session): void {
     .argument('<plugin>', 'the name of an installed plugin')
     .argument('<name>', 'a secret that its manifest names')
     .option('--remove', 'remove it instead')
+    .json('`{ plugin, name, set }`')
     .examples('plugpen secret my-plugin apiKey < key.txt')
     .action(async (plugin: string, name: string, { remove }: { remove?: boolean }) => {
       if (!remove && process.stdin.isTTY)

@@ -24,6 +24,8 @@ export function addServe(program: Command, session: Session): void {
     .option('--port <number>', 'the port; 0 picks a free one', parsePort, 7584)
     .option('--host <address>', 'the address to listen on', '127.0.0.1')
     .option('--allow-host <name>', 'another host name to answer to (repeatable)', repeated)
+    .note('There is no TLS, so put a proxy in front of any address but loopback.')
+    .json('`{ url, signIn, token }`')
     .examples('plugpen serve', 'plugpen serve --port 0')
     .action((flags: ServeFlags) =>
       session.withHost((host) => serve(host, flags, session), { background: true }),

@@ -17,6 +17,7 @@ export function addStates(program: Command, session: Session): void {
       .description(DESCRIPTIONS[operation])
       .argument('<plugin>', 'the name of an installed plugin')
       .option('--until-restart', 'only in the applications running now, until each restarts')
+      .json('`{ name, state, reason, untilRestart }`')
       .examples(`plugpen ${operation} my-plugin`, `plugpen ${operation} my-plugin --until-restart`)
       .action(async (name: string, flags: { untilRestart?: boolean }) => {
         const info = await session.withHost(async (host, caller) => {

@@ -19,6 +19,7 @@ export function addSync(program: Command, session: Session): void {
     .description('make the installed plugins match an export')
     .argument('<file>', 'what `plugpen export` printed, or - for standard input')
     .option(...DRY_RUN)
+    .json('`Plan[]`, with one for each plugin that changes')
     .examples('plugpen sync plugins.json --yes')
     .action(async (file: string, flags: ChangeFlags) => {
       const set = await readInput(file === '-' ? file : `@${file}`, {}, session.signal, HINT);

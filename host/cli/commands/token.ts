@@ -18,6 +18,8 @@ export function addToken(program: Command, session: Session): void {
     .argument('[caller]', 'the caller that it stands for', CALLER)
     .option('--label <text>', 'a note on what it is for')
     .option('--expires <time>', 'how long it lasts, such as 12h or 30d', parseDuration)
+    .json('`{ id, token }`')
+    .examples('plugpen token create ops --label deploys --expires 30d')
     .action(async (name: string, { label, expires }: { label?: string; expires?: number }) => {
       const made = await session.withHost((_host, caller) =>
         caller.createToken(name, { label, expiresInMs: expires }),
@@ -29,6 +31,8 @@ export function addToken(program: Command, session: Session): void {
   command
     .command('list')
     .description('list the live tokens')
+    .json('`TokenInfo[]`')
+    .examples('plugpen token list')
     .action(async () => {
       const tokens = await session.withHost((_host, caller) => caller.tokens());
       const rows = tokens.map(({ id, caller, label, createdAt, expiresAt }) => [
@@ -45,6 +49,8 @@ export function addToken(program: Command, session: Session): void {
     .command('revoke')
     .description('end a token')
     .argument('<id>', 'its id, from the list')
+    .json('`{ id }`')
+    .examples('plugpen token revoke "$ID"')
     .action(async (id: string) => {
       await session.withHost((_host, caller) => caller.revokeToken(id));
       session.report({ id }, `Revoked ${id}`);

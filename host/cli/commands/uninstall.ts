@@ -11,6 +11,8 @@ export function addUninstall(program: Command, session: Session): void {
     .argument('<plugin>', 'the name of an installed plugin')
     .option('--keep-data', 'keep its data for a later install, until it is purged')
     .option('--cascade', 'also uninstall the plugins that require it')
+    .note('It does not ask first.')
+    .json('the `UninstallReport`')
     .examples('plugpen uninstall my-plugin')
     .action(async (name: string, flags: { keepData?: boolean; cascade?: boolean }) => {
       const report = await session.withHost((_host, caller) => caller.uninstall(name, flags));
@@ -23,6 +25,7 @@ export function addUninstall(program: Command, session: Session): void {
     .command('purge')
     .description('delete the data that an uninstall kept')
     .argument('<plugin>', 'the name that the plugin had')
+    .json('how much went, as `{ keys, bytes }`')
     .examples('plugpen purge my-plugin')
     .action(async (name: string) => {
       const usage = await session.withHost((_host, caller) => caller.purge(name));

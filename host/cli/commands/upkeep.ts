@@ -13,6 +13,7 @@ export function addUpkeep(program: Command, session: Session): void {
     .command('copy-store')
     .description('copy the SQLite store in the data folder into an unused PostgreSQL store')
     .argument('[url]', 'where to copy it (default: the configured store)')
+    .json('`{ rows }`, with a count for each table')
     .examples('plugpen copy-store postgres://app@db.example.com/app')
     .action(async (given: string | undefined) => {
       const { dir, store } = await session.options();
@@ -28,6 +29,7 @@ export function addUpkeep(program: Command, session: Session): void {
     .description('show who did what, refusals included')
     .option('--limit <count>', 'how many entries', Number, 100)
     .option('--before <id>', 'only entries before this one', Number)
+    .json('`AuditEntry[]`')
     .examples('plugpen audit', 'plugpen audit --limit 1000 --json')
     .action(async (query: { limit: number; before?: number }) => {
       const entries = await session.withHost((_host, caller) => caller.audit(query));
@@ -47,6 +49,8 @@ export function addUpkeep(program: Command, session: Session): void {
   program
     .command('doctor')
     .description('check the runtime and the store, and remove leftovers')
+    .note('It exits with 1 if it finds a problem.')
+    .json('`DoctorFinding[]`')
     .examples('plugpen doctor')
     .action(async () => {
       const findings = await session.withHost((_host, caller) => caller.doctor()).catch(unopened);
@@ -63,6 +67,8 @@ export function addUpkeep(program: Command, session: Session): void {
     .description('manage the Node runtime that plugins run on')
     .command('install')
     .description('fetch the runtime now, if one is needed, and show where it is')
+    .note('It fetches even if the configuration has `runtime.download: false`.')
+    .json('the paths, as `{ node, addon }`')
     .examples('plugpen runtime install')
     .action(async () => {
       const options = await session.options();

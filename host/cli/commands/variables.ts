@@ -18,8 +18,10 @@ export function addVariables(program: Command, session: Session): void {
 
   variables
     .command('list', { isDefault: true })
-    .description('list them in the order of their keys')
+    .description('list the shared variables in the order of their keys')
     .option('--prefix <text>', 'only the keys that start with this')
+    .note('`plugpen variables` alone does the same.')
+    .json('a list of `{ key, value }`')
     .examples('plugpen variables list --prefix room. --json')
     .action(async ({ prefix }: { prefix?: string }) => {
       const entries = await session.look(using('', (all) => allEntries(all, prefix, session)));
@@ -32,7 +34,7 @@ export function addVariables(program: Command, session: Session): void {
 
   variables
     .command('get')
-    .description('print one as JSON, which is null if it is not set')
+    .description('print a shared variable as JSON, which is null if it is not set')
     .argument(...KEY)
     .examples('plugpen variables get volume')
     .action(async (key: string) =>
@@ -41,9 +43,10 @@ export function addVariables(program: Command, session: Session): void {
 
   variables
     .command('set')
-    .description('set one')
+    .description('set a shared variable')
     .argument(...KEY)
     .input('<input>')
+    .json('`{ key, set: true }`')
     .examples('plugpen variables set volume 7', 'plugpen variables set room kitchen --text')
     .action(async (key: string, given: string, flags: InputFlags) => {
       const value = await readInput(given, flags, session.signal);
@@ -53,8 +56,9 @@ export function addVariables(program: Command, session: Session): void {
 
   variables
     .command('delete')
-    .description('delete one')
+    .description('delete a shared variable')
     .argument(...KEY)
+    .json('`{ key, set: false }`')
     .examples('plugpen variables delete volume')
     .action(async (key: string) => {
       await session.withHost(using(key, (all) => all.delete(key), 'deleted'));

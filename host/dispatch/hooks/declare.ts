@@ -21,7 +21,20 @@ export interface DisplayOptions extends Omit<HookOptions<never>, 'schema'> {
   form?: boolean;
 }
 
-/** Declares the hooks that an application offers. */
+/**
+ * Declares the hooks that an application offers. The kind says what `host.call` gives. See
+ * docs/reference/embedding.md#hooks.
+ *
+ * @example
+ * ```ts
+ * import { hook } from 'plugpen';
+ *
+ * const hooks = {
+ *   title: hook.filter<string>(),
+ *   tags: hook.collect<string, string>({ onError: 'fail' }),
+ * };
+ * ```
+ */
 export const hook = {
   /** The value after each plugin in turn. */
   filter: <T>(options?: HookOptions<T>): Hook<'filter', T, T> => declare('filter', options),

@@ -20,6 +20,7 @@ export type CallResult<H extends Hook> = {
 /** A submitted form: a `URLSearchParams`, a `FormData`, or the object that a body parser made. */
 export type SubmittedForm = Iterable<readonly [string, unknown]> | Record<string, unknown>;
 
+/** What `callDetailed` gives: a hook's result, and what happened on the way. */
 export interface CallDetails<Value = unknown> {
   value: Value;
   /** The plugin that called `ctx.stopChain()`. */

@@ -2,6 +2,7 @@ import type { Catalog } from '../../catalog/catalog.ts';
 import { readJobs } from '../../store/jobs.ts';
 import type { Database } from '../../store/sql/database.ts';
 
+/** A job that is waiting or running, as `host.jobs` lists it. */
 export interface JobInfo {
   id: string;
   plugin: string;

@@ -43,6 +43,7 @@ export interface Managed {
 }
 
 export interface OperationOptions {
+  /** Is told of each step, for a progress display. */
   onProgress?: ((progress: Progress) => void) | undefined;
   /** Until the commit, aborting changes nothing. */
   signal?: AbortSignal | undefined;

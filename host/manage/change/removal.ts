@@ -18,7 +18,7 @@ export interface Removal {
   keepData: boolean;
 }
 
-/** What went. */
+/** What an uninstall removed. */
 export interface UninstallReport {
   name: string;
   version: string;

@@ -55,10 +55,13 @@ export interface ChangeOptions extends OperationOptions {
    * has a grant that is new.
    */
   approve?: Approve | undefined;
-  /** Only makes the plan. */
+  /** Gives the plan, and changes nothing. */
   dryRun?: boolean | undefined;
 }
 
+/**
+ * What `install` and `update` take. `rollback` and `sync` take the same, without `requirements`.
+ */
 export interface InstallOptions extends ChangeOptions {
   /** `false` leaves out the plugins that it requires. */
   requirements?: boolean | undefined;

@@ -6,6 +6,7 @@ import { readKept } from '../../store/spaces.ts';
 import type { Operation } from '../access/operation.ts';
 import { checkExports } from '../change/4-trial.ts';
 
+/** The outcome of one of the checks of `doctor`. */
 export interface DoctorFinding {
   check: 'runtime' | 'store' | 'bundles' | 'leftovers';
   ok: boolean;

@@ -8,8 +8,9 @@ export interface EnsureOptions extends InstallOptions {
   settings?: Settings | undefined;
 }
 
+/** What `uninstall` keeps, and what it takes along. */
 export interface UninstallOptions {
-  /** Keeps its storage for a later install of the same plugin, until it is purged. */
+  /** Keeps its storage, settings and users' data for a later install, until `purge`. */
   keepData?: boolean | undefined;
   /** Also uninstalls the plugins that require it. */
   cascade?: boolean | undefined;
@@ -33,6 +34,7 @@ export interface AuditOptions {
 }
 
 export interface TokenOptions {
+  /** A note on what the token is for, shown in the list of tokens. */
   label?: string | undefined;
   /** Without it, the token lasts until it is revoked. */
   expiresInMs?: number | undefined;

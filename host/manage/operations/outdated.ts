@@ -4,6 +4,7 @@ import { messageOf, PlugpenError } from '../../../sdk/errors.ts';
 import type { Operation } from '../access/operation.ts';
 import { sourceToFollow } from '../change/addition.ts';
 
+/** A plugin from a registry that has a newer version, or whose lookup failed. */
 export interface OutdatedPlugin {
   name: string;
   current: string;

@@ -14,6 +14,7 @@ export const managingRoutes: Route[] = [
     'POST /plans',
     {
       summary: 'Plan a change',
+      right: 'planned',
       gives: '{ id, plan }; for sync, plan is a list',
       result: z.object({ id: z.string(), plan: planOrPlans }),
       status: 201,
@@ -23,12 +24,17 @@ export const managingRoutes: Route[] = [
   ),
   route(
     'POST /plans/:id/approve',
-    { summary: 'Carry out exactly that plan', gives: 'The plan', result: planOrPlans },
+    {
+      summary: 'Carry out exactly that plan',
+      right: 'planned',
+      gives: 'The plan',
+      result: planOrPlans,
+    },
     ({ plans, authority }, { id }) => plans.approve(id, authority.caller),
   ),
   route(
     'DELETE /plans/:id',
-    { summary: 'Discard a plan', gives: 'null', result: z.null() },
+    { summary: 'Discard a plan', right: 'planned', gives: 'null', result: z.null() },
     ({ plans, authority }, { id }) => plans.discard(id, authority.caller),
   ),
 
@@ -36,6 +42,7 @@ export const managingRoutes: Route[] = [
     'DELETE /plugins/:name',
     {
       summary: 'Uninstall a plugin',
+      right: 'uninstall',
       gives: 'UninstallReport',
       result: uninstallReport,
       query: z.strictObject({ keepData: flag, cascade: flag }),
@@ -46,6 +53,7 @@ export const managingRoutes: Route[] = [
     'DELETE /kept/:name',
     {
       summary: 'Purge the data that an uninstall kept',
+      right: 'purge',
       gives: '{ keys, bytes }',
       result: storageUsage,
     },
@@ -56,6 +64,7 @@ export const managingRoutes: Route[] = [
       `POST /plugins/:name/${verb}`,
       {
         summary: `Set a plugin to ${verb}d`,
+        right: verb,
         gives: 'PluginSummary',
         result: pluginSummary,
         body: z.strictObject({ untilRestart: z.boolean().optional() }),
@@ -70,6 +79,7 @@ export const managingRoutes: Route[] = [
     'PATCH /plugins/:name/settings',
     {
       summary: 'Change settings, or return them to their defaults',
+      right: 'configure',
       gives: 'The settings, or null for a caller that may not view',
       result: anyObject.nullable(),
       body: z.strictObject({
@@ -87,6 +97,7 @@ export const managingRoutes: Route[] = [
     'PUT /plugins/:name/secrets/:secret',
     {
       summary: 'Set a secret',
+      right: 'setSecret',
       gives: 'null',
       result: z.null(),
       body: z.strictObject({ value: z.string() }),
@@ -95,7 +106,7 @@ export const managingRoutes: Route[] = [
   ),
   route(
     'DELETE /plugins/:name/secrets/:secret',
-    { summary: 'Remove a secret', gives: 'null', result: z.null() },
+    { summary: 'Remove a secret', right: 'setSecret', gives: 'null', result: z.null() },
     ({ caller }, { name, secret }) => caller.setSecret(name, secret, null),
   ),
 ];

@@ -10,7 +10,7 @@ import { perform, type Route, route, type Visit } from '../route.ts';
 export const monitoringRoutes: Route[] = [
   route(
     'GET /health',
-    { summary: "Check the host's health", gives: 'Health', result: health },
+    { summary: "Check the host's health", right: 'view', gives: 'Health', result: health },
     async (visit) => {
       const { assembly } = visit;
       return assembly.readiness.check({
@@ -24,6 +24,7 @@ export const monitoringRoutes: Route[] = [
     'GET /metrics',
     {
       summary: 'Read the metrics',
+      right: 'view',
       gives: "Prometheus's text format",
       result: z.string(),
       mediaType: 'text/plain',

@@ -10,6 +10,7 @@ export const runningRoutes: Route[] = [
     'POST /plugins/:name/actions/:action',
     {
       summary: 'Run an action',
+      right: 'run',
       gives: '{ result }',
       result: anyResult,
       body: z.strictObject({ input: z.unknown().optional() }),
@@ -21,7 +22,12 @@ export const runningRoutes: Route[] = [
   ),
   route(
     'POST /plugins/:name/page',
-    { summary: "Link to a plugin's page", gives: '{ url }', result: z.object({ url: z.string() }) },
+    {
+      summary: "Link to a plugin's page",
+      right: 'run',
+      gives: '{ url }',
+      result: z.object({ url: z.string() }),
+    },
     (visit, { name }) => {
       const { assembly, base, token } = visit;
       return runAudited(visit, name, 'page link', async () => ({
@@ -32,7 +38,12 @@ export const runningRoutes: Route[] = [
 
   route(
     'POST /sign-out',
-    { summary: "End the caller's links to plugins' pages", gives: 'null', result: z.null() },
+    {
+      summary: "End the caller's links to plugins' pages",
+      right: undefined,
+      gives: 'null',
+      result: z.null(),
+    },
     (visit) => visit.host.forUser(pageUserOf(visit)).signOut(),
   ),
 
@@ -40,6 +51,7 @@ export const runningRoutes: Route[] = [
     'POST /eval',
     {
       summary: 'Run a one-off script',
+      right: 'eval',
       gives: '{ result }',
       result: anyResult,
       body: z.strictObject({

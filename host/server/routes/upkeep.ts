@@ -12,6 +12,7 @@ export const upkeepRoutes: Route[] = [
     'GET /audit',
     {
       summary: 'Read the audit log',
+      right: 'audit',
       gives: 'AuditEntry[]',
       result: z.array(auditEntry),
       query: z.strictObject({ limit: count, before: count }),
@@ -20,13 +21,19 @@ export const upkeepRoutes: Route[] = [
   ),
   route(
     'GET /outdated',
-    { summary: 'Find newer versions', gives: 'OutdatedPlugin[]', result: z.array(outdatedPlugin) },
+    {
+      summary: 'Find newer versions',
+      right: 'outdated',
+      gives: 'OutdatedPlugin[]',
+      result: z.array(outdatedPlugin),
+    },
     ({ caller, signal }) => caller.outdated({ signal }),
   ),
   route(
     'GET /search',
     {
       summary: 'Find plugins in the registries',
+      right: 'search',
       gives: 'SearchResult',
       result: searchResult,
       query: z.strictObject({ text: z.string().optional() }),
@@ -37,6 +44,7 @@ export const upkeepRoutes: Route[] = [
     'GET /advisories',
     {
       summary: 'Find known vulnerabilities in what the plugins hold',
+      right: 'advisories',
       gives: 'AdvisoryReport',
       result: advisoryReport,
     },
@@ -44,13 +52,14 @@ export const upkeepRoutes: Route[] = [
   ),
   route(
     'GET /sbom',
-    { summary: 'List all that the plugins hold', gives: 'Sbom', result: sbom },
+    { summary: 'List all that the plugins hold', right: 'sbom', gives: 'Sbom', result: sbom },
     ({ caller }) => caller.sbom(),
   ),
   route(
     'GET /why',
     {
       summary: 'Find the plugins that hold a package',
+      right: 'sbom',
       gives: 'HeldPackage[]',
       result: z.array(heldPackage),
       query: z.strictObject({ package: z.string() }),
@@ -59,13 +68,14 @@ export const upkeepRoutes: Route[] = [
   ),
   route(
     'GET /export',
-    { summary: 'Export the installed set', gives: 'PluginSet', result: pluginSet },
+    { summary: 'Export the installed set', right: 'export', gives: 'PluginSet', result: pluginSet },
     ({ caller }) => caller.export(),
   ),
   route(
     'POST /doctor',
     {
       summary: 'Check the runtime and the store',
+      right: 'doctor',
       gives: 'DoctorFinding[]',
       result: z.array(doctorFinding),
     },
@@ -73,12 +83,12 @@ export const upkeepRoutes: Route[] = [
   ),
   route(
     'GET /tokens',
-    { summary: 'List tokens', gives: 'TokenInfo[]', result: z.array(tokenInfo) },
+    { summary: 'List tokens', right: 'tokens', gives: 'TokenInfo[]', result: z.array(tokenInfo) },
     ({ caller }) => caller.tokens(),
   ),
   route(
     'DELETE /tokens/:id',
-    { summary: 'Revoke a token', gives: 'null', result: z.null() },
+    { summary: 'Revoke a token', right: 'tokens', gives: 'null', result: z.null() },
     ({ caller }, { id }) => caller.revokeToken(id),
   ),
 ];

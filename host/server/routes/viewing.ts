@@ -14,32 +14,47 @@ import { perform, type Route, route, type Visit } from '../route.ts';
 export const viewingRoutes: Route[] = [
   route(
     'GET /plugins',
-    { summary: 'List the plugins', gives: 'PluginSummary[]', result: z.array(pluginSummary) },
+    {
+      summary: 'List the plugins',
+      right: 'view',
+      gives: 'PluginSummary[]',
+      result: z.array(pluginSummary),
+    },
     listing((host) => host.list(), 'name'),
   ),
   route(
     'GET /stats',
-    { summary: 'List the stats', gives: 'PluginStats[]', result: z.array(pluginStats) },
+    {
+      summary: 'List the stats',
+      right: 'view',
+      gives: 'PluginStats[]',
+      result: z.array(pluginStats),
+    },
     listing((host) => host.stats(), 'name'),
   ),
   route(
     'GET /menu',
-    { summary: 'List the menu', gives: 'MenuEntry[]', result: z.array(menuEntry) },
+    { summary: 'List the menu', right: 'view', gives: 'MenuEntry[]', result: z.array(menuEntry) },
     listing((host) => host.menu(), 'plugin'),
   ),
   route(
     'GET /actions',
-    { summary: 'List the actions', gives: 'ActionInfo[]', result: z.array(actionInfo) },
+    {
+      summary: 'List the actions',
+      right: 'view',
+      gives: 'ActionInfo[]',
+      result: z.array(actionInfo),
+    },
     listing((host) => host.actions(), 'plugin'),
   ),
   route(
     'GET /jobs',
-    { summary: 'List the jobs', gives: 'JobInfo[]', result: z.array(jobInfo) },
+    { summary: 'List the jobs', right: 'view', gives: 'JobInfo[]', result: z.array(jobInfo) },
     listing((host) => host.jobs(), 'plugin'),
   ),
   route(
     'GET /plugins/:name',
-    { summary: 'Describe a plugin', gives: 'PluginInfo', result: pluginInfo },
+    { summary: 'Describe a plugin', right: 'view', gives: 'PluginInfo', result: pluginInfo },
     (visit, { name }) =>
       perform(visit, 'view', name, async (operation) => {
         operation.target(name);
@@ -52,6 +67,7 @@ export const viewingRoutes: Route[] = [
     'GET /stream',
     {
       summary: 'Follow the host',
+      right: 'view',
       gives: 'The events log, warning, pluginError, event, state and progress',
       result: z.string(),
       mediaType: 'text/event-stream',

@@ -1,4 +1,6 @@
 import { expect, test } from 'vitest';
+import { operations } from '../../../host/ground/options/rights.ts';
+import { routes } from '../../../host/server/routes.ts';
 import { actionPlugin } from '../../support/host.ts';
 import { startApi } from './client.ts';
 
@@ -35,4 +37,30 @@ test('runs a script, the doctor and the other operations for a caller that may',
   }
   await admin.send(`DELETE /tokens/${viewer.id}`);
   expect((await viewer.send('GET /me')).status).toBe(401);
+});
+
+test('each route needs the right that the manual names, and no other', async () => {
+  const callers = Object.fromEntries([
+    ['admin', { can: ['*'], from: ['*'] }],
+    ['nobody', { can: [] }],
+    ...operations.map((right) => [`only-${right}`, { can: [right] }]),
+  ]);
+  const { signIn } = await startApi({}, { callers });
+  const bodies = {
+    'PUT /plugins/:name/secrets/:secret': { value: 'x' },
+    'POST /eval': { source: '1' },
+  };
+  for (const { method, path, right } of routes.filter((it) => it.right !== 'planned')) {
+    const line = `${method} ${path}`;
+    const isDenied = async (caller) => {
+      const { raw } = await signIn(caller);
+      const sent = line.replaceAll(':', '') + (path === '/why' ? '?package=p' : '');
+      const response = await raw(sent, method === 'GET' ? undefined : (bodies[line] ?? {}));
+      if (response.status === 403) return (await response.json()).error.code === 'CALLER_DENIED';
+      await response.body?.cancel();
+      return false;
+    };
+    expect(await isDenied('nobody'), line).toBe(right !== undefined);
+    if (right) expect(await isDenied(`only-${right}`), line).toBe(false);
+  }
 });

@@ -1,0 +1,3 @@
+import type { Host } from 'plugpen';
+
+export declare const host: Host;
