@@ -2,3 +2,4 @@ import type { Caller, Host } from 'plugpen';
 
 export declare const host: Host;
 export declare const admin: Caller;
+export declare const production: Caller;

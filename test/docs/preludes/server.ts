@@ -1,12 +1,13 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
 import type { Hono } from 'hono';
 import type { Host } from 'plugpen';
-import type { toNodeListener } from 'plugpen/server';
+import type { createHandler, toNodeListener } from 'plugpen/server';
 
 export declare const host: Host;
 /** Express ships no types. Its requests and responses extend those of node:http. */
 export declare const expressApp: { use(path: string, listener: RequestListener): void };
 export declare const honoApp: Hono;
+export declare const handler: ReturnType<typeof createHandler>;
 export declare const listener: ReturnType<typeof toNodeListener>;
 
 // The other frameworks are not installed, so these are the parts of them that the recipes use.
