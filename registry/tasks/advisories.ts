@@ -2,7 +2,7 @@
 import semver from 'semver';
 import { z } from 'zod';
 import { own } from '../../sdk/parsing/own.ts';
-import { boundedArray, parseOrThrow } from '../../sdk/parsing/parse.ts';
+import { parseOrThrow } from '../../sdk/parsing/parse.ts';
 import type { RegistryClient } from '../fetch/client.ts';
 import { type AdvisoryReport, SEVERITIES } from '../formats/advisory.ts';
 import { type Holding, holdingsOf, labelOf, type Locked, pathTo } from '../formats/holdings.ts';
@@ -11,7 +11,12 @@ import { RuledOut } from '../policy/rules.ts';
 import { type AskOptions, askRegistry } from './ask.ts';
 
 const BULK_PATH = '-/npm/v1/security/advisories/bulk';
-const MAX_PER_PACKAGE = 1000;
+const MAX_IN_REPLY = 20_000;
+/** For one plugin: the length of each advisory's range, for each version that it is held against. */
+const MAX_COMPARED = 500_000;
+const TOO_MANY = 'Its packages have too many advisories to compare with their versions';
+const NOT_RECORDED =
+  "Plugpen 1.0 did not record what came in a package's own node_modules. Update the plugin";
 const AS_NPM = { loose: true, includePrerelease: true };
 
 /** What cannot be read counts against the package: as high, and as holding for every version. */
@@ -24,19 +29,22 @@ const entrySchema = z.object({
     .url({ protocol: /^https?$/, normalize: true })
     .max(2000)
     .catch(''),
-  vulnerable_versions: z
-    .string()
-    .max(2000)
-    .refine((range) => semver.validRange(range, AS_NPM) !== null)
-    .catch('*'),
+  vulnerable_versions: z.string().max(2000).catch('*'),
 });
-const replySchema = z.record(z.string(), boundedArray(entrySchema, MAX_PER_PACKAGE));
+const replySchema = z
+  .record(z.string(), z.array(z.unknown()))
+  .refine(
+    (reply) => Object.values(reply).flat().length <= MAX_IN_REPLY,
+    `expected at most ${MAX_IN_REPLY} advisories`,
+  )
+  .pipe(z.record(z.string(), z.array(entrySchema)));
 
+type Entry = z.output<typeof entrySchema>;
 type Reply = z.output<typeof replySchema>;
 type Options = AskOptions & { retry?: boolean };
 
 export interface Findings extends AdvisoryReport {
-  /** Why each registry that gave no answer did not. */
+  /** Why each registry that gave no answer of use did not. */
   failures: string[];
 }
 
@@ -44,8 +52,9 @@ export interface Findings extends AdvisoryReport {
 export async function lookUpAdvisories(plugins: Locked[], options: Options): Promise<Findings> {
   const held = plugins.map((plugin) => ({
     plugin: plugin.manifest.name,
+    isRecorded: plugin.lock.inventory !== undefined,
     // A plugin from a path is its author's own code, of which no registry knows.
-    holdings: holdingsOf(plugin).slice(plugin.origin.kind === 'path' ? 1 : 0),
+    holdings: distinct(holdingsOf(plugin).slice(plugin.origin.kind === 'path' ? 1 : 0)),
   }));
   const askable = held.flatMap(({ holdings }) => holdings).filter((it) => !obstacleOf(it));
   const replies = new Map(
@@ -60,13 +69,18 @@ export async function lookUpAdvisories(plugins: Locked[], options: Options): Pro
 
   const failures = [...replies.values()].flatMap(({ reason }) => reason ?? []);
   const findings: Findings = { advisories: [], unchecked: [], failures };
-  for (const { plugin, holdings } of held) {
-    const unchecked = new Map<string, string[]>();
-    for (const holding of distinct(holdings)) {
-      const reply = replies.get(holding.registry);
-      const reason = obstacleOf(holding) ?? reply?.reason;
-      if (reason) unchecked.set(reason, [...(unchecked.get(reason) ?? []), labelOf(holding)]);
-      else findings.advisories.push(...against(plugin, holding, reply?.answer ?? {}));
+  const entriesFor = ({ registry, name }: Holding): Entry[] =>
+    own(replies.get(registry)?.answer ?? {}, name) ?? [];
+  for (const { plugin, isRecorded, holdings } of held) {
+    const compared = holdings.reduce((sum, it) => sum + costOf(entriesFor(it)), 0);
+    const excess = compared > MAX_COMPARED ? TOO_MANY : undefined;
+    if (excess) failures.push(excess);
+    const unchecked = new Map<string, string[]>(isRecorded ? [] : [[NOT_RECORDED, []]]);
+    for (const holding of holdings) {
+      const reason = obstacleOf(holding) ?? replies.get(holding.registry)?.reason ?? excess;
+      if (!reason) findings.advisories.push(...against(plugin, holding, entriesFor(holding)));
+      else if (unchecked.has(reason)) unchecked.get(reason)?.push(labelOf(holding));
+      else unchecked.set(reason, [labelOf(holding)]);
     }
     for (const [reason, packages] of unchecked)
       findings.unchecked.push({ plugin, packages, reason });
@@ -106,11 +120,22 @@ async function post(
   return parseOrThrow(replySchema, reply, 'REGISTRY_FAILED', "The registry's reply for advisories");
 }
 
-function against(plugin: string, holding: Holding, reply: Reply): AdvisoryReport['advisories'] {
+/** Even the shortest range may give a result, which has to be kept. */
+function costOf(entries: Entry[]): number {
+  return entries.reduce((sum, it) => sum + Math.max(it.vulnerable_versions.length, 20), 0);
+}
+
+function against(plugin: string, holding: Holding, entries: Entry[]): AdvisoryReport['advisories'] {
   const { name, version } = holding;
-  return (own(reply, name) ?? [])
-    .filter((entry) => semver.satisfies(version, entry.vulnerable_versions, AS_NPM))
+  const path = entries.length > 0 ? pathTo(holding) : [];
+  return entries
+    .filter((entry) => mayCover(entry.vulnerable_versions, version))
     .map(({ severity, title, url }) => {
-      return { plugin, package: name, version, severity, title, url, path: pathTo(holding) };
+      return { plugin, package: name, version, severity, title, url, path };
     });
+}
+
+/** A range is checked strictly, since a loose reading drops the parts that make no sense. */
+function mayCover(range: string, version: string): boolean {
+  return semver.validRange(range) === null || semver.satisfies(version, range, AS_NPM);
 }

@@ -100,6 +100,7 @@ describe('advisories', () => {
       [200, '[]', 'reply for advisories'],
       [200, '{"error":"unsupported"}', 'reply for advisories'],
       [200, '{"leaf":[7]}', 'reply for advisories'],
+      [200, JSON.stringify({ ...Array(21).fill(Array(1000).fill({})) }), 'at most'],
       [200, gzipSync(' '.repeat(17 * 2 ** 20)), 'larger than 16 MB'],
     ] as const) {
       registry.answers.set(BULK, (response) => response.writeHead(status).end(body));
@@ -129,6 +130,32 @@ describe('advisories', () => {
     expect((await admin.advisories()).advisories).toMatchObject([
       { severity: 'high', title: 'a?[2J', url: '' },
     ]);
+  });
+
+  test('a range that can be read only in part holds for every version', async () => {
+    const { registry, admin } = await start();
+    await admin.install('q');
+    registry.advisories.leaf = [advisory('1.0.0, 1.0.1'), advisory('<1 || [1.0,2.0)')];
+    expect((await admin.advisories()).advisories).toHaveLength(2);
+  });
+
+  test('a plugin with too many to compare is unchecked, and hides none of another', async () => {
+    const copies = Array.from({ length: 200 }, (_, at) =>
+      inner(`copy${at}`, { name: 'leaf', version: `2.0.${at}` }),
+    );
+    await upstream.publish(Object.assign(plugin('crowd', '{}'), ...copies));
+    const { registry, admin, dir } = await start();
+    await admin.install('crowd');
+    await admin.install('q');
+    registry.advisories.leaf = Array(1000).fill(advisory('>=1', 'low'));
+    const { advisories, unchecked } = await admin.advisories();
+    expect([advisories.length, unchecked]).toMatchObject([
+      1000,
+      [{ plugin: 'crowd', reason: expect.stringContaining('too many') }],
+    ]);
+    const policy = { registries: [{ url: registry.url }], refuseAdvisories: 'high' };
+    const strict = await startHost({ dir, policy });
+    expect((await failure(strict.admin.update('crowd'))).message).toContain('cannot be checked');
   });
 
   test('the command exits with 1 from the chosen severity, and for what is unchecked', async () => {
@@ -259,7 +286,11 @@ test('a lock from 1.0 is marked as partial, until an update that changes no code
   expect((await admin.sbom()).compositions).toEqual([
     { aggregate: 'unknown', assemblies: ['p|p@1.0.0'] },
   ]);
+  expect((await admin.advisories()).unchecked).toEqual([
+    { plugin: 'p', packages: [], reason: expect.stringContaining('Update the plugin') },
+  ]);
   expect((await admin.update('p')).change).toBe('none');
+  expect((await admin.advisories()).unchecked).toEqual([]);
   expect((await admin.sbom()).compositions).toBeUndefined();
   expect(await admin.why('stowaway')).toHaveLength(1);
 });
