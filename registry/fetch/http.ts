@@ -29,6 +29,13 @@ export class Forbidden extends PlugpenError {
   }
 }
 
+/** A reply with status 400: the registry is there, and will not take this question. */
+export class BadRequest extends PlugpenError {
+  constructor(message: string) {
+    super('REGISTRY_FAILED', message);
+  }
+}
+
 /** A reply that asks for patience. */
 class Busy extends Error {
   readonly retryAfterMs: number;
@@ -180,6 +187,7 @@ function statusError({ status, headers }: Response, hop: Hop, subject: string): 
   const message = `Could not fetch ${subject}: ${answer}`;
   const hint = hop.registry ? CREDENTIALS_HINT : STORAGE_HINT;
   if (status === 401 || status === 403) return new Forbidden(message, hint);
+  if (status === 400) return new BadRequest(message);
   const code = status === 404 ? 'PACKAGE_NOT_FOUND' : 'REGISTRY_FAILED';
   return new PlugpenError(code, message);
 }

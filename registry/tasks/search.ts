@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { PlugpenError } from '../../sdk/errors.ts';
 import { boundedArray, parseOrThrow } from '../../sdk/parsing/parse.ts';
 import type { RegistryClient } from '../fetch/client.ts';
+import { BadRequest } from '../fetch/http.ts';
 import { type Registry, registryOf } from '../fetch/registries.ts';
 import { runSession } from '../fetch/session.ts';
 import type { FoundPlugin, SearchResult } from '../formats/search.ts';
@@ -75,7 +76,7 @@ async function searchOne(
   return found.length > 0
     ? found
     : ask(text).catch((error: unknown) => {
-        if (text.length > 1) throw error;
+        if (text.length > 1 || !(error instanceof BadRequest)) throw error;
         return [];
       });
 }

@@ -71,3 +71,14 @@ test('a registry without a search is reported, and is an error if it is the only
   expect((await failure(one.admin.search('tool'))).code).toBe('REGISTRY_FAILED');
   expect((await failure(one.admin.search('x'.repeat(201)))).code).toBe('ARGUMENT_INVALID');
 });
+
+test.each([
+  [400, { plugins: [] }],
+  [403, { code: 'REGISTRY_FAILED' }],
+])('only the refusal of a short text counts as nothing found: %i', async (status, expected) => {
+  const { url } = await startServer((request, response) =>
+    response.writeHead(request.url!.includes('keywords') ? 200 : status).end('{"objects":[]}'),
+  );
+  const { admin } = await startHost({ policy: { registries: [{ url }] } });
+  expect(await admin.search().catch((error) => error)).toMatchObject(expected);
+});
