@@ -1,11 +1,11 @@
 /** Makes a plugin of a loose script, with the manifest that its exports and imports call for. */
-import { copyFile, readFile, rename, writeFile } from 'node:fs/promises';
+import { copyFile, lstat, readFile, rename, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { PLUGIN_KEYWORD } from '../../registry/formats/search.ts';
 import { decodeText, printable } from '../../registry/formats/text.ts';
 import { importsOf, lookUpVersions } from '../../registry/index.ts';
 import { PlugpenError } from '../../sdk/errors.ts';
-import { handlerGroups, targetOf } from '../../sdk/wire/messages.ts';
+import { handlerGroups, placeTarget, targetOf } from '../../sdk/wire/messages.ts';
 import type { Options } from '../ground/options/options.ts';
 import type { OperationOptions } from '../manage/access/operation.ts';
 import { subjectOf, withTrial } from '../manage/change/4-trial.ts';
@@ -29,6 +29,7 @@ export function adoptScript(
   const dir = file.slice(0, -extension.length);
   const [name, main] = [nameFor(dir), `index${extension.toLowerCase()}`];
   return withScratch(async (scratch) => {
+    if ((await lstat(file)).isSymbolicLink()) throw isLink(file);
     const source = decodeText(await readFile(file), { name: file, code: 'BUILD_FAILED' });
     const dependencies = await dependenciesOf(source, file, options, how);
     const writeManifest = (folder: string, declared: object): Promise<void> => {
@@ -69,25 +70,37 @@ async function dependenciesOf(
       hint: 'Run `plugpen create` with a new folder, and move both files into its src.',
     });
   }
-  const ranges = packages.map(async (name) => {
+  const ranges: [string, string][] = [];
+  // One at a time, since each look-up has limits of its own.
+  for (const name of packages) {
     const { latest } = await lookUpVersions(name, 'latest', { policy, signal });
     // The build then says why no version can be had.
-    return [name, latest ? `^${latest}` : '*'] as const;
-  });
-  return Object.fromEntries(await Promise.all(ranges));
+    ranges.push([name, latest ? `^${latest}` : '*']);
+  }
+  return Object.fromEntries(ranges);
 }
 
 function declarationsOf(targets: string[]): object {
+  const after = (prefix: string): string[] =>
+    targets.filter((it) => it.startsWith(prefix)).map((it) => it.slice(prefix.length));
+  const hookOf = (name: string): [string, object][] => {
+    const at = after(placeTarget(name, ''));
+    return name.includes('#') ? [] : [[name, at.length > 0 ? { at } : {}]];
+  };
   const groups = handlerGroups.flatMap((group) => {
-    const prefix = targetOf(group, '');
-    const names = targets
-      .filter((it) => it.startsWith(prefix))
-      .map((it) => it.slice(prefix.length));
+    const names = after(targetOf(group, ''));
     if (names.length === 0) return [];
-    const isList = LISTED_GROUPS.includes(group);
-    return [[group, isList ? names : Object.fromEntries(names.map((name) => [name, {}]))]];
+    if (LISTED_GROUPS.includes(group)) return [[group, names]];
+    const entries = group === 'hooks' ? names.flatMap(hookOf) : names.map((name) => [name, {}]);
+    return [[group, Object.fromEntries(entries)]];
   });
   return Object.fromEntries(groups);
+}
+
+function isLink(file: string): PlugpenError {
+  return new PlugpenError('ARGUMENT_INVALID', `${printable(file)} is a link.`, {
+    hint: 'Put a copy of the script in its place, and try again.',
+  });
 }
 
 function noHandlers(file: string): PlugpenError {

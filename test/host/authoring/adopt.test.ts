@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import path from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { plugpen } from '../../support/cli.ts';
@@ -57,6 +57,22 @@ test('a CommonJS script is taken too', async () => {
   expect(await plugpen(cwd, ['create', 'trim.js'])).toMatchObject({ status: 0 });
   const manifest = JSON.parse(readFileSync(path.join(cwd, 'trim/package.json'), 'utf8'));
   expect(manifest.plugpen).toEqual({ builds: 'node', hooks: { title: {} } });
+});
+
+test('a hook with a function for each place is declared at those', async () => {
+  const cwd = writeFolder({
+    'a.js': 'export default { hooks: { save: { before() {}, after() {} } } };',
+  });
+  expect(await plugpen(cwd, ['create', 'a.js'])).toMatchObject({ status: 0 });
+  const manifest = JSON.parse(readFileSync(path.join(cwd, 'a/package.json'), 'utf8'));
+  expect(manifest.plugpen.hooks).toEqual({ save: { at: ['before', 'after'] } });
+});
+
+test('a link is refused, since it would lead nowhere from the new folder', async () => {
+  const cwd = writeFolder({ 'real.js': 'export default { start() {} };' });
+  symlinkSync('real.js', path.join(cwd, 'a.js'));
+  expect((await plugpen(cwd, ['create', 'a.js'])).stderr).toContain('is a link');
+  expect(readdirSync(cwd).sort()).toEqual(['a.js', 'real.js']);
 });
 
 test.each([
