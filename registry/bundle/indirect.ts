@@ -121,15 +121,15 @@ function passedRequires(places: Place[]): Passed[] {
 /** What factories call their `require`. One is called on the spot, or is given to such a function. */
 function factoryNames(calls: CallExpression[], passed: Passed[]): Set<string | undefined> {
   if (passed.length === 0) return new Set();
-  const indexes = [...new Set(passed.map(({ index }) => index))];
-  const names = calls
+  const indexes = new Set(passed.map(({ index }) => index));
+  const params = calls
     .filter(({ callee }) => isFunction(callee))
     .flatMap((call): AnyNode[] => {
       const isDirect = call.arguments.some((argument) => nameOf(argument) === 'require');
       return isDirect ? [call.callee] : call.arguments;
     })
-    .flatMap((node) => (isFunction(node) ? indexes.map((at) => nameOf(node.params[at])) : []));
-  return new Set(['require', ...names]);
+    .flatMap((node) => (isFunction(node) ? node.params.filter((_, at) => indexes.has(at)) : []));
+  return new Set(['require', ...params.map(nameOf)]);
 }
 
 /** `process.getBuiltinModule` would give the `node:module` that knows no file. */

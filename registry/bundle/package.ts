@@ -1,5 +1,6 @@
 import { posix } from 'node:path';
 import type { Build } from '../../sdk/manifest/builds.ts';
+import { bundledIn } from '../contents/bundled.ts';
 import type { PackageFiles } from '../contents/files.ts';
 import { type PackageJson, readPackageJson } from '../formats/package-json.ts';
 import { printable } from '../formats/text.ts';
@@ -29,6 +30,7 @@ export class Package {
   /** The application's name, if this package has it as a peer. */
   application: string | undefined;
   #undeclared: ((name: string) => Package | undefined) | undefined;
+  #carried: Map<string, PackageFiles> | undefined;
   readonly #choose: ChooseBuild;
   readonly #scopes = new Map<string, PackageJson>();
 
@@ -127,10 +129,8 @@ export class Package {
 
   /** A package that came inside this one's tarball, as `bundleDependencies` do. */
   #bundled(name: string): Package | undefined {
-    const prefix = `node_modules/${name}/`;
-    if (!this.files.has(`${prefix}package.json`)) return undefined;
-    const inside = [...this.files].filter(([path]) => path.startsWith(prefix));
-    const files = new Map(inside.map(([path, bytes]) => [path.slice(prefix.length), bytes]));
+    const files = (this.#carried ??= bundledIn(this.files)).get(name);
+    if (!files) return undefined;
     const bundled = new Package(`${this.key}/node_modules/${name}`, files, this.#choose, this);
     this.links.set(name, bundled);
     return bundled;

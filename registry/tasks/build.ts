@@ -76,6 +76,7 @@ export function buildArtifact(source: Source | InMemory, options: BuildOptions):
     const fields = parseOrThrow(dependencyFieldsSchema, json, 'MANIFEST_INVALID', 'package.json');
     const isPublished = origin.kind === 'registry';
     const root = await treeOf({ name, version, files, fields, json, isPublished }, context);
+    const inventory = inventoryOf(root);
     signal.throwIfAborted();
 
     onProgress({ step: 'bundle', subject });
@@ -92,7 +93,7 @@ export function buildArtifact(source: Source | InMemory, options: BuildOptions):
       manifest: integrityOf(Buffer.from(JSON.stringify(json)), 'sha256'),
       ...(assets && { assets: hashOfAssets(assets) }),
       ...lockOf(root),
-      inventory: inventoryOf(root),
+      inventory,
     };
     const warnings = [...session.warnings].toSorted();
     if (warnings.length > MAX_WARNINGS)

@@ -25,6 +25,8 @@ const statedSchema = z.object({
   licenses: licensesSchema,
 });
 
+type Stated = z.output<typeof statedSchema>;
+
 /** The licence of the plugin and of each download, and the packages that came inside it. */
 export function inventoryOf(root: TreeNode): NonNullable<Lock['inventory']> {
   let count = 0;
@@ -35,22 +37,22 @@ export function inventoryOf(root: TreeNode): NonNullable<Lock['inventory']> {
     const carried = within
       .toSorted((a, b) => (a.file < b.file ? -1 : 1))
       .map(({ folder, bytes }) => {
-        const { name = folder, version = '' } = statedIn(bytes);
-        return { name: printable(name), version: printable(version), license: licenseIn(bytes) };
+        const stated = statedIn(bytes);
+        const [name, version] = [printable(stated.name || folder), printable(stated.version ?? '')];
+        return { name, version, license: licenseOf(stated) };
       });
-    const license = licenseIn(files.get('package.json'));
+    const license = licenseOf(statedIn(files.get('package.json')));
     return [key, { license, ...(carried.length > 0 && { carried }) }] as const;
   });
   return Object.fromEntries(entries.toSorted(([a], [b]) => (a < b ? -1 : 1)));
 }
 
-function licenseIn(bytes: Uint8Array | undefined): string | undefined {
-  const { license, licenses } = statedIn(bytes);
+function licenseOf({ license, licenses }: Stated): string | undefined {
   return printable(license ?? licenses ?? '').trim() || undefined;
 }
 
 /** A package.json that nothing imports may be broken, and then says nothing. */
-function statedIn(bytes: Uint8Array | undefined): z.output<typeof statedSchema> {
+function statedIn(bytes: Uint8Array | undefined): Stated {
   try {
     return statedSchema.parse(decodePackageJson(bytes, 'PACKAGE_INVALID', 'package.json'));
   } catch {

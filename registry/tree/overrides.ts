@@ -8,6 +8,8 @@ import { type Edge, isPackageName, wantedBy } from './edges.ts';
 const MAX_RULES = 1000;
 const MAX_DEPTH = 32;
 const MAX_SPEC_LENGTH = 2000;
+/** Each part of a key's range is compared with each part of a request's, in the application's thread. */
+const MAX_RANGES_LENGTH = 20_000;
 
 const objectSchema = z.record(z.string(), z.unknown());
 const REFERABLE = ['devDependencies', 'optionalDependencies', 'dependencies', 'peerDependencies'];
@@ -30,6 +32,7 @@ export function readOverrides(json: unknown): Override {
   const manifest = objectSchema.catch({}).parse(json);
   const top: Override = { alias: '', range: '*', spec: '*', inner: [] };
   let count = 0;
+  let rangesLength = 0;
   readInto(top, manifest['overrides'] ?? {}, 0);
   return top;
 
@@ -45,6 +48,8 @@ export function readOverrides(json: unknown): Override {
       if (++count > MAX_RULES) throw invalid(`there are more than ${MAX_RULES}`);
       const [, alias = '', range = '*'] = /^(@?[^@]+)(?:@(.{1,2000}))?$/.exec(key) ?? [];
       if (!isPackageName(alias)) throw invalid(`"${key}" does not name a package`);
+      if ((rangesLength += range.length) > MAX_RANGES_LENGTH)
+        throw invalid(`the ranges in their keys have more than ${MAX_RANGES_LENGTH} characters`);
       const rule: Override = { alias, range, spec: range, inner: [], outer };
       outer.inner.push(rule);
       readInto(rule, typeof entry === 'string' ? { '.': entry } : entry, depth + 1);

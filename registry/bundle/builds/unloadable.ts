@@ -12,26 +12,32 @@ type Test<T> = (subject: T) => boolean;
  */
 export function unloadable(graph: ImportGraph, mayGiveWay: Test<Package>): Map<Package, string> {
   const importsOf = graph.byTarget();
-  const runsAtLoad = atLoadTest();
   const blamed = new Map<Package, string>();
-  const blame = (module: Module, reason: string, passesOn: Test<Import>): void => {
-    const reached = new Map([[idOf(module), module]]);
-    for (const [id, { pkg }] of reached) {
-      for (const { from } of importsOf.get(id)?.filter(passesOn) ?? []) {
-        if (from.pkg === pkg || !mayGiveWay(pkg)) reached.set(idOf(from), from);
-        else if (!blamed.has(pkg)) blamed.set(pkg, reason);
+  /** The first reason stands, so no file need be passed twice. */
+  const blamer = (passesOn: Test<Import>): ((module: Module, reason: string) => void) => {
+    const passed = new Set<string>();
+    return (module, reason) => {
+      const reached = new Map([[idOf(module), module]]);
+      for (const [id, { pkg }] of reached) {
+        if (passed.has(id)) continue;
+        passed.add(id);
+        for (const { from } of importsOf.get(id)?.filter(passesOn) ?? []) {
+          if (from.pkg === pkg || !mayGiveWay(pkg)) reached.set(idOf(from), from);
+          else if (!blamed.has(pkg)) blamed.set(pkg, reason);
+        }
       }
-    }
+    };
   };
+  const [blameAll, blameAtLoad] = [blamer(() => true), blamer(atLoadTest())];
   for (const { module, reason } of graph.faults.toSorted((a, b) =>
     a.reason < b.reason ? -1 : 1,
   )) {
-    blame(module, reason, () => true);
+    blameAll(module, reason);
   }
   for (const [first] of importsOf.values()) {
     const module = first?.found.kind === 'file' && first.found.pkg.outer && first.found;
     const call = module && /\.[cm]?js$/.test(module.file) && deniedCallIn(module);
-    if (call) blame(module, `${printable(idOf(module))} calls ${printable(call)}`, runsAtLoad);
+    if (call) blameAtLoad(module, `${printable(idOf(module))} calls ${printable(call)}`);
   }
   return blamed;
 }

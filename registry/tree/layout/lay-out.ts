@@ -33,6 +33,7 @@ import {
 import { put } from './put.ts';
 
 const MAX_VISITS = 20_000;
+const TURN_MS = 10;
 
 export interface Layout {
   root: Place;
@@ -58,6 +59,7 @@ export async function layOut(
   const queue = new Map<Place, string>();
   const pick = (need: Need): Promise<Place | undefined> => pickFor(need, context, failures);
   let arePinsLinked = false;
+  let turnEnds = 0;
   fillFromFiles(root, plugin, context);
   addPins(root, pins, false);
   revisit(root);
@@ -150,8 +152,14 @@ export async function layOut(
       arePinsLinked = true;
     }
     for (const request of chosen) {
-      if (ancestry(place).at(-1) === root) put(request, { create, revisit });
+      if (ancestry(place).at(-1) === root) await put(request, { create, revisit, pause });
     }
+  }
+
+  async function pause(): Promise<void> {
+    if (performance.now() < turnEnds) return;
+    await setImmediate(undefined, { signal });
+    turnEnds = performance.now() + TURN_MS;
   }
 
   function create(candidate: Place): Place {

@@ -30,16 +30,19 @@ export interface Changes {
   create(candidate: Place): Place;
   /** The needs of a place have to be looked at, perhaps once more. */
   revisit(place: Place): void;
+  /** Lets the application run. It comes before each step that may walk the whole tree. */
+  pause(): Promise<void>;
 }
 
 /** Puts a candidate and its peers as high up as they fit. Of peers in conflict, the first stays. */
-export function put(request: Omit<Question, 'target'>, changes: Changes): void {
+export async function put(request: Omit<Question, 'target'>, changes: Changes): Promise<void> {
   const { candidate, need } = request;
   if (targetOf(need) && isMet(need)) return;
+  await changes.pause();
   const { target, verdict } = highestFit(request) ?? {};
   if (!target || verdict === 'keep') {
     need.settled = !target || (need.peer && !isMet(need));
-    if (target) descendants(target).forEach(dropIfRedundant);
+    if (target) await dropRedundant(descendants(target), changes);
     if (target) uncover(need, target, changes);
     return;
   }
@@ -52,11 +55,11 @@ export function put(request: Omit<Question, 'target'>, changes: Changes): void {
   }
   const placed = changes.create(candidate);
   const old = target.children.get(placed.alias);
-  if (old) replace(old, placed, target, changes);
+  if (old) await replace(old, placed, target, changes);
   else attach(placed, target);
   for (const other of descendants(target).filter((it) => it.alias === placed.alias)) {
-    dropIfRedundant(other);
-    if (other.parent) [...other.children.values()].forEach(dropIfRedundant);
+    await dropRedundant([other], changes);
+    if (other.parent) await dropRedundant([...other.children.values()], changes);
   }
   uncover(need, target, changes);
   changes.revisit(placed);
@@ -65,7 +68,7 @@ export function put(request: Omit<Question, 'target'>, changes: Changes): void {
     const peer =
       peerNeed.peer && !isMet(peerNeed) && candidate.parent?.children.get(peerNeed.alias);
     if (!peer || !serves(peer, peerNeed) || !placed.parent) continue;
-    put({ candidate: peer, need: peerNeed, outer: { ...request, target } }, changes);
+    await put({ candidate: peer, need: peerNeed, outer: { ...request, target } }, changes);
   }
 }
 
@@ -94,20 +97,17 @@ function highestFit(
   return best;
 }
 
-function replace(old: Place, placed: Place, target: Place, changes: Changes): void {
-  const formerly = [...old.needs.values()]
-    .filter(({ alias }) => !placed.needs.has(alias))
-    .flatMap((need) => targetOf(need) ?? [])
-    .flatMap((place) => [...onlyNeededBy([place], (it) => targetOf(it) !== place)]);
-  const displaced = needsOn(old)
-    .filter((need) => need.peer && need.from.parent === target)
-    .filter((need) => !need.settled && !serves(placed, need))
-    .flatMap((need) => [...peerGroupsOf(need.from).keys()])
-    .filter((entry) => deepestFor(entry.from, entry.alias) !== target)
-    .flatMap((entry) => {
-      const leader = targetOf(entry);
-      return leader ? [...onlyNeededBy([leader], (it) => targetOf(it) !== leader)] : [];
-    });
+async function replace(old: Place, placed: Place, target: Place, changes: Changes): Promise<void> {
+  const dropped = [...old.needs.values()].filter(({ alias }) => !placed.needs.has(alias));
+  const formerly = await onlyBroughtBy(dropped, changes);
+  const entries: Need[] = [];
+  for (const need of needsOn(old)) {
+    if (!need.peer || need.from.parent !== target || need.settled || serves(placed, need)) continue;
+    await changes.pause();
+    entries.push(...peerGroupsOf(need.from).keys());
+  }
+  const movable = entries.filter((entry) => deepestFor(entry.from, entry.alias) !== target);
+  const displaced = await onlyBroughtBy(movable, changes);
   for (const child of old.children.values()) {
     if (!child.fixed && !placed.children.has(child.alias)) attach(child, placed);
   }
@@ -122,8 +122,26 @@ function replace(old: Place, placed: Place, target: Place, changes: Changes): vo
     if (place !== placed && !place.fixed) detach(place);
   }
   for (const place of displaced.filter((it) => it !== placed && !it.fixed)) {
+    await changes.pause();
     for (const { from } of needsOn(place)) changes.revisit(from);
     detach(place);
+  }
+}
+
+/** What each need leads to, with all that only that needs. */
+async function onlyBroughtBy(needs: Need[], { pause }: Changes): Promise<Place[]> {
+  const groups: Place[][] = [];
+  for (const place of needs.flatMap((need) => targetOf(need) ?? [])) {
+    await pause();
+    groups.push([...onlyNeededBy([place], (it) => targetOf(it) !== place)]);
+  }
+  return groups.flat();
+}
+
+async function dropRedundant(places: Place[], { pause }: Changes): Promise<void> {
+  for (const place of places) {
+    await pause();
+    dropIfRedundant(place);
   }
 }
 

@@ -1,4 +1,6 @@
 import { expect, test } from 'vitest';
+import { unloadable } from '../../../registry/bundle/builds/unloadable.ts';
+import { ImportGraph } from '../../../registry/bundle/import-graph.ts';
 import { parseManifest } from '../../../sdk/manifest/manifest.ts';
 import { startAction } from '../../support/host.ts';
 import type { Files } from '../../support/packages.ts';
@@ -105,4 +107,15 @@ test("Node's build finds no XMLHttpRequest", async () => {
   const source = 'globalThis.XMLHttpRequest = class {}; module.exports = typeof XMLHttpRequest';
   expect((await bundled('node', [library('asks', source)])).got).toEqual(['undefined']);
   expect((await bundled(undefined, [library('asks', source)])).got).toEqual(['function']);
+});
+
+test('a chain of files that all fail is walked once, and not once for each', () => {
+  const chain = Array.from({ length: 200 }, (_, at) => ({ pkg: { key: at }, file: 'a.js' }));
+  const graph = Object.assign(new ImportGraph(), {
+    imports: chain.slice(1).map((to, at) => ({ from: chain[at], found: { kind: 'file', ...to } })),
+    faults: chain.map((module) => ({ module, reason: 'broken' })),
+  });
+  let asked = 0;
+  const blamed = unloadable(graph, (pkg) => (asked++, pkg === chain[1]!.pkg));
+  expect([[...blamed], asked]).toEqual([[[chain[1]!.pkg, 'broken']], 199]);
 });

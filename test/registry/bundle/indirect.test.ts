@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import { expect, test } from 'vitest';
+import { indirectLoads } from '../../../registry/bundle/indirect.ts';
 import { startAction } from '../../support/host.ts';
 import type { Files } from '../../support/packages.ts';
 import { build, evaluate, library, plugin, startFaultyRegistry } from '../fixtures.ts';
@@ -83,4 +84,10 @@ test.each([
   });
   expect(await evaluate(artifact, require)).toBe(1);
   expect(artifact.warnings).toEqual([expect.stringMatching(cause)]);
+});
+
+test('a file that hands its require to very many functions is read in one pass', async () => {
+  const many = (text: string) => Array(40_000).fill(text).join();
+  const script = `f(${many('require')}); (() => 0)(${many('(a)=>a("b")')});`;
+  expect((await indirectLoads(script, 'js')).patterns).toEqual(['b']);
 });

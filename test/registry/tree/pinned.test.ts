@@ -197,3 +197,29 @@ test('a stale nested pin gives way to an older copy further up', async () => {
   const files = user(['a'], fields, { 'package-lock.json': JSON.stringify({ packages }) });
   expect((await install(files)).result).toEqual(['leaf 1.0.0']);
 });
+
+test('overrides with more ranges than can be compared are refused', async () => {
+  const range = (major: number) => Array.from({ length: 100 }, (_, at) => `${major}.${at}`);
+  const rules = range(1).map((_, at) => [`leaf@${range(at + 2).join('||')}`, '2.0.0']);
+  const fields = { ...ONE, overrides: Object.fromEntries(rules) };
+  const { message } = await refusal(
+    build(user([], fields), await registryOf()),
+    'MANIFEST_INVALID',
+  );
+  expect(message).toContain('characters');
+});
+
+test('a lock with thousands of copies of one package does not hold the thread', async () => {
+  const places = Array.from({ length: 9000 }, (_, at) => `node_modules/a${at}`);
+  const packages = places
+    .flatMap((place) => [place, `${place}/node_modules/leaf`])
+    .map((place) => [place, { version: '1.1.0' }]);
+  const lock = JSON.stringify({ packages: Object.fromEntries(packages) });
+  const { url } = await registryOf();
+  const controller = new AbortController();
+  // The download starts just before the copies are looked at.
+  const onProgress = ({ subject }) =>
+    subject === 'leaf@1.1.0' && setTimeout(() => controller.abort(), 50);
+  const files = user([], ONE, { 'package-lock.json': lock });
+  await refusal(build(files, { url, signal: controller.signal, onProgress }), 'ABORTED');
+});
