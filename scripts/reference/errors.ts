@@ -16,16 +16,17 @@ export function errorsPage(): string {
   return [
     opening('Errors', 'Look up what an error code means.', 'the catalogue in `sdk/errors.ts`'),
     block('js', EXAMPLE),
-    `Every failure is a \`PlugpenError\` with a \`code\`, a \`message\` and a \`hint\` on what to do next. Branch
-on the code. The wording may change, and a later version may add codes.
+    `Every failure is a \`PlugpenError\` with a \`code\`, a \`message\` and a \`hint\` on
+what to do next. Branch on the code. The wording may change, and a later version may add codes.
 
 - \`plugin\` names the plugin that is to blame, if one is.
 - \`cause.stack\` is the plugin's own stack, if it threw.
 - \`senders\` names other plugins, if a limit was broken on
-  [their input](security.md#input-from-another-plugin). A \`QUARANTINED\` that refuses only their input
-  names them too.
+  [their input](security.md#input-from-another-plugin). A \`QUARANTINED\` that refuses only
+  their input names them too.
 
-The tables give the usual hint. An error often has a more exact one. The status is that of the HTTP API.`,
+The tables give the usual hint. An error often has a more exact one.
+The status is that of the HTTP API.`,
     ...groups().flatMap(([title, rows]) => [
       `## ${title}`,
       table(['Code', 'Meaning', 'Hint', 'Status'], rows),

@@ -12,7 +12,7 @@ export interface Extracted {
   rollup: string;
 }
 
-/** Every type that can be reached from the built entry points, with a namespace for each of those. */
+/** Every type that can be reached from the built entry points, which appear as namespaces. */
 export function extractTypes(): Extracted {
   const dir = mkdtempSync(path.join(tmpdir(), 'plugpen-types-'));
   try {

@@ -44,15 +44,17 @@ export function manifestPage(): string {
       'the schema in `sdk/manifest/`',
     ),
     block('json', JSON.stringify(EXAMPLE, null, 2)),
-    `Plugpen reads the manifest without running any code. An unknown key within \`plugpen\` fails the
-install with \`MANIFEST_INVALID\`. [Consent](managing.md#consent) lists the fields that need approval.`,
+    `Plugpen reads the manifest without running any code.
+An unknown key within \`plugpen\` fails the install with \`MANIFEST_INVALID\`.
+[Consent](managing.md#consent) lists the fields that need approval.`,
     '## Fields of package.json',
     fieldTable(schema),
-    '`exports` or `main` names the entry. `dependencies` names the packages that are bundled with it.',
+    '`exports` or `main` names the entry, and `dependencies` the packages that are bundled with it.',
     '## Fields of plugpen',
     fieldTable(plugpen),
-    `A title or label has at most 200 characters, and a description 2,000. There may be ${MAX_ENTRIES} each of
-hooks, actions, events, jobs and routes. A schema is at most 64 KB and 32 levels deep.`,
+    `A title or label has at most 200 characters, and a description 2,000.
+There may be ${MAX_ENTRIES} each of hooks, actions, events, jobs and routes.
+A schema is at most 64 KB and 32 levels deep.`,
     ...Object.entries(plugpen.properties ?? {}).flatMap(([name, field]) => {
       const entry = field.items ?? (field.additionalProperties || field);
       // The fields of `limits` are those of the type that its description names.

@@ -13,9 +13,10 @@ export function routesPage(): string {
       'the route table in `host/server/`',
     ),
     block('sh', EXAMPLE),
-    `Each path is under \`/api\`, and needs a token. [The server](server.md) says how to get one. A right
-is an entry in \`can\` of the token's \`CallerPolicy\`. Bodies are JSON, and \`?\` marks what you may
-leave out. Encode names in paths, as in \`@acme%2Fnotes\`. \`GET /api/openapi.json\` has the schemas.`,
+    `Each path is under \`/api\`, and needs a token. [The server](server.md) says how to get one.
+A right is an entry in \`can\` of the token's \`CallerPolicy\`.
+Bodies are JSON, and \`?\` marks what you may leave out.
+Encode names in paths, as in \`@acme%2Fnotes\`. \`GET /api/openapi.json\` has the schemas.`,
     table(['Route', 'Does', 'Right', 'Input', 'Result'], routes.map(row)),
   ].join('\n\n');
 }
