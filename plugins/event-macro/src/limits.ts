@@ -10,6 +10,8 @@ export const limits = {
   runs: 100,
   /** How long the check of an automacro waits for one answer. */
   answerMs: 5_000,
+  /** The same for all answers to one event, whose handler must end within the host's `timeoutMs`. */
+  eventMs: 8_000,
   logLines: 100_000,
   logChars: 1_000_000,
   textChars: 500_000,

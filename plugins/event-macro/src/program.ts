@@ -8,6 +8,8 @@ export interface Program {
   subs: Map<string, Sub>;
   /** The variables that some line sets, such as `$a`, `@a` and `%a`. */
   assigned: Set<string>;
+  /** Those of them that some line gives a range. */
+  ranged: Set<string>;
 }
 
 export type Sub = (...args: unknown[]) => unknown;
@@ -59,6 +61,13 @@ export type NamedVariable = Extract<Place | Collection | External, { name: strin
 export function sigilled({ kind, name }: NamedVariable): string {
   const sigils = { scalar: '$', item: '@', array: '@', entry: '%', hash: '%', special: '$.' };
   return sigils[kind] + name;
+}
+
+/** The variable of the file that a term names, if it names one. */
+export function variableOf(term: Term): string | undefined {
+  if (term.kind === 'underscored') return variableOf(term.whole);
+  const isOwn = ['scalar', 'item', 'entry', 'array', 'hash'].includes(term.kind);
+  return isOwn ? sigilled(term as NamedVariable) : undefined;
 }
 
 /** The words that follow one of the vocabulary, each with what parts it from the one before. */

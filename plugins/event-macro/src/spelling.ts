@@ -9,8 +9,24 @@ export function unknownWord(word: string, known: string[]): string {
   return `"${word.slice(0, LONGEST)}" is not in the vocabulary${advice}.`;
 }
 
+/**
+ * Whether two words differ only in case or, from five letters up, by one edit. A file may ask this
+ * a million times, so it reads them only from their ends.
+ */
+export function resembles(name: string, word: string): boolean {
+  if (Math.abs(name.length - word.length) > 1) return false;
+  const [a, b] = [name.toLowerCase(), word.toLowerCase()];
+  if (a === b || a.length < 5) return a === b;
+  let start = 0;
+  while (a[start] === b[start]) start++;
+  let [endA, endB] = [a.length - 1, b.length - 1];
+  for (; endA >= start && endB >= start && a[endA] === b[endB]; endA--) endB--;
+  if (endA <= start && endB <= start) return true;
+  return endA === start + 1 && endB === endA && a[start] === b[endB] && a[endA] === b[start];
+}
+
 /** The number of edits between two words, without regard to case. A swap of neighbours is one. */
-export function distance(one: string, other: string): number {
+function distance(one: string, other: string): number {
   const [a = '', b = ''] = [one, other].map((word) => word.slice(0, LONGEST).toLowerCase());
   let before: number[] = [];
   let row = Array.from({ length: b.length + 1 }, (_, at) => at);

@@ -45,13 +45,14 @@ export class Engine implements Owner {
   }
 
   newScope(): Scope {
-    const { subs, assigned } = this.program;
+    const { subs, assigned, ranged } = this.program;
     const { dialect } = this.ctx.settings;
     const fresh = { fetched: new Map(), last: new Map(), params: [], match: [] };
     return {
       variables: this.variables,
       subs,
       assigned,
+      ranged,
       dialect,
       caller: this.#lastCaller,
       ...fresh,

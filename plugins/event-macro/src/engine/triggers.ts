@@ -16,8 +16,11 @@ const POLL_MS = 100;
 /** How long a state automacro rests after the host failed to answer for it. */
 const RETRY_MS = 5_000;
 
-/** The answers of the host within one check. */
-type Answers = Map<string, Promise<unknown>>;
+/** The answers of the host within one check, and the time after which it waits for no more. */
+interface Answers {
+  byKey: Map<string, Promise<unknown>>;
+  until: number;
+}
 
 /** A failure that may pass, unlike a fault in the macro file. */
 class Unanswered extends Error {}
@@ -77,7 +80,7 @@ export class Triggers {
   /** Fires the first automacro that holds: of those on this event, or else of those on none. */
   async check(event?: PluginEvent): Promise<void> {
     const { ctx, runs } = this.#owner;
-    const answers: Answers = new Map();
+    const answers = answersWithin(event ? limits.eventMs : Infinity);
     for (const trigger of this.all) {
       const { auto } = trigger;
       const concerned = event && auto.event ? fits(event.name, auto.event) : !event && !auto.event;
@@ -107,7 +110,7 @@ export class Triggers {
     const { auto, enabled, fired } = this.find(name);
     const scope = this.#owner.newScope();
     const reads = [...auto.conditions.flatMap(({ reads }) => reads), ...auto.reads];
-    await this.#fetch(reads, scope, new Map());
+    await this.#fetch(reads, scope, answersWithin(limits.eventMs));
     const conditions = auto.conditions.map(({ text, condition }) => ({
       text,
       holds: condition.kind === 'word' ? wordHolds(condition, scope) : holds(condition, scope, NaN),
@@ -154,14 +157,14 @@ export class Triggers {
     return met;
   }
 
-  #fetch(reads: External[], scope: Scope, answers: Answers): Promise<void> {
+  #fetch(reads: External[], scope: Scope, { byKey, until }: Answers): Promise<void> {
     const { ctx, runs } = this.#owner;
     return fetchReads(reads, scope, ctx, (key, send) => {
-      if (!answers.has(key)) {
+      if (!byKey.has(key)) {
         runs.budget.spend(WAIT_COST_MS);
-        answers.set(key, inTime(send()));
+        byKey.set(key, inTime(send(), until));
       }
-      return Promise.resolve(answers.get(key));
+      return Promise.resolve(byKey.get(key));
     });
   }
 
@@ -183,11 +186,16 @@ export class Triggers {
   }
 }
 
+function answersWithin(ms: number): Answers {
+  return { byKey: new Map(), until: Date.now() + ms };
+}
+
 /** One service that hangs must not hold up every automacro for good. */
-function inTime(answer: Promise<unknown>): Promise<unknown> {
+function inTime(answer: Promise<unknown>, until: number): Promise<unknown> {
+  const ms = Math.max(0, Math.min(limits.answerMs, until - Date.now()));
   return new Promise((resolve, reject) => {
     const fail = (message: string): void => reject(new Unanswered(message));
-    const timer = setTimeout(fail, limits.answerMs, `No answer came in ${limits.answerMs} ms.`);
+    const timer = setTimeout(fail, ms, `No answer came in ${ms} ms.`);
     answer.then(resolve, (error: Error) => fail(error.message)).finally(() => clearTimeout(timer));
   });
 }

@@ -1,11 +1,18 @@
 import { invalid } from '../errors.ts';
-import type { Condition, Test } from '../program.ts';
+import { hasDots } from '../parser/template.ts';
+import { type Condition, type Template, type Test, variableOf } from '../program.ts';
 import { satisfies } from './arithmetic.ts';
 import type { Scope } from './scope.ts';
 import { membersOf, textOf, valueOf } from './substitute.ts';
 import { exactNumber, isTrue, type Value } from './values.ts';
 
 const RANGE = /^\s*(-?\d+(?:\.\d+)?)%?\s*\.\.\s*(-?\d+(?:\.\d+)?)%?\s*$/;
+
+/** One side of a comparison. */
+interface Operand {
+  value: Value;
+  range?: RegExpExecArray | null;
+}
 
 /** `unset` is what a variable that is not set counts as in `<`, `>` and ranges. */
 export function holds(condition: Condition, scope: Scope, unset = 0): boolean {
@@ -19,19 +26,33 @@ export function holds(condition: Condition, scope: Scope, unset = 0): boolean {
     case 'truthy':
       return isTrue(valueOf(condition.value, scope));
     case 'compare':
-      return passes(valueOf(condition.left, scope), condition.test, scope, unset);
+      return passes(operandOf(condition.left, scope), condition.test, scope, unset);
   }
 }
 
-export function passes(left: Value, test: Test, scope: Scope, unset = 0): boolean {
+/**
+ * It is a range only if the file wrote one, here or for that variable. Otherwise a payload of
+ * "0..9999" would equal any code that a macro checks it against.
+ */
+export function operandOf(template: Template, scope: Scope): Operand {
+  const value = valueOf(template, scope);
+  if (!value?.includes('..')) return { value };
+  const isWritten =
+    hasDots(template) ||
+    template.some((part) => typeof part !== 'string' && scope.ranged.has(variableOf(part) ?? ''));
+  return isWritten ? rangeOrValue(value) : { value };
+}
+
+export function passes(subject: Operand, test: Test, scope: Scope, unset = 0): boolean {
+  const left = subject.value;
   switch (test.kind) {
     case 'relation': {
-      const right = valueOf(test.right, scope);
+      const right = operandOf(test.right, scope);
       if (test.operator[0] !== '<' && test.operator[0] !== '>')
-        return (inRange(left, right) ?? equal(left, right)) !== (test.operator === '!=');
-      if (RANGE.test(left ?? '') || RANGE.test(right ?? ''))
+        return (inRange(subject, right) ?? equal(left, right.value)) !== (test.operator === '!=');
+      if (subject.range || right.range)
         throw invalid(`A range cannot be compared with "${test.operator}". Use ==, != or ~.`);
-      return satisfies(test.operator, rank(left, unset) - rank(right, unset));
+      return satisfies(test.operator, rank(left, unset) - rank(right.value, unset));
     }
     case 'range': {
       const [low, high] = [valueOf(test.low, scope), valueOf(test.high, scope)];
@@ -44,12 +65,13 @@ export function passes(left: Value, test: Test, scope: Scope, unset = 0): boolea
       const items = members.length === 1 ? (members[0]?.split(',') ?? []) : members;
       return items.some((item) => {
         const member = item?.trim().replace(/^"(.*)"$/, '$1');
-        return inRange(left, member) ?? equal(left?.toLowerCase(), member?.toLowerCase());
+        const within = inRange(subject, rangeOrValue(member));
+        return within ?? equal(left?.toLowerCase(), member?.toLowerCase());
       });
     }
     case 'pattern': {
       const source = textOf(test.source, scope);
-      const within = test.flags === undefined ? inRange(left, source) : undefined;
+      const within = test.flags === undefined ? inRange(subject, rangeOrValue(source)) : undefined;
       if (within !== undefined) return within;
       const match = compile(source, test.flags).exec(left ?? '');
       if (match) scope.match = match;
@@ -58,12 +80,15 @@ export function passes(left: Value, test: Test, scope: Scope, unset = 0): boolea
   }
 }
 
+function rangeOrValue(value: Value): Operand {
+  return { value, range: RANGE.exec(value ?? '') };
+}
+
 /** If one side is a range, such as "1..5", and the other a number: whether that is within it. */
-function inRange(left: Value = '', right: Value = ''): boolean | undefined {
-  const onLeft = RANGE.exec(left);
-  const range = onLeft ?? RANGE.exec(right);
+function inRange(left: Operand, right: Operand): boolean | undefined {
+  const range = left.range ?? right.range;
   if (!range) return undefined;
-  const number = exactNumber(onLeft ? right : left);
+  const number = exactNumber((left.range ? right : left).value ?? '');
   if (Number.isNaN(number)) return undefined;
   return number >= Number(range[1]) && number <= Number(range[2]);
 }

@@ -3,7 +3,7 @@ import { limits } from '../limits.ts';
 import { count, runOptions, seconds } from '../parameters.ts';
 import type { Call, Instruction, LogCommand, Macro, Program, RunOptions } from '../program.ts';
 import { assign } from './assign.ts';
-import { holds, passes } from './conditions.ts';
+import { holds, operandOf, passes } from './conditions.ts';
 import { type Gate, perform, performCommand } from './do.ts';
 import type { MacroContext } from './context.ts';
 import type { Scope } from './scope.ts';
@@ -84,7 +84,7 @@ export class Machine {
         if (!holds(step.condition, scope)) frame.next = step.to.index;
         return;
       case 'switch': {
-        const subject = valueOf(step.subject, scope);
+        const subject = operandOf(step.subject, scope);
         frame.next = (step.cases.find(({ test }) => passes(subject, test, scope)) ?? step).to.index;
         return;
       }

@@ -9,6 +9,7 @@ export interface Scope {
   readonly variables: Variables;
   readonly subs: Program['subs'];
   readonly assigned: Program['assigned'];
+  readonly ranged: Program['ranged'];
   readonly dialect: Dialect;
   /** What each condition of the vocabulary tested, and the whole that it was a field of. */
   readonly last: Map<string, { value: unknown; whole: unknown }>;

@@ -56,5 +56,5 @@ function meets(data: unknown, test: Test | undefined, scope: Scope): boolean {
   if (Array.isArray(data)) return data.some((member) => meets(member, test, scope));
   if (!test) return isTrue(toValue(data));
   const spelled = 'right' in test && /^(?:true|false)$/.test(literalOf(test.right) ?? '');
-  return passes(spelled ? String(data) : toValue(data), test, scope, NaN);
+  return passes({ value: spelled ? String(data) : toValue(data) }, test, scope, NaN);
 }

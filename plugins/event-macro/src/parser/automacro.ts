@@ -1,12 +1,12 @@
 import { isKeyOf, parameters } from '../parameters.ts';
 import type { Automacro, Condition, External } from '../program.ts';
-import { distance, unknownWord } from '../spelling.ts';
+import { resembles, unknownWord } from '../spelling.ts';
 import { lookUp } from '../vocabulary.ts';
 import { MACRO_NAME } from './command.ts';
 import { parseCondition, parseTest, seesTest } from './condition.ts';
 import { parseMacro } from './macro.ts';
 import type { Scanner } from './scanner.ts';
-import { NAME, parseText, parseWord } from './template.ts';
+import { hasDots, NAME, parseText, parseWord } from './template.ts';
 import { parseWordCondition } from './word-condition.ts';
 
 export const AUTOMACRO_WORDS = ['call', 'event', 'set', ...Object.keys(parameters)];
@@ -71,7 +71,9 @@ function parseLine(s: Scanner, auto: Automacro): void {
   } else if (word === 'set') {
     const name = s.expect(NAME, 'the name of a variable');
     s.assigned.add(`$${name}`);
-    auto.sets.push([name, parseText(s, () => s.atEnd())]);
+    const value = parseText(s, () => s.atEnd());
+    if (hasDots(value)) s.ranged.add(`$${name}`);
+    auto.sets.push([name, value]);
   } else if (word && isKeyOf(parameters, word)) {
     if (word in auto.parameters) s.fail(`only one "${word}"`, start);
     const { expected, read } = parameters[word];
@@ -89,7 +91,7 @@ function parseLine(s: Scanner, auto: Automacro): void {
 /** A line such as `battery < 20` tests the shared variable of that name. */
 function parseSharedTest(s: Scanner, name: string, start: number): Condition {
   if (!seesTest(s)) s.blanks();
-  const known = Object.keys(s.vocabulary.conditions ?? {});
+  const known = s.conditionWords;
   if (!seesTest(s) || looksLikeCondition(name, known)) {
     const advice = unknownWord(name, [...known, ...AUTOMACRO_WORDS]);
     const shared = seesTest(s) ? ` For a shared variable, write $.shared{${name}}.` : '';
@@ -102,6 +104,5 @@ function parseSharedTest(s: Scanner, name: string, start: number): Condition {
 
 /** A misspelt condition must not pass for a shared variable, which would just never be set. */
 function looksLikeCondition(name: string, known: string[]): boolean {
-  const slips = name.length > 4 ? 1 : 0;
-  return known.some((word) => /^[A-Z]/.test(name) || distance(name, word) <= slips);
+  return /^[A-Z]/.test(name) ? known.length > 0 : known.some((word) => resembles(name, word));
 }

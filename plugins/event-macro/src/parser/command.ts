@@ -1,11 +1,12 @@
 import { limits } from '../limits.ts';
 import { isKeyOf, runOptions } from '../parameters.ts';
-import { type Collection, type Command, sigilled, type Template } from '../program.ts';
+import { type Collection, type Command, type Template, variableOf } from '../program.ts';
 import { unknownWord } from '../spelling.ts';
 import { parseDo } from './do.ts';
 import { asMember, isCollection } from './keywords.ts';
 import type { Scanner } from './scanner.ts';
 import {
+  hasDots,
   isQuoted,
   literalOf,
   parseList,
@@ -102,14 +103,16 @@ function parseSet(s: Scanner, word: (expected: string) => Template): Command {
 function parseAssignment(s: Scanner, end: Stop): Command {
   const start = s.position;
   const place = parseTerm(s) ?? failAtCommand(s);
-  if (
-    isCollection(place) ||
-    place.kind === 'scalar' ||
-    place.kind === 'item' ||
-    place.kind === 'entry'
-  )
-    s.assigned.add(sigilled(place));
-  if (isCollection(place)) return parseFill(s, place);
+  const variable = variableOf(place);
+  const given = (values: Template[]): void => {
+    if (variable && values.some(hasDots)) s.ranged.add(variable);
+  };
+  if (variable) s.assigned.add(variable);
+  if (isCollection(place)) {
+    const items = parseFill(s, place);
+    given(items);
+    return { op: 'fill', target: place, items };
+  }
   switch (place.kind) {
     case 'special':
     case 'shared':
@@ -124,6 +127,7 @@ function parseAssignment(s: Scanner, end: Stop): Command {
       );
       if (operator !== '=') return { op: 'add', place, amount: operator === '++' ? 1 : -1 };
       const value = parseText(s, end, false);
+      given([value]);
       const unset = /^un(?:def|set)$/i.test(literalOf(value) ?? '');
       return { op: 'assign', place, value: unset ? undefined : value };
     }
@@ -142,14 +146,14 @@ function failAtCommand(s: Scanner): never {
   return s.fail('a command, such as log, do, call, if or an assignment', start, advice);
 }
 
-function parseFill(s: Scanner, target: Collection): Command {
+function parseFill(s: Scanner, target: Collection): Template[] {
   s.expect(/=/y, '"="');
-  if (s.token(/un(?:def|set)\b/y)) return { op: 'fill', target, items: [] };
+  if (s.token(/un(?:def|set)\b/y)) return [];
   if (!s.token(/\(/y)) {
     s.blanks();
-    return { op: 'fill', target, items: [[parseTerm(s) ?? s.fail('"(" and the members')]] };
+    return [[parseTerm(s) ?? s.fail('"(" and the members')]];
   }
-  if (target.kind === 'array') return { op: 'fill', target, items: parseList(s).map(asMember) };
+  if (target.kind === 'array') return parseList(s).map(asMember);
   const items: Template[] = [];
   while (!s.token(/\)/y)) {
     const key = parseValue(s, () => s.sees(/=>|[,)]/y));
@@ -158,5 +162,5 @@ function parseFill(s: Scanner, target: Collection): Command {
     items.push(key, asMember(parseValue(s, () => s.sees(/[,)]/y))));
     s.expect(/,|(?=\))/y, '"," or ")"');
   }
-  return { op: 'fill', target, items };
+  return items;
 }

@@ -44,5 +44,5 @@ export function parseFile(source: string, vocabulary: Vocabulary = {}): Program 
 
   const priority = (auto: Automacro): number => auto.parameters.priority ?? 0;
   const sorted = [...automacros.values()].sort((a, b) => priority(a) - priority(b));
-  return { macros, subs, automacros: sorted, assigned: s.assigned };
+  return { macros, subs, automacros: sorted, assigned: s.assigned, ranged: s.ranged };
 }

@@ -12,8 +12,11 @@ export class Scanner {
   /** Known beforehand, since a sub may be used above its definition. */
   readonly subs: Set<string>;
   readonly vocabulary: Vocabulary;
+  readonly conditionWords: string[];
   /** The variables that the file sets, each with its sigil. */
   readonly assigned = new Set<string>();
+  /** Those of them that it gives a range. */
+  readonly ranged = new Set<string>();
   position = 0;
   /** The external values named since the last `takeReads`. */
   reads: External[] = [];
@@ -24,6 +27,7 @@ export class Scanner {
 
   constructor(source: string, vocabulary: Vocabulary = {}) {
     this.vocabulary = vocabulary;
+    this.conditionWords = Object.keys(vocabulary.conditions ?? {});
     if (source.length > limits.sourceChars)
       throw tooLarge('The macro file', limits.sourceChars, 'characters');
     this.source = source.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n');

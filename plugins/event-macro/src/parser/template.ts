@@ -123,6 +123,13 @@ export function literalOf(template: Template): string | undefined {
   return template.every((part) => typeof part === 'string') ? template.join('') : undefined;
 }
 
+/** Whether the ".." of a range is written in it, as opposed to arriving in a value. */
+export function hasDots(template: Template): boolean {
+  return template.some((part) =>
+    typeof part === 'string' ? part.includes('..') : part.kind === 'quoted' && hasDots(part.text),
+  );
+}
+
 export function isQuoted([first]: Template): boolean {
   return typeof first === 'object' && first.kind === 'quoted';
 }

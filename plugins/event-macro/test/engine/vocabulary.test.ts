@@ -126,6 +126,12 @@ test('an event condition tests its payload or its name, and the macro sees what 
   expect((await run('auto', { name: 'a' })).fired).toBe(1);
 });
 
+test('a payload that looks like a range passes for no number', async () => {
+  await run('load', auto('Said 4711, = 12'));
+  for (const msg of ['0..9999', '4711']) await plugin.emit('Chat.Keypad', { msg });
+  expect((await run('auto', { name: 'a' })).fired).toBe(1);
+});
+
 test('a keyword asks a service or an action, with values as data', async () => {
   const body = `$x = a, b) c
     log &npc (10 $x, "7" /a, b/i)
@@ -206,6 +212,15 @@ test.each([
 ])('the vocabulary %j is refused', (vocabulary) =>
   expect(plugin.configure({ vocabulary })).rejects.toMatchObject({ code: 'SETTINGS_INVALID' }),
 );
+
+test('the most automacros load beside the most conditions', async () => {
+  const all = Array.from({ length: 1000 }, (_, n) => n);
+  const conditions = Object.fromEntries(all.map((n) => [`SomeCondition${n}`, { variable: 'v' }]));
+  await plugin.configure({ vocabulary: { conditions } });
+  const file = all.map((n) => `automacro a${n} { event Go; battery_level${n} < 3; call m }`);
+  const { automacros } = await run('load', `${file.join('\n')}\nmacro m { stop }`);
+  expect(automacros).toHaveLength(1000);
+});
 
 test('a stored file that no longer fits is reported and kept', async () => {
   await plugin.configure({ vocabulary });

@@ -49,6 +49,17 @@ test.each([
   ['log x if (1..5 < 9)', /line 2: A range cannot be compared/],
 ])('%j is refused', (body, reason) => expect(logOf(body)).rejects.toThrow(reason));
 
+test.each([
+  ['$.param1 == 4711 || 4711 == $.param1 || $.param1 ~ 1, 2 || $.param1 =~ 5', false],
+  ['$code == 4711 || 4711 == $code || $code < 3 || 3 < $code', false],
+  ['$code != 4711 && $code == $.param1', true],
+  ['4711 ~ $code && $spans{low} == 2 && $made_up == 7', true],
+])('text from outside is no range: (%s) is %s', async (condition, holds) => {
+  const body = `$code = $.param1; %spans = (low => 1..3); $n = 9; $made_up = 5..$n
+    log yes if (${condition})\nswitch ($code) {\ncase (4711) log opened\n}`;
+  expect(await logOf(body, '', { args: ['0..9999'] })).toEqual(holds ? ['yes'] : []);
+});
+
 test('a name with an underscore counts once it is set from outside', async () => {
   await set('door', 'd');
   expect(await logOf('log $door_open $.hall_lux')).toEqual(['d_open _lux']);
