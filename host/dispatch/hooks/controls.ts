@@ -6,7 +6,10 @@ import type { Attributes, Transformer } from 'sanitize-html';
 import { fieldName } from './field-names.ts';
 
 /** Express refuses a form of over 1,000 values. */
-export const MAX_FIELDS = 250;
+const MAX_FIELDS = 250;
+/** With its prefix. Each value repeats it, and one plugin must not fill what `withForm` takes. */
+const MAX_NAME = 1000;
+const LONG_NAME = new RegExp(`<(?:input|select|textarea)\\b[^>]* name="[^"]{${MAX_NAME + 1}}`);
 const MAX_SIZE = 100;
 
 const REFUSED_TYPES = new Set(['submit', 'image', 'reset', 'button', 'password', 'file']);
@@ -53,8 +56,17 @@ export function controlTransforms(plugin: string): Record<string, Transformer> {
   return Object.fromEntries(Object.keys(CONTROL_ATTRIBUTES).map((tag) => [tag, transform]));
 }
 
+/** Which limit the controls in sanitised HTML pass, if any. */
+export function excessOf(html: string): string | undefined {
+  if (fieldsIn(html) > MAX_FIELDS)
+    return `expected at most ${MAX_FIELDS} form controls and selected options`;
+  return LONG_NAME.test(html)
+    ? `expected names of at most ${MAX_NAME} characters, once they are prefixed and escaped`
+    : undefined;
+}
+
 /** How many values sanitised HTML can add to a form before a user selects more options. */
-export function fieldsIn(html: string): number {
+function fieldsIn(html: string): number {
   return html.match(/<(?:input|select|textarea)\b|<option[^>]* selected[ >]/g)?.length ?? 0;
 }
 

@@ -3,7 +3,7 @@ import type { Attributes, IOptions } from 'sanitize-html';
 import type { Schema } from '../../../sdk/api/hooks.ts';
 import { hasLongHost } from '../../../sdk/parsing/long-host.ts';
 import { PAGE_ORIGIN } from '../../../sdk/wire/routes.ts';
-import { CONTROL_ATTRIBUTES, controlTransforms, fieldsIn, MAX_FIELDS } from './controls.ts';
+import { CONTROL_ATTRIBUTES, controlTransforms, excessOf } from './controls.ts';
 import { KNOWN_TAGS, wellNested } from './nesting.ts';
 
 const MAX_LENGTH = 65_536;
@@ -29,9 +29,8 @@ export function fragmentSchema(pages: string, fieldsOf?: string): Schema<string>
         const { default: sanitize } = await import('sanitize-html');
         if (fieldsOf === undefined) return { value: wellNested(sanitize(html, rulesFor(pages))) };
         const value = wellNested(sanitize(html, withControls(rulesFor(pages), fieldsOf)));
-        if (fieldsIn(value) <= MAX_FIELDS) return { value };
-        const message = `expected at most ${MAX_FIELDS} form controls and selected options`;
-        return { issues: [{ message }] };
+        const message = excessOf(value);
+        return message === undefined ? { value } : { issues: [{ message }] };
       },
     },
   };

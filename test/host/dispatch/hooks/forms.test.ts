@@ -59,6 +59,13 @@ test('refuses more values than a server may take', async () => {
     expect((await sanitised(html, 'p')).issues[0].message).toContain('at most 250');
 });
 
+test('refuses a name so long that one plugin could have the whole form refused', async () => {
+  const select = (name: string) =>
+    sanitised(`<select multiple name="${name}">${'<option selected>'.repeat(249)}`, 'p');
+  expect((await select('é'.repeat(100))).issues).toBeUndefined();
+  expect((await select('é'.repeat(900))).issues?.[0].message).toContain('names of at most 1000');
+});
+
 test('a name is one plain word, and gives back its plugin and field', async () => {
   const pieces = fc.constantFrom(...'a A _ __ _5f 5f - . [ ] @ / % é 😀 plugpen__ \n'.split(' '));
   const part = fc.string({ unit: pieces, minLength: 1 });
