@@ -64,7 +64,7 @@ export const errorHints = {
   NETWORK_FAILED: 'Check the address and the connection, then try again.',
   /** The host has no `secretKey`, or not the one that a secret was set under. */
   SECRET_UNAVAILABLE:
-    'Give the host its secretKey (PLUGPEN_SECRET_KEY for the command line), or set the secret again.',
+    'Set it with `plugpen secret <plugin> <name>`. The host needs the same secretKey each time (PLUGPEN_SECRET_KEY for the command line).',
   /** A value holds something that is not data. */
   VALUE_INVALID: 'Pass data only: no functions, symbols or cycles.',
   /** A value is too large or too deep. */

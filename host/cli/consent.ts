@@ -40,7 +40,7 @@ export function planText(plan: Plan): string {
     ...plan.warnings.map((warning): Field => ['Warning', warning]),
     ...optional(
       'Advisories',
-      plan.unchecked?.map((reason) => `Not checked. ${reason}`),
+      plan.unchecked?.map(({ reason }) => `Not checked. ${reason}`),
     ),
     ['Grants', grants.map((grant) => `${grant.isNew ? '(new) ' : ''}${grant.description}`)],
   ]);

@@ -18,7 +18,7 @@ export interface Advisory {
 }
 
 /** Packages of one plugin about which nothing is known. */
-interface Unchecked {
+export interface Unchecked {
   plugin: string;
   /** As `name@version`. */
   packages: string[];

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { Manifest } from '../../sdk/manifest/manifest.ts';
+import type { Unchecked } from './advisory.ts';
 
 /** Where a plugin came from. */
 export type Origin =
@@ -89,8 +90,8 @@ export interface Artifact {
   assets?: Assets | undefined;
   /** What its plan should say of the build. They are not stored. */
   warnings: string[];
-  /** Why some of its packages could not be checked for advisories. Not stored either. */
-  unchecked?: string[] | undefined;
+  /** The packages that could not be checked for advisories. Not stored either. */
+  unchecked?: Unchecked[] | undefined;
   /** What was read from outside the plugin's folder, relative to that. Not stored either. */
   outside?: string[] | undefined;
 }

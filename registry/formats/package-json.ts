@@ -62,7 +62,14 @@ export function decodePackageJson(
   code: ErrorCode,
   subject: string,
 ): unknown {
-  if (!bytes) throw new PlugpenError(code, `${subject} is missing`);
+  if (!bytes) {
+    const hint = 'Name the folder that holds it, or start a plugin with `plugpen create`.';
+    throw new PlugpenError(
+      code,
+      `${subject} is missing`,
+      code === 'MANIFEST_INVALID' ? { hint } : {},
+    );
+  }
   if (bytes.length > MAX_PACKAGE_JSON_MB * MB) {
     throw new PlugpenError(code, `${subject} is larger than ${MAX_PACKAGE_JSON_MB} MB`);
   }

@@ -32,7 +32,7 @@ export async function vetArtifact(artifact: Artifact, options: AskOptions): Prom
   return {
     ...artifact,
     warnings: [...warnings, ...artifact.warnings],
-    unchecked: unchecked.map(({ reason }) => reason),
+    unchecked,
   };
 }
 

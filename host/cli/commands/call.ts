@@ -1,4 +1,5 @@
 import { Option } from 'commander';
+import type { HookDeclaration } from '../../../sdk/api/declarations.ts';
 import type { HookKind, Hooks } from '../../../sdk/api/hooks.ts';
 import { handlerNameSchema } from '../../../sdk/parsing/names.ts';
 import { own } from '../../../sdk/parsing/own.ts';
@@ -47,7 +48,11 @@ async function call(
   const input = await readInput(given, flags, session.signal);
   const { value, stoppedBy } = await session.withHost(
     async (host) => {
-      if (!Object.hasOwn(configured, name)) await requireHandler(host, name, configured);
+      if (!Object.hasOwn(configured, name)) {
+        const { places } = await handlerOf(host, name, configured);
+        if (places && !flags.kind)
+          session.warn(`"${name}" is called as a filter. For all its places, add --kind around.`);
+      }
       // Only an around hook uses the function, which stands in for the application's.
       const scope = scopeOf(host, flags) as Calls<Record<string, ReturnType<typeof hook.around>>>;
       return scope.callDetailed(name, input, (passed) => passed);
@@ -71,11 +76,13 @@ function hooksWith(configured: Hooks, name: string, kind: HookKind | undefined):
 }
 
 /** Without this, a mistyped name would print the input back as if all were well. */
-async function requireHandler(host: Host, name: string, configured: Hooks): Promise<void> {
+async function handlerOf(host: Host, name: string, configured: Hooks): Promise<HookDeclaration> {
   const known = new Set(Object.keys(configured));
   for (const plugin of await host.list()) {
-    for (const handled of Object.keys((await host.info(plugin.name)).hooks)) known.add(handled);
-    if (known.has(name)) return;
+    const { hooks } = await host.info(plugin.name);
+    const declared = own(hooks, name);
+    if (declared) return declared;
+    for (const handled of Object.keys(hooks)) known.add(handled);
   }
   const message = `Neither the configuration nor an installed plugin declares the hook "${name}".`;
   throw new PlugpenError('UNKNOWN_HOOK', message, {

@@ -1,3 +1,5 @@
+import { existsSync } from 'node:fs';
+import path from 'node:path';
 import type { InstallOptions, Plan } from '../../index.ts';
 import type { Command } from '../command.ts';
 import { askConsent, planText } from '../consent.ts';
@@ -21,6 +23,8 @@ export function addInstall(program: Command, session: Session): void {
     .json('the `Plan`')
     .examples('plugpen install my-plugin@^1', 'plugpen install ./my-plugin --yes')
     .action(async (spec: string, flags: ChangeFlags) => {
+      if (/^\w[\w.-]*$/.test(spec) && existsSync(path.join(spec, 'package.json')))
+        session.warn(`"${spec}" names a package in the registry. For the folder, write ./${spec}`);
       const plan = await session.withHost((_host, caller) =>
         caller.install(spec, changeOptions(session, flags)),
       );
@@ -87,7 +91,7 @@ function outcomeLine({ change, name, version, previousVersion, adjustments }: Pl
     install: `Installed ${name}@${version}`,
     update:
       version === previousVersion
-        ? `Rebuilt ${name}@${version}`
+        ? `Replaced the code of ${name}@${version}`
         : `Changed ${name} from ${previousVersion} to ${version}`,
     uninstall: `Uninstalled ${name}@${version}, and kept its data`,
     none: adjustments

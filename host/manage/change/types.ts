@@ -1,3 +1,4 @@
+import type { Unchecked } from '../../../registry/formats/advisory.ts';
 import type { Origin } from '../../../registry/formats/artifact.ts';
 import type { Permissions } from '../../../sdk/api/declarations.ts';
 import type { Grant } from '../../../sdk/capabilities/declare.ts';
@@ -31,8 +32,8 @@ export interface Plan {
   /** In a sync, what changes besides its code. */
   adjustments?: Adjustment[];
   warnings: string[];
-  /** Why `warnings` may lack advisories, such as a registry that did not answer. */
-  unchecked?: string[];
+  /** The packages of which `warnings` may lack advisories, as when a registry did not answer. */
+  unchecked?: Unchecked[];
 }
 
 export interface Adjustment {

@@ -41,6 +41,11 @@ export function setSecret(
 
 function requireFit(value: unknown, { readable }: SecretUse): void {
   if (typeof value === 'string' && (readable ? ANY_TEXT : FIT_FOR_A_HEADER).test(value)) return;
+  if (value === '') {
+    throw new PlugpenError('ARGUMENT_INVALID', 'The secret is empty.', {
+      hint: 'Check the variable or the file that it should come from.',
+    });
+  }
   const message = readable
     ? 'A readable secret is text of 1 to 32,768 characters.'
     : 'A secret is up to 8,192 printable ASCII characters, with no space at either end.';

@@ -1,6 +1,7 @@
 /** What the API tells of changes to plugins. */
 import { z } from 'zod';
 import { lockSchema } from '../../../registry/formats/artifact.ts';
+import { uncheckedList } from './packages.ts';
 import { anyObject, named, text, texts } from './parts.ts';
 import { caption, dependency, grant, origin, permissions, storageUsage } from './plugins.ts';
 
@@ -22,7 +23,7 @@ const plan = named(
     get requirements() {
       return z.array(plan);
     },
-    unchecked: texts.optional(),
+    unchecked: uncheckedList.optional(),
     adjustments: z.array(adjustment).optional(),
     warnings: texts,
   }),

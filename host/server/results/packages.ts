@@ -18,11 +18,13 @@ export const heldPackage = named(
 
 const advisory = heldPackage.extend({ severity: z.enum(SEVERITIES), title: text, url: text });
 
+export const uncheckedList = z.array(z.object({ plugin: text, packages: texts, reason: text }));
+
 export const advisoryReport = named(
   'AdvisoryReport',
   z.object({
     advisories: z.array(named('Advisory', advisory)),
-    unchecked: z.array(z.object({ plugin: text, packages: texts, reason: text })),
+    unchecked: uncheckedList,
   }),
 );
 

@@ -24,8 +24,10 @@ export default definePlugin<Api, Own>({
     const switches = await ctx.storage.get<Switches>('switches');
     engine = new Engine(ctx, parseFile(''), variables);
     const report = (message: string): void => engine.runs.report(ctx.log.error, message);
+    // A file that Plugpen 1.0's plugin stored was accepted by a looser rule, and keeps its meaning.
+    const tolerate = (await ctx.storage.get('strict')) ? undefined : ctx.log.warn;
     try {
-      engine.replace(parseFile(source ?? '', ctx.settings.vocabulary));
+      engine.replace(parseFile(source ?? '', ctx.settings.vocabulary, tolerate));
     } catch (error) {
       // The plugin must still start, or no `load` could put a better file in its place.
       engine.problem = `The stored macro file is not loaded. ${(error as Error).message}`;
@@ -48,7 +50,7 @@ export default definePlugin<Api, Own>({
     async load(input: string | { source: string }, ctx) {
       const source = typeof input === 'string' ? input : input.source;
       const program = parseFile(source, ctx.settings.vocabulary);
-      await ctx.storage.update(['source', 'switches'], () => [source, undefined]);
+      await ctx.storage.update(['source', 'switches', 'strict'], () => [source, undefined, true]);
       engine.replace(program);
       return list();
     },

@@ -35,6 +35,6 @@ export function consentView(plan: Plan): Child {
 }
 
 export function planWarnings(plan: Plan): Child {
-  const gaps = (plan.unchecked ?? []).map((reason) => `Not checked for advisories: ${reason}`);
+  const gaps = (plan.unchecked ?? []).map(({ reason }) => `Not checked for advisories: ${reason}`);
   return warnings([...plan.warnings, ...gaps]);
 }

@@ -20,8 +20,13 @@ export function checkVocabulary({ conditions = {}, keywords = {} }: Vocabulary):
 }
 
 /** Parses a whole macro file. None of its code runs. */
-export function parseFile(source: string, vocabulary: Vocabulary = {}): Program {
+export function parseFile(
+  source: string,
+  vocabulary: Vocabulary = {},
+  tolerate?: Scanner['tolerate'],
+): Program {
   const s = new Scanner(source, vocabulary);
+  s.tolerate = tolerate;
   const parseSub = subParser(s);
   const macros: Program['macros'] = new Map();
   const subs: Program['subs'] = new Map();

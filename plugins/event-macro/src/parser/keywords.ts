@@ -20,6 +20,7 @@ export const KEYWORDS = [
 ];
 /** Right after a letter, "R&D (new)" and "R&D(new)" are text. */
 const LIKE_A_KEYWORD = /(?<![\w&])&\w+[ \t]*\(|(?<!&)&\w{2,}\(/y;
+const PLAINLY_A_KEYWORD = /(?<![\w&])&\w+\(/y;
 
 /** A keyword such as `&rand(1, 6)` or a call of a sub, if one starts here. */
 export function parseKeyword(s: Scanner, parse: Arguments): Term | undefined {
@@ -40,6 +41,12 @@ export function parseKeyword(s: Scanner, parse: Arguments): Term | undefined {
   }
   s.position = start;
   if (!s.sees(LIKE_A_KEYWORD)) return undefined;
+  if (s.tolerate && !s.sees(PLAINLY_A_KEYWORD)) {
+    s.tolerate(
+      `Line ${s.lineAt()}: "&${name}" is taken as text. Write \\& before you load it again.`,
+    );
+    return undefined;
+  }
   const known = [...Object.keys(keywords), ...KEYWORDS, ...s.subs];
   return s.fail('a sub or a keyword', start, `${unknownWord(name, known)} As text, write \\&.`);
 }

@@ -17,6 +17,8 @@ export class Scanner {
   readonly assigned = new Set<string>();
   /** Those of them that it gives a range. */
   readonly ranged = new Set<string>();
+  /** If set, it hears of doubtful text such as `&word (`, which then stays text. */
+  tolerate: ((warning: string) => void) | undefined;
   position = 0;
   /** The external values named since the last `takeReads`. */
   reads: External[] = [];

@@ -231,3 +231,14 @@ test('a stored file that no longer fits is reported and kept', async () => {
   await plugin.configure({ vocabulary });
   expect(await run('run', { macro: 'm' })).toEqual({ log: ['4'] });
 });
+
+test('a file from before keywords were told from text keeps its meaning, with a warning', async () => {
+  const source = 'macro m {\nlog Q&As(2) &more (x)\n}';
+  await expect(run('load', { source })).rejects.toThrow('"As"');
+  await plugin.storage.update(['source', 'strict'], () => [source, undefined]);
+  await plugin.restart();
+  expect(await run('run', { macro: 'm' })).toEqual({ log: ['Q&As(2) &more (x)'] });
+  expect(plugin.logs).toContainEqual(
+    expect.objectContaining({ level: 'warn', message: expect.stringContaining('Line 2: "&more"') }),
+  );
+});

@@ -195,7 +195,7 @@ describe('a plan', () => {
     registry.answers.set(BULK, () => {});
     expect(await admin.install('q')).toMatchObject({
       change: 'install',
-      unchecked: ['The registry did not answer in 2000 ms'],
+      unchecked: [{ plugin: 'q', reason: 'The registry did not answer in 2000 ms' }],
     });
   });
 
