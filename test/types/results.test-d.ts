@@ -19,7 +19,8 @@ test('types are compared as JSON has them', () => {
 });
 
 test('a route whose answer differs from its schema does not compile', () => {
-  const description = { summary: '', gives: '', result: z.object({ a: z.string() }) };
+  const result = z.object({ a: z.string() });
+  const description = { summary: '', gives: '', right: 'view', result } as const;
   route('GET /a', description, async ({ base }) => ({ a: base }));
   // @ts-expect-error The schema lacks b.
   route('GET /a', description, async ({ base }) => ({ a: base, b: 1 }));
