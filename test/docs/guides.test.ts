@@ -6,6 +6,7 @@ import path from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { trustedIdentity } from '../support/identity.ts';
 import { tempDir } from '../support/packages.ts';
+import { freePort } from '../support/starting.ts';
 import { follow } from './reader.ts';
 import { Terminal } from './terminal.ts';
 
@@ -13,13 +14,6 @@ async function listen(server) {
   await once(server.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => void server.close());
   return server.address().port;
-}
-
-async function freePort() {
-  const server = createServer();
-  const port = await listen(server);
-  await once(server.close(), 'close');
-  return port;
 }
 
 test("the README's example works from its application, and from the command line", async () => {

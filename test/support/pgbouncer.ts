@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { chmodSync, writeFileSync } from 'node:fs';
 import { onTestFinished } from 'vitest';
 import { tempDir } from './packages.ts';
-import { freePort } from './postgres.ts';
+import { freePort, untilLogged } from './starting.ts';
 
 const env = { PATH: `${process.env.PATH}:/usr/sbin` };
 
@@ -30,11 +30,7 @@ export async function throughPgBouncer(store: string, settings = '') {
   const child = spawn('pgbouncer', [...user, `${dir}/pgbouncer.ini`], { env });
   const ended = once(child, 'close');
   onTestFinished(async () => void (child.kill('SIGKILL'), await ended));
-  let log = '';
-  await new Promise((resolve, reject) => {
-    child.stderr.on('data', (text) => (log += text).includes('process up') && resolve(log));
-    ended.then(() => reject(new Error(`PgBouncer ended: ${log}`)), reject);
-  });
+  await untilLogged(child, 'process up');
   url.port = String(port);
   return url.href;
 }

@@ -1,11 +1,11 @@
 import { execFile, execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { promisify } from 'node:util';
 import pg from 'pg';
+import { freePort, untilLogged } from './starting.ts';
 
 const PASSWORD = 'hunter2';
 const DEBIAN_VERSIONS = '/usr/lib/postgresql';
@@ -64,15 +64,7 @@ export async function startPostgres(settings: Record<string, string> = {}) {
       interrupt();
       await ended;
     };
-    let log = '';
-    await new Promise<void>((resolve, reject) => {
-      server.stderr.on('data', function read(line) {
-        if (!(log += line).includes('ready to accept connections')) return;
-        server.stderr.off('data', read);
-        resolve();
-      });
-      ended.then(() => reject(new Error(`PostgreSQL ended: ${log}`)), reject);
-    });
+    await untilLogged(server, 'ready to accept connections');
   }
 
   await start();
@@ -93,12 +85,4 @@ export async function startPostgres(settings: Record<string, string> = {}) {
       rmSync(cwd, { recursive: true, force: true });
     },
   };
-}
-
-export async function freePort() {
-  const probe = createServer().listen(0, '127.0.0.1');
-  await once(probe, 'listening');
-  const { port } = probe.address() as { port: number };
-  await once(probe.close(), 'close');
-  return port;
 }
